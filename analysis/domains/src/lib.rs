@@ -1,0 +1,1 @@
+//! Exact numbers, linear forms and the numeric abstract domains of Holds.

@@ -1,0 +1,1 @@
+//! Invariants, counterexamples, preconditions and certificates for Holds.

@@ -1,0 +1,1 @@
+//! The Toy and C front ends of Holds.

@@ -1,0 +1,1 @@
+//! Documents, the function cache and the editor features of Holds, as plain data.

@@ -1,0 +1,1 @@
+//! The control-flow graph that Holds analyses, and its interpreter.

@@ -1,0 +1,3 @@
+//! The `holds` binary.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Tests of the engine against the interpreter, on source programs.

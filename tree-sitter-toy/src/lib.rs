@@ -1,0 +1,1 @@
+//! The Toy grammar for tree-sitter.
