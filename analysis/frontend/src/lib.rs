@@ -1,1 +1,13 @@
-//! The Toy and C front ends of Holds.
+//! The Toy and C front ends of Holds: from text to graphs, with a map back to the text.
+
+pub mod c;
+pub mod print;
+mod source;
+mod source_map;
+pub mod toy;
+
+pub use source::{Item, Language, Lowered, Problem, Severity, Source};
+pub use source_map::{
+    CheckSite, ClauseKind, ClauseSite, ExpressionSite, LoopSite, Loss, SourceMap, Span, StatementSite,
+    VariableSite,
+};

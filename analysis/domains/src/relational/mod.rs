@@ -1,0 +1,1 @@
+//! Domains over general linear constraints.

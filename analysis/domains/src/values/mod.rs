@@ -1,0 +1,1 @@
+//! Domains that track each variable alone.

@@ -1,0 +1,1 @@
+//! Weakly relational domains: zones and octagons.

@@ -1,0 +1,1 @@
+//! Facts as a reader would state them.

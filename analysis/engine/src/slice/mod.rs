@@ -1,0 +1,1 @@
+//! Cutting a proof down to the facts it needs.

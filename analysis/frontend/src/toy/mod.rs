@@ -1,0 +1,1 @@
+//! The Toy front end.

@@ -1,0 +1,1 @@
+//! The concrete interpreter, which defines what a program does.
