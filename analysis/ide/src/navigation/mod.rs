@@ -1,0 +1,1 @@
+//! The everyday editor features of Toy files.
