@@ -1,0 +1,138 @@
+//! The convex hull of two polyhedra. Only the blocks in which they differ are merged.
+
+use std::sync::Arc;
+
+use super::block::{Block, Product};
+use super::cone::{Cone, OverBudget, Work};
+use super::partition::{Group, groups};
+use super::shape::{MAX_INEQUALITIES, Shape, simplest};
+use crate::relational::inequality::Inequality;
+use crate::relational::subspace::{Empty, Row};
+use crate::{Linear, Var};
+
+/// Groups that differ are joined as one, which finds relations between them, up to this many generators.
+const MAX_JOINT_SIZE: usize = 80;
+/// A facet with a larger coefficient is an accident of the bounds, and slows all that follows.
+const MAX_COEFFICIENT_BITS: u64 = 40;
+
+/// A part of the operand with this number.
+enum Part<'a> {
+    Block(usize, &'a Arc<Block>),
+    Equality(usize, &'a Row),
+}
+
+pub(super) fn hull(a: &Shape, b: &Shape) -> Result<Shape, Empty> {
+    let operands = [restricted(a, &b.vars())?, restricted(b, &a.vars())?];
+    let mut result = Shape { space: operands[0].space.join(&operands[1].space), blocks: Vec::new() };
+    let mut parts = Vec::new();
+    for (side, operand) in operands.iter().enumerate() {
+        parts.extend(operand.blocks.iter().map(|block| (block.vars.clone(), Part::Block(side, block))));
+        let lost = operand.space.rows().filter(|row| result.space.definition(row.pivot).is_none());
+        parts.extend(lost.map(|row| (row.form().vars().collect(), Part::Equality(side, row))));
+    }
+    let mut differing = Vec::new();
+    for group in groups(parts) {
+        match group.items[..] {
+            [Part::Block(_, ours), Part::Block(_, theirs)] if ours.inequalities == theirs.inequalities => {
+                result.blocks.push(ours.clone());
+            }
+            _ => differing.push(group),
+        }
+    }
+    for group in bundled(differing) {
+        join_group(&mut result, &group, &operands)?;
+    }
+    Ok(result)
+}
+
+/// A variable that one operand leaves alone is free in the hull.
+fn restricted(shape: &Shape, vars: &[Var]) -> Result<Shape, Empty> {
+    let mut rest = shape.clone();
+    shape
+        .vars()
+        .into_iter()
+        .rev()
+        .filter(|var| vars.binary_search(var).is_err())
+        .try_for_each(|var| rest.forget(var))?;
+    Ok(rest)
+}
+
+fn sides<'a: 'b, 'b>(parts: impl IntoIterator<Item = &'b Part<'a>>) -> [Product<'a>; 2] {
+    let mut sides = [Product::default(), Product::default()];
+    for part in parts {
+        match part {
+            Part::Block(side, block) => sides[*side].blocks.push(block),
+            Part::Equality(side, row) => sides[*side].equalities.push(row),
+        }
+    }
+    sides
+}
+
+/// Merges groups, smallest first, while the hull of each bundle stays affordable.
+fn bundled(mut differing: Vec<Group<Part>>) -> Vec<Group<Part>> {
+    let size = |[a, b]: [Product; 2]| a.size().saturating_add(b.size());
+    differing.sort_by_cached_key(|group| (size(sides(&group.items)), group.vars[0]));
+    let mut bundles: Vec<Group<Part>> = Vec::new();
+    for group in differing {
+        match bundles.last_mut() {
+            Some(last) if size(sides(last.items.iter().chain(&group.items))) <= MAX_JOINT_SIZE => {
+                last.absorb(group)
+            }
+            _ => bundles.push(group),
+        }
+    }
+    bundles
+}
+
+fn join_group(result: &mut Shape, group: &Group<Part>, operands: &[Shape; 2]) -> Result<(), Empty> {
+    let sides = sides(&group.items);
+    let is_modest = |inequality: &Inequality| inequality.coefficient_bits() <= MAX_COEFFICIENT_BITS;
+    let mut kept = Vec::new();
+    if let Ok(block) = exact(&group.vars, &sides, operands) {
+        if block.inequalities.len() <= MAX_INEQUALITIES && block.inequalities.iter().all(is_modest) {
+            return result.adopt(block);
+        }
+        kept.extend(simplest(&block).into_iter().filter(is_modest));
+    }
+    kept.extend(relaxed(&group.vars, &sides, operands));
+    result.insert(kept)
+}
+
+/// Adds the generators of the smaller side to the larger.
+fn exact(vars: &[Var], sides: &[Product; 2], operands: &[Shape; 2]) -> Result<Block, OverBudget> {
+    let larger = usize::from(sides[1].size() > sides[0].size());
+    let mut cone = sides[larger].cone(vars)?.dual();
+    let (added, work) = (sides[1 - larger].frame(vars)?, &mut Work::default());
+    added.lines.iter().try_for_each(|line| cone.add_both_ways(line, work))?;
+    added.rays.into_iter().try_for_each(|ray| cone.add(ray, work))?;
+    let Cone { rows: facets, frame, .. } = cone.dual();
+    let mut strict: Vec<_> =
+        sides.iter().flat_map(Product::inequalities).filter(|own| own.strict).cloned().collect();
+    if !strict.is_empty() {
+        strict.extend(
+            facets.rays.iter().map(|facet| Inequality::new(super::vector::to_form(facet, vars), true)),
+        );
+        strict.retain(|cut| {
+            !cut.form.terms().is_empty() && operands.iter().all(|operand| operand.satisfies(cut))
+        });
+    }
+    Ok(Block::new(vars.to_vec(), &facets.rays, frame, &strict))
+}
+
+/// The bounds of the variables, and the constraints of each side, moved out until they hold of both.
+fn relaxed(vars: &[Var], sides: &[Product; 2], operands: &[Shape; 2]) -> Vec<Inequality> {
+    let equalities = sides.iter().flat_map(|side| &side.equalities).map(|row| row.form());
+    let two_sided =
+        vars.iter().map(|var| Linear::from(*var)).chain(equalities).flat_map(|form| [-&form, form]);
+    let facets = sides.iter().flat_map(Product::inequalities).map(|inequality| inequality.form.clone());
+    let relax = |form: Linear| {
+        let [a, b] = [operands[0].supremum(&form)?, operands[1].supremum(&form)?];
+        let high = if (&a.value, !a.open) < (&b.value, !b.open) { b } else { a };
+        Some(Inequality::at_most(&form, &high))
+    };
+    let mut found: Vec<_> = two_sided.chain(facets).filter_map(relax).collect();
+    found.sort_by_cached_key(|inequality| (inequality.complexity(), inequality.clone()));
+    found.dedup();
+    found.truncate(MAX_INEQUALITIES);
+    found
+}
