@@ -1,10 +1,23 @@
 //! The domains by name.
 
 use crate::State;
+use crate::relational::{Affine, Polyhedron};
+use crate::values::{Congruences, ConstantSets, Constants, Intervals, Signs};
+use crate::weak::{Octagon, Zone};
 
 /// Each domain's name and its top, cheapest first.
 type Entry = (&'static str, fn() -> State);
-const DOMAINS: &[Entry] = &[];
+const DOMAINS: &[Entry] = &[
+    ("sign", || State::new(Signs::TOP)),
+    ("constant", || State::new(Constants::TOP)),
+    ("constant-set", || State::new(ConstantSets::TOP)),
+    ("interval", || State::new(Intervals::TOP)),
+    ("congruence", || State::new(Congruences::TOP)),
+    ("zone", || State::new(Zone::top())),
+    ("octagon", || State::new(Octagon::top())),
+    ("affine", || State::new(Affine::top())),
+    ("polyhedra", || State::new(Polyhedron::top())),
+];
 
 pub fn names() -> impl Iterator<Item = &'static str> {
     DOMAINS.iter().map(|(name, _)| *name)

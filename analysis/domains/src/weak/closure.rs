@@ -1,0 +1,131 @@
+//! Full and incremental strong closure, tight on integers (Bagnara, Hill and Zaffanella, "An improved tight
+//! closure algorithm for integer octagonal constraints").
+//!
+//! A graph is closed when no path through a block improves on [`Graph::binary`] or on a unary bound. A
+//! cell that says no more than two unary bounds may be stale: every path through it is just as redundant.
+
+use std::sync::Arc;
+
+use super::graph::{Block, Graph, Literal};
+use super::limit::Limit;
+use super::matrix::Matrix;
+
+/// The constraints have no solution. The graph is left in no useful state.
+#[derive(Debug)]
+pub(super) struct Empty;
+
+/// Integers and reals in one block can round each other down for as long as their bounds are apart.
+const MAX_ROUNDINGS: usize = 8;
+
+impl Graph {
+    /// Records `literal <= limit` without its consequences, and tells whether that was news.
+    pub(super) fn lower(&mut self, literal: Literal, limit: &Limit) -> Result<bool, Empty> {
+        let limit = if literal.var.is_integer() { limit.rounded() } else { limit.clone() };
+        if limit >= *self.unary(literal) {
+            return Ok(false);
+        }
+        let limits = &mut self.slot_mut(literal.var).limits;
+        limits[usize::from(literal.negated)] = limit;
+        if limits[0].plus(&limits[1]) < Limit::ZERO { Err(Empty) } else { Ok(true) }
+    }
+
+    /// Passes the unary bound of `literal` on to the rest of its block.
+    fn spread(&mut self, literal: Literal) -> Result<(), Empty> {
+        let Some((index, _)) = self.row(literal) else { return Ok(()) };
+        let block = Arc::clone(&self.blocks[index]);
+        let mut pending: smallvec::SmallVec<[Literal; 4]> = smallvec::smallvec![literal];
+        for _ in 0..=MAX_ROUNDINGS {
+            let Some(source) = pending.pop() else { break };
+            let (Some((_, column)), known) = (self.row(source), self.unary(source).clone()) else { break };
+            for row in (0..2 * block.vars.len()).filter(|row| row / 2 != column / 2) {
+                let (other, limit) =
+                    (Literal::at(&block.vars, row), block.matrix.get(row, column).plus(&known));
+                if limit.is_finite() && self.lower(other, &limit)? && *self.unary(other) != limit {
+                    pending.push(other);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds `literal <= limit` to a closed graph, and keeps it closed.
+    pub(super) fn add_unary(&mut self, literal: Literal, limit: &Limit) -> Result<(), Empty> {
+        if self.lower(literal, limit)? { self.spread(literal) } else { Ok(()) }
+    }
+
+    /// Adds `a + b <= limit` to a closed graph, and keeps it closed, in quadratic time.
+    pub(super) fn add_binary(&mut self, a: Literal, b: Literal, limit: &Limit) -> Result<(), Empty> {
+        let limit = if a.var.is_integer() && b.var.is_integer() { limit.rounded() } else { limit.clone() };
+        if limit >= self.binary(a, b) {
+            return Ok(());
+        } else if limit.plus(&self.binary(!a, !b)) < Limit::ZERO {
+            return Err(Empty);
+        }
+        self.add_unary(a, &limit.plus(self.unary(!b)))?;
+        self.add_unary(b, &limit.plus(self.unary(!a)))?;
+        if limit >= self.binary(a, b) || !self.unite(a.var, b.var) {
+            return Ok(());
+        }
+        let Some(((index, plus), (_, minus))) = self.row(a).zip(self.row(!b)) else { return Ok(()) };
+        Arc::make_mut(&mut self.blocks[index]).matrix.link(plus, minus, &limit);
+        self.read_off(index)
+    }
+
+    /// Records `a + b <= limit` without its consequences.
+    pub(super) fn lower_binary(&mut self, a: Literal, b: Literal, limit: &Limit) {
+        if *limit < self.binary(a, b)
+            && self.unite(a.var, b.var)
+            && let Some(((index, i), (_, j))) = self.row(a).zip(self.row(!b))
+        {
+            Arc::make_mut(&mut self.blocks[index]).matrix.set(i, j, limit);
+        }
+    }
+
+    /// Closes one block, in cubic time.
+    pub(super) fn close(&mut self, index: usize) -> Result<(), Empty> {
+        let mut shared = Arc::new(Block { vars: Vec::new(), matrix: Matrix::new(0) });
+        std::mem::swap(&mut shared, &mut self.blocks[index]);
+        let block = Arc::make_mut(&mut shared);
+        // Unary bounds that fit in the matrix's words travel with it; the others follow one by one.
+        let mut too_wide = Vec::new();
+        for (row, limit) in self.unaries(&block.vars).enumerate() {
+            if block.matrix.try_set(row, row ^ 1, &limit.plus(limit)).is_err() {
+                too_wide.push(Literal::at(&block.vars, row));
+            }
+        }
+        block.matrix.close();
+        self.blocks[index] = shared;
+        self.read_off(index)?;
+        too_wide.into_iter().try_for_each(|literal| self.spread(literal))
+    }
+
+    /// Draws the conclusions from a matrix of shortest paths: emptiness, unary bounds, and roundings.
+    fn read_off(&mut self, index: usize) -> Result<(), Empty> {
+        let vars = &self.blocks[index].vars;
+        let mixed = vars.iter().any(|var| var.is_integer() != vars[0].is_integer());
+        if mixed {
+            round_integer_pairs(Arc::make_mut(&mut self.blocks[index]));
+        }
+        let block = Arc::clone(&self.blocks[index]);
+        for row in 0..2 * block.vars.len() {
+            if block.matrix.get(row, row) < Limit::ZERO {
+                return Err(Empty);
+            }
+            let (literal, double) = (Literal::at(&block.vars, row), block.matrix.get(row, row ^ 1));
+            if double.is_finite() && self.lower(literal, &double.halved(literal.var.is_integer()))? && mixed {
+                self.spread(literal)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A path through a real can give two integers a strict or fractional bound.
+fn round_integer_pairs(Block { vars, matrix }: &mut Block) {
+    let Matrix::Exact(cells) = matrix else { return };
+    for i in (0..cells.literals).filter(|i| vars[i / 2].is_integer()) {
+        for (_, limit) in cells.row_mut(i).iter_mut().enumerate().filter(|(j, _)| vars[j / 2].is_integer()) {
+            *limit = limit.rounded();
+        }
+    }
+}
