@@ -1,0 +1,120 @@
+//! The targets of a search, and the judging of the runs that are proposed for them.
+
+use std::sync::Arc;
+
+use holds_domains::Num;
+use holds_program::interpreter::{
+    Choice, Chooser, Ending, Failure, Interpreter, Limits, Recorded, Run, Value,
+};
+use holds_program::{Cancel, Cancelled, CheckId, Function, Functions};
+
+use super::shrink::{Witness, shrink};
+use super::{Counterexample, SEARCH_LIMITS};
+use crate::{Effort, Origin};
+
+/// With more choices than this, the tail that a replay supplies by itself is left out.
+const MOST_CHOICES_SPELLED: usize = 32;
+
+pub(crate) struct Hunt<'a> {
+    entry: &'a Arc<Function>,
+    interpreter: Interpreter<'a>,
+    targets: &'a [Origin<CheckId>],
+    open: Vec<Origin<CheckId>>,
+    found: Vec<(Origin<CheckId>, Counterexample)>,
+    /// The work allowed for shrinking one counterexample.
+    polish: u64,
+}
+
+/// Notes how many choices come before the tail that a replay would supply by itself.
+struct Essential<'a> {
+    recorded: Recorded<'a>,
+    made: usize,
+    needed: usize,
+}
+
+impl Chooser for Essential<'_> {
+    fn choose(&mut self, choice: &Choice) -> Num {
+        let value = self.recorded.choose(choice);
+        self.made += 1;
+        if value != choice.nearest(Num::ZERO) {
+            self.needed = self.made;
+        }
+        value
+    }
+}
+
+pub(super) fn breaks(failure: &Failure, target: &Origin<CheckId>) -> bool {
+    failure.check == target.id && failure.function == target.function
+}
+
+impl<'a> Hunt<'a> {
+    pub(super) fn new(
+        entry: &'a Arc<Function>,
+        targets: &'a [Origin<CheckId>],
+        functions: &'a dyn Functions,
+        effort: Effort,
+        cancel: &'a Cancel,
+    ) -> Hunt<'a> {
+        let mut interpreter = Interpreter::new(functions, cancel);
+        interpreter.limits = SEARCH_LIMITS;
+        let polish = if effort == Effort::Quick { 20_000 } else { 300_000 };
+        Hunt { entry, interpreter, targets, open: targets.to_vec(), found: Vec::new(), polish }
+    }
+
+    /// The targets that have no counterexample yet.
+    pub(crate) fn open(&self) -> &[Origin<CheckId>] {
+        &self.open
+    }
+
+    pub(super) fn interpreter(&mut self) -> &mut Interpreter<'a> {
+        &mut self.interpreter
+    }
+
+    /// Makes a run, and keeps it if it breaks an open target.
+    pub(crate) fn attempt(
+        &mut self,
+        arguments: &[Value],
+        chooser: &mut dyn Chooser,
+        steps: u64,
+    ) -> Result<Run, Cancelled> {
+        self.interpreter.limits = Limits { steps, ..SEARCH_LIMITS };
+        let run = self.interpreter.run(self.entry, arguments, chooser)?;
+        if let Ending::Failed(failure) = &run.ending
+            && let Some(target) = self.open.iter().find(|target| breaks(failure, target)).cloned()
+        {
+            let witness =
+                Witness { arguments: arguments.to_vec(), choices: run.choices.clone(), steps: run.steps };
+            let witness = shrink(&mut self.interpreter, self.entry, &target, witness, self.polish)?;
+            if let Some(counterexample) = self.replay(witness, &target)? {
+                self.open.retain(|open| *open != target);
+                self.found.push((target, counterexample));
+            }
+        }
+        Ok(run)
+    }
+
+    fn replay(
+        &mut self,
+        witness: Witness,
+        target: &Origin<CheckId>,
+    ) -> Result<Option<Counterexample>, Cancelled> {
+        self.interpreter.limits.steps = witness.steps + 1;
+        let mut chooser = Essential { recorded: Recorded::new(&witness.choices), made: 0, needed: 0 };
+        let Run { ending, mut choices, .. } =
+            self.interpreter.run(self.entry, &witness.arguments, &mut chooser)?;
+        let Ending::Failed(failure) = ending else { return Ok(None) };
+        if choices.len() > MOST_CHOICES_SPELLED {
+            choices.truncate(chooser.needed);
+        }
+        let names = self.entry.inputs().into_iter().map(|var| self.entry.variable(var).name.clone());
+        let arguments = names.zip(witness.arguments).collect();
+        let entry = self.entry.name.clone();
+        Ok(breaks(&failure, target).then_some(Counterexample { entry, arguments, choices, failure }))
+    }
+
+    /// In the order of the targets.
+    pub(super) fn into_counterexamples(mut self) -> Vec<(Origin<CheckId>, Counterexample)> {
+        self.found.sort_by_key(|(found, _)| self.targets.iter().position(|target| target == found));
+        self.found
+    }
+}

@@ -1,0 +1,262 @@
+//! Making a failing run small: few choices, short arrays, numbers near zero.
+//!
+//! Choices are dropped in halving blocks (Zeller and Hildebrandt, "Simplifying and isolating
+//! failure-inducing input", 2002), and numbers are bisected toward zero.
+
+use std::sync::Arc;
+
+use holds_domains::Num;
+use holds_program::interpreter::{Choice, Chooser, Ending, Interpreter, List, Value};
+use holds_program::{Cancelled, CheckId, Function};
+
+use super::hunt::breaks;
+use crate::Origin;
+
+/// A run that breaks the target.
+#[derive(Clone, PartialEq)]
+pub(super) struct Witness {
+    pub arguments: Vec<Value>,
+    pub choices: Vec<Value>,
+    pub steps: u64,
+}
+
+/// A number of a witness.
+#[derive(Clone)]
+enum Knob {
+    Argument(usize),
+    /// The length of an array argument.
+    Length(usize),
+    /// The elements of an array argument from one index up to another.
+    Elements(usize, Num, Num),
+    Choice(usize),
+}
+
+/// Follows a list as nearly as the bounds allow, since a change may move the later bounds.
+struct Lenient<'a>(std::slice::Iter<'a, Value>);
+
+impl Chooser for Lenient<'_> {
+    fn choose(&mut self, choice: &Choice) -> Num {
+        choice.nearest(self.0.next().and_then(Value::number).unwrap_or(Num::ZERO))
+    }
+}
+
+/// What starting a run costs, in steps.
+const START_COST: u64 = 40;
+const MOST_ROUNDS: usize = 6;
+/// Only so many numbers are moved in pairs.
+const MOST_PAIRED: usize = 6;
+
+struct Shrinker<'s, 'a> {
+    interpreter: &'s mut Interpreter<'a>,
+    entry: &'s Arc<Function>,
+    target: &'s Origin<CheckId>,
+    best: Witness,
+    fuel: u64,
+}
+
+pub(super) fn shrink(
+    interpreter: &mut Interpreter,
+    entry: &Arc<Function>,
+    target: &Origin<CheckId>,
+    witness: Witness,
+    fuel: u64,
+) -> Result<Witness, Cancelled> {
+    interpreter.limits.steps = 2 * witness.steps + 400;
+    let mut shrinker = Shrinker { interpreter, entry, target, best: witness, fuel };
+    for _ in 0..MOST_ROUNDS {
+        let before = shrinker.best.clone();
+        shrinker.drop_choices()?;
+        shrinker.drop_elements()?;
+        for knob in shrinker.best.knobs() {
+            shrinker.lower(&knob)?;
+        }
+        shrinker.lower_pairs()?;
+        if shrinker.best == before || shrinker.fuel == 0 {
+            break;
+        }
+    }
+    Ok(shrinker.best)
+}
+
+impl Witness {
+    fn knobs(&self) -> Vec<Knob> {
+        let mut knobs = Vec::new();
+        for (at, argument) in self.arguments.iter().enumerate() {
+            knobs.push(if matches!(argument, Value::Array(_)) {
+                Knob::Length(at)
+            } else {
+                Knob::Argument(at)
+            });
+        }
+        for at in 0..self.arguments.len() {
+            let mut start = Num::ZERO;
+            for (_, count) in self.list(at).map_or(&[][..], List::stretches) {
+                let end = &start + count;
+                knobs.push(Knob::Elements(at, start, end.clone()));
+                start = end;
+            }
+        }
+        knobs.extend((0..self.choices.len()).map(Knob::Choice));
+        knobs
+    }
+
+    fn list(&self, at: usize) -> Option<&List> {
+        match &self.arguments[at] {
+            Value::Array(list) => Some(list),
+            _ => None,
+        }
+    }
+
+    fn get(&self, knob: &Knob) -> Option<Num> {
+        match knob {
+            Knob::Argument(at) => self.arguments[*at].number(),
+            Knob::Length(at) => Some(self.list(*at)?.length()),
+            Knob::Elements(at, low, high) => {
+                let list = self.list(*at).filter(|list| *high <= list.length())?;
+                list.slice(low, high).values().next()?.number()
+            }
+            Knob::Choice(at) => self.choices.get(*at)?.number(),
+        }
+    }
+
+    fn with(mut self, knob: &Knob, number: Num) -> Witness {
+        let like = |old: Option<&Value>| match old {
+            Some(Value::Bool(_)) => Value::Bool(!number.is_zero()),
+            _ => Value::Number(number.clone()),
+        };
+        match knob {
+            Knob::Argument(at) => self.arguments[*at] = like(self.arguments.get(*at)),
+            Knob::Choice(at) => self.choices[*at] = like(self.choices.get(*at)),
+            Knob::Length(at) | Knob::Elements(at, ..) => {
+                if let Value::Array(list) = &mut self.arguments[*at] {
+                    *list = match knob {
+                        Knob::Elements(_, low, high) => {
+                            list.spliced(low, high, like(list.values().next()), high - low)
+                        }
+                        _ => list.slice(&Num::ZERO, &number),
+                    };
+                }
+            }
+        }
+        self
+    }
+}
+
+impl Shrinker<'_, '_> {
+    /// Keeps the changed witness if it still breaks the target, with no more choices than before.
+    fn adopt(&mut self, change: impl FnOnce(Witness) -> Witness) -> Result<bool, Cancelled> {
+        if self.fuel == 0 {
+            return Ok(false);
+        }
+        let Witness { arguments, choices, .. } = change(self.best.clone());
+        let run = self.interpreter.run(self.entry, &arguments, &mut Lenient(choices.iter()))?;
+        self.fuel = self.fuel.saturating_sub(run.steps + START_COST + choices.len() as u64);
+        let better = matches!(&run.ending, Ending::Failed(failure) if breaks(failure, self.target))
+            && run.choices.len() <= self.best.choices.len()
+            && (arguments != self.best.arguments || simpler(&run.choices, &self.best.choices));
+        if better {
+            self.best = Witness { arguments, choices: run.choices, steps: run.steps };
+        }
+        Ok(better)
+    }
+
+    fn set(&mut self, knob: &Knob, number: Num) -> Result<bool, Cancelled> {
+        self.adopt(|witness| witness.with(knob, number))
+    }
+
+    /// Blocks of 3 are tried too: an iteration often makes that many choices.
+    fn drop_choices(&mut self) -> Result<(), Cancelled> {
+        let halved = |size: &usize| Some(if *size > 4 { (size / 2).max(4) } else { size.checked_sub(1)? });
+        for size in std::iter::successors(Some(self.best.choices.len()), halved).take_while(|size| *size > 0)
+        {
+            let mut start = 0;
+            while start + size <= self.best.choices.len() && self.fuel > 0 {
+                let before = self.best.choices.len();
+                self.adopt(|mut witness| {
+                    witness.choices.drain(start..start + size);
+                    witness
+                })?;
+                if self.best.choices.len() == before {
+                    start += if size > 4 { size } else { 1 };
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn drop_elements(&mut self) -> Result<(), Cancelled> {
+        for knob in self.best.knobs().into_iter().rev() {
+            if let Knob::Elements(at, low, high) = knob {
+                self.adopt(|mut witness| {
+                    if let Value::Array(list) = &mut witness.arguments[at] {
+                        *list = list.spliced(&low, &high, Value::Unknown, Num::ZERO);
+                    }
+                    witness
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn lower(&mut self, knob: &Knob) -> Result<(), Cancelled> {
+        let Some(value) = self.best.get(knob).filter(|value| !value.is_zero()) else { return Ok(()) };
+        let sign = Num::int(value.signum());
+        let mut candidates: Vec<_> = (0..4).map(|size| Num::int(size) * &sign).collect();
+        candidates.retain(|candidate| candidate.abs() < value.abs());
+        if !value.is_integer() {
+            for parts in [1, 2, 4, 10].map(Num::int).into_iter().filter(|parts| *parts < value.denominator())
+            {
+                candidates.extend([(&value * &parts).floor() / &parts, (&value * &parts).ceil() / &parts]);
+            }
+        }
+        for candidate in candidates {
+            if self.set(knob, candidate)? {
+                return Ok(());
+            }
+        }
+        if !value.is_integer() {
+            return Ok(());
+        }
+        // A bound that is already tight costs one run, not a whole bisection.
+        let (mut passing, mut failing) = (Num::int(3), value.abs());
+        let mut next = &failing - Num::ONE;
+        while next > passing && self.fuel > 0 && self.best.get(knob).is_some() {
+            if self.set(knob, &next * &sign)? {
+                failing = next;
+            } else {
+                passing = next;
+            }
+            next = ((&passing + &failing) / Num::int(2)).floor();
+        }
+        Ok(())
+    }
+
+    /// Moves two numbers toward zero by the same amount, which keeps their sum or their difference.
+    fn lower_pairs(&mut self) -> Result<(), Cancelled> {
+        let mut knobs = self.best.knobs();
+        knobs.retain(|knob| self.best.get(knob).is_some_and(|value| value.is_integer() && !value.is_zero()));
+        knobs.truncate(MOST_PAIRED);
+        for (at, first) in knobs.iter().enumerate() {
+            for second in &knobs[..at] {
+                let Some((a, b)) = self.best.get(first).zip(self.best.get(second)) else { continue };
+                let most = a.abs().min(b.abs());
+                let amounts = [most.clone(), &most - Num::ONE, (&most / Num::int(2)).floor()];
+                for amount in
+                    amounts.iter().filter(|amount| amount.is_positive() && a.is_integer() && b.is_integer())
+                {
+                    let moved = |value: &Num| value - amount * Num::int(value.signum());
+                    if self.adopt(|witness| witness.with(first, moved(&a)).with(second, moved(&b)))? {
+                        break;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Fewer choices, or a plainer one at the first difference.
+fn simpler(new: &[Value], old: &[Value]) -> bool {
+    let size = |value: &Value| value.number().map(|number| (number.denominator(), number.abs()));
+    new.len() < old.len() || new.iter().map(size).lt(old.iter().map(size))
+}

@@ -1,0 +1,1 @@
+//! Tests of the interpreter on graphs built by hand.
