@@ -7,6 +7,7 @@ mod backward;
 pub mod certificate;
 mod context;
 mod logic;
+mod polynomial;
 pub mod precondition;
 pub mod readable;
 pub mod search;
