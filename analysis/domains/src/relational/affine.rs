@@ -1,6 +1,7 @@
 //! The domain of affine equalities (Karr, "Affine relationships among variables of a program", 1976).
 
-use super::subspace::{Empty, Subspace};
+use super::bottom::{Empty, merge, update};
+use super::subspace::Subspace;
 use crate::{Constraint, Domain, Interval, Linear, Num, Relation, Stride, Thresholds, Var};
 
 /// A conjunction of linear equalities; `None` is bottom.
@@ -10,12 +11,6 @@ pub(crate) struct Affine(Option<Subspace>);
 impl Affine {
     pub(crate) fn top() -> Affine {
         Affine(Some(Subspace::default()))
-    }
-
-    fn update(&mut self, change: impl FnOnce(&mut Subspace) -> Result<(), Empty>) {
-        if self.0.as_mut().is_some_and(|space| change(space).is_err()) {
-            self.0 = None;
-        }
     }
 }
 
@@ -43,11 +38,7 @@ impl Domain for Affine {
     }
 
     fn join(&self, other: &Affine) -> Affine {
-        match (&self.0, &other.0) {
-            (Some(ours), Some(theirs)) => Affine(Some(ours.join(theirs))),
-            (None, _) => other.clone(),
-            (_, None) => self.clone(),
-        }
+        Affine(merge(&self.0, &other.0, Subspace::join))
     }
 
     /// Each step up loses an equality, so joins alone come to an end.
@@ -56,7 +47,7 @@ impl Domain for Affine {
     }
 
     fn assume(&mut self, constraint: &Constraint) {
-        self.update(|space| assume(space, constraint));
+        update(&mut self.0, |space| assume(space, constraint));
     }
 
     /// Equalities go first, as they may decide the rest; two opposite inequalities are one.
@@ -78,7 +69,7 @@ impl Domain for Affine {
     }
 
     fn assign(&mut self, var: Var, value: &Linear) {
-        self.update(|space| space.assign(var, value));
+        update(&mut self.0, |space| space.assign(var, value));
     }
 
     fn forget(&mut self, var: Var) {
@@ -88,8 +79,7 @@ impl Domain for Affine {
     }
 
     fn bounds(&self, form: &Linear) -> Interval {
-        let Some(space) = &self.0 else { return Interval::empty() };
-        space.reduce(form).as_constant().cloned().map_or(Interval::ALL, Interval::point)
+        self.0.as_ref().map_or_else(Interval::empty, |space| space.range(form))
     }
 
     fn constraints(&self) -> Vec<Constraint> {

@@ -1,8 +1,12 @@
 //! Inequalities over the rationals. Unlike a `Constraint`, one is never tightened behind the caller's back,
 //! which joins and widenings rely on.
 
-use super::subspace::{Empty, Subspace};
-use crate::{Bound, Constraint, Interval, Linear, Num, Relation, Stride};
+use super::bottom::Empty;
+use super::subspace::Subspace;
+use crate::{Bound, Constraint, Interval, Linear, Num, Relation, Stride, Thresholds, Var};
+
+/// The most sums that one elimination yields.
+const MAX_SUMS: usize = 48;
 
 /// `form <= 0`, or `form < 0`. The coefficients are integers with no common factor.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -44,6 +48,17 @@ impl Inequality {
         self.form.terms().iter().map(|(_, factor)| factor.bits()).max().unwrap_or(0)
     }
 
+    pub fn substitute(&self, var: Var, value: &Linear) -> Inequality {
+        Inequality::new(self.form.substitute(var, value), self.strict)
+    }
+
+    /// The sum with a multiple of `opposite`, which bounds `var` from the other side, that is free of `var`.
+    pub fn resolve(&self, opposite: &Inequality, var: Var) -> Inequality {
+        let mut sum = self.form.clone();
+        sum.add_scaled(&opposite.form, &(-self.form.coefficient(var) / opposite.form.coefficient(var)));
+        Inequality::new(sum, self.strict || opposite.strict)
+    }
+
     pub fn to_constraint(&self) -> Constraint {
         Constraint::new(self.form.clone(), if self.strict { Relation::Lt } else { Relation::Le })
     }
@@ -81,4 +96,48 @@ pub(super) fn confined(
     };
     let range = tightened(space, reduced, range);
     if range.is_empty() { Err(Empty) } else { Ok(range) }
+}
+
+/// The looser of two upper bounds.
+pub(super) fn looser(a: Bound, b: Bound) -> Bound {
+    if (&a.value, !a.open) < (&b.value, !b.open) { b } else { a }
+}
+
+/// The range of `form`, given a way to bound forms from above.
+pub(super) fn range_by(form: &Linear, supremum: impl Fn(&Linear) -> Option<Bound>) -> Interval {
+    let low = supremum(&-form).map(|high| Bound { value: -high.value, open: high.open });
+    Interval { low, high: supremum(form) }
+}
+
+/// Fourier-Motzkin elimination, over the simplest `wanted` pairs of an upper and a lower bound of `var`.
+pub(super) fn eliminated(
+    inequalities: &[Inequality],
+    var: Var,
+    wanted: impl Fn(&Inequality, &Inequality) -> bool,
+) -> Vec<Inequality> {
+    let side = |sign: i64| inequalities.iter().filter(move |own| own.form.coefficient(var).signum() == sign);
+    let pairs = side(1).flat_map(|above| side(-1).map(move |below| (above, below)));
+    let mut sums: Vec<_> = pairs
+        .filter(|(above, below)| wanted(above, below))
+        .map(|(above, below)| above.resolve(below, var))
+        .collect();
+    sums.sort_by_key(Inequality::complexity);
+    sums.truncate(MAX_SUMS);
+    sums.extend(side(0).cloned());
+    sums
+}
+
+/// Where the upper bound of a variable goes: nowhere if it is stable and `may_stay`, else to zero or a threshold.
+pub(super) fn widened_bound(
+    old: Bound,
+    next: Bound,
+    may_stay: bool,
+    thresholds: &Thresholds,
+) -> Option<Bound> {
+    let reached = looser(old.clone(), next);
+    if may_stay && reached == old {
+        return Some(old);
+    }
+    let zero = (!reached.value.is_positive()).then_some(Num::ZERO);
+    thresholds.above(&reached.value).cloned().into_iter().chain(zero).min().map(Bound::closed)
 }

@@ -3,15 +3,12 @@
 
 use std::sync::Arc;
 
+use super::bottom::Empty;
 use super::lattice;
-use crate::{Constraint, Linear, Num, Relation, Stride, Var};
+use crate::{Constraint, Interval, Linear, Num, Relation, Stride, Var};
 
 /// An equality with a larger number in it is dropped.
 const MAX_BITS: u64 = 512;
-
-/// The set has no point.
-#[derive(Debug)]
-pub(super) struct Empty;
 
 /// `pivot == value`, where `value` mentions only free variables of lower rank.
 #[derive(Clone, PartialEq, Debug)]
@@ -92,6 +89,10 @@ impl Subspace {
             }
         }
         reduced
+    }
+
+    pub fn range(&self, form: &Linear) -> Interval {
+        self.reduce(form).as_constant().cloned().map_or(Interval::ALL, Interval::point)
     }
 
     /// Intersects with `form == 0`.
@@ -176,7 +177,7 @@ impl Subspace {
     }
 
     /// The definitions of integers that are not whole at every value of the free variables.
-    fn fractional(&self) -> Vec<Linear> {
+    pub fn fractional(&self) -> Vec<Linear> {
         let rows = self.rows().filter(|row| row.pivot.is_integer() && !row.value.is_integral());
         rows.map(|row| row.value.clone()).collect()
     }

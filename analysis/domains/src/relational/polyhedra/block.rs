@@ -110,7 +110,7 @@ impl Block {
     }
 
     pub fn substituted(&self, var: Var, value: &Linear) -> impl Iterator<Item = Inequality> {
-        self.inequalities.iter().map(move |own| Inequality::new(own.form.substitute(var, value), own.strict))
+        self.inequalities.iter().map(move |own| own.substitute(var, value))
     }
 }
 

@@ -6,8 +6,9 @@ use super::block::{Block, Product};
 use super::cone::{Cone, OverBudget, Work};
 use super::partition::{Group, groups};
 use super::shape::{MAX_INEQUALITIES, Shape, simplest};
-use crate::relational::inequality::Inequality;
-use crate::relational::subspace::{Empty, Row};
+use crate::relational::bottom::Empty;
+use crate::relational::inequality::{Inequality, looser};
+use crate::relational::subspace::Row;
 use crate::{Linear, Var};
 
 /// Groups that differ are joined as one, which finds relations between them, up to this many generators.
@@ -126,8 +127,7 @@ fn relaxed(vars: &[Var], sides: &[Product; 2], operands: &[Shape; 2]) -> Vec<Ine
         vars.iter().map(|var| Linear::from(*var)).chain(equalities).flat_map(|form| [-&form, form]);
     let facets = sides.iter().flat_map(Product::inequalities).map(|inequality| inequality.form.clone());
     let relax = |form: Linear| {
-        let [a, b] = [operands[0].supremum(&form)?, operands[1].supremum(&form)?];
-        let high = if (&a.value, !a.open) < (&b.value, !b.open) { b } else { a };
+        let high = looser(operands[0].supremum(&form)?, operands[1].supremum(&form)?);
         Some(Inequality::at_most(&form, &high))
     };
     let mut found: Vec<_> = two_sided.chain(facets).filter_map(relax).collect();

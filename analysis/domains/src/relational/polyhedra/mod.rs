@@ -15,8 +15,8 @@ mod vector;
 mod widening;
 
 use self::shape::Shape;
+use super::bottom::{Empty, merge, update};
 use super::inequality::{Inequality, confined, tightened};
-use super::subspace::Empty;
 use crate::{Constraint, Domain, Interval, Linear, Relation, Stride, Thresholds, Var};
 
 /// A conjunction of linear equalities and inequalities; `None` is bottom.
@@ -26,12 +26,6 @@ pub(crate) struct Polyhedron(Option<Shape>);
 impl Polyhedron {
     pub(crate) fn top() -> Polyhedron {
         Polyhedron(Some(Shape::default()))
-    }
-
-    fn update(&mut self, change: impl FnOnce(&mut Shape) -> Result<(), Empty>) {
-        if self.0.as_mut().is_some_and(|shape| change(shape).is_err()) {
-            self.0 = None;
-        }
     }
 }
 
@@ -104,18 +98,15 @@ impl Domain for Polyhedron {
 
     fn join(&self, other: &Polyhedron) -> Polyhedron {
         let is_within = |a: &Shape, b: &Shape| a.is_within(b, |inequality| a.satisfies(inequality));
-        match (&self.0, &other.0) {
-            (None, _) => other.clone(),
-            (_, None) => self.clone(),
-            (Some(ours), Some(theirs)) if is_within(theirs, ours) => self.clone(),
-            (Some(ours), Some(theirs)) if is_within(ours, theirs) => other.clone(),
-            (Some(ours), Some(theirs)) => Polyhedron(hull::hull(ours, theirs).ok()),
-        }
+        Polyhedron(merge(&self.0, &other.0, |ours, theirs| match () {
+            _ if is_within(theirs, ours) => Some(ours.clone()),
+            _ if is_within(ours, theirs) => Some(theirs.clone()),
+            _ => hull::hull(ours, theirs).ok(),
+        }))
     }
 
     fn widen(&self, next: &Polyhedron, thresholds: &Thresholds) -> Polyhedron {
-        let (Some(old), Some(new)) = (&self.0, &next.0) else { return self.join(next) };
-        Polyhedron(widening::widen(old, new, thresholds).ok())
+        Polyhedron(merge(&self.0, &next.0, |old, next| widening::widen(old, next, thresholds).ok()))
     }
 
     fn assume(&mut self, constraint: &Constraint) {
@@ -123,15 +114,15 @@ impl Domain for Polyhedron {
     }
 
     fn assume_all(&mut self, constraints: &[Constraint]) {
-        self.update(|shape| assume(shape, constraints));
+        update(&mut self.0, |shape| assume(shape, constraints));
     }
 
     fn assign(&mut self, var: Var, value: &Linear) {
-        self.update(|shape| shape.assign(var, value));
+        update(&mut self.0, |shape| shape.assign(var, value));
     }
 
     fn forget(&mut self, var: Var) {
-        self.update(|shape| shape.forget(var));
+        update(&mut self.0, |shape| shape.forget(var));
     }
 
     fn bounds(&self, form: &Linear) -> Interval {

@@ -7,8 +7,9 @@ use super::block::{Block, Product};
 use super::cone::{Cone, OverBudget, Work};
 use super::partition::groups;
 use super::vector;
-use crate::relational::inequality::Inequality;
-use crate::relational::subspace::{Empty, Subspace, inverse, is_oversized};
+use crate::relational::bottom::Empty;
+use crate::relational::inequality::{Inequality, eliminated, range_by};
+use crate::relational::subspace::{Subspace, inverse, is_oversized};
 use crate::{Bound, Interval, Linear, Num, Var};
 
 /// The most inequalities that a block keeps when it is simplified.
@@ -58,9 +59,7 @@ impl Shape {
     }
 
     pub fn range(&self, form: &Linear) -> Interval {
-        let reduced = self.space.reduce(form);
-        let low = self.reduced_supremum(&-&reduced).map(|high| Bound { value: -high.value, open: high.open });
-        Interval { low, high: self.reduced_supremum(&reduced) }
+        range_by(&self.space.reduce(form), |form| self.reduced_supremum(form))
     }
 
     pub fn satisfies(&self, inequality: &Inequality) -> bool {
@@ -238,7 +237,7 @@ impl Shape {
             None if block.vars.len() == 1 => return Ok(()),
             None => match projected(&block, var) {
                 Ok(rest) => return self.adopt(rest),
-                Err(OverBudget) => eliminated(&block, var, |_, _| true),
+                Err(OverBudget) => eliminated(&block.inequalities, var, |_, _| true),
             },
         };
         self.insert(pending)
@@ -266,27 +265,8 @@ fn projected(block: &Block, var: Var) -> Result<Block, OverBudget> {
     frame.lines = vector::basis(frame.lines.iter().map(shorten));
     frame.rays = frame.rays.iter().map(shorten).collect();
     let facets: Vec<_> = facets.rays.iter().map(shorten).collect();
-    let mut strict = eliminated(block, var, |above, below| above.strict || below.strict);
+    let mut strict = eliminated(&block.inequalities, var, |above, below| above.strict || below.strict);
     strict.retain(|inequality| inequality.strict && !inequality.form.terms().is_empty());
     let vars = block.vars.iter().copied().filter(|own| *own != var).collect();
     Ok(Block::new(vars, &facets, frame, &strict))
-}
-
-/// Fourier-Motzkin elimination, over the `wanted` pairs of an upper and a lower bound of `var`.
-fn eliminated(block: &Block, var: Var, wanted: impl Fn(&Inequality, &Inequality) -> bool) -> Vec<Inequality> {
-    let side =
-        |sign: i64| block.inequalities.iter().filter(move |own| own.form.coefficient(var).signum() == sign);
-    let pairs = side(1).flat_map(|above| side(-1).map(move |below| (above, below)));
-    let mut sums: Vec<_> = pairs
-        .filter(|(above, below)| wanted(above, below))
-        .map(|(above, below)| {
-            let mut sum = above.form.clone();
-            sum.add_scaled(&below.form, &(-above.form.coefficient(var) / below.form.coefficient(var)));
-            Inequality::new(sum, above.strict || below.strict)
-        })
-        .collect();
-    sums.sort_by_key(Inequality::complexity);
-    sums.truncate(MAX_INEQUALITIES);
-    sums.extend(side(0).cloned());
-    sums
 }

@@ -6,9 +6,9 @@
 
 use super::hull::hull;
 use super::shape::Shape;
-use crate::relational::inequality::Inequality;
-use crate::relational::subspace::Empty;
-use crate::{Bound, Linear, Num, Thresholds};
+use crate::relational::bottom::Empty;
+use crate::relational::inequality::{Inequality, widened_bound};
+use crate::{Linear, Thresholds};
 
 pub(super) fn widen(old: &Shape, next: &Shape, thresholds: &Thresholds) -> Result<Shape, Empty> {
     let mut result = Shape { space: old.space.join(&next.space), blocks: Vec::new() };
@@ -36,8 +36,9 @@ pub(super) fn widen(old: &Shape, next: &Shape, thresholds: &Thresholds) -> Resul
         }
     }
     result.insert(kept)?;
+    // Keeping implied bounds at every step would let two variables push each other up for ever.
     let limits = directions.iter().filter_map(|form| {
-        let high = limit(old.supremum(form)?, next.supremum(form)?, has_progressed, thresholds)?;
+        let high = widened_bound(old.supremum(form)?, next.supremum(form)?, has_progressed, thresholds)?;
         Some(Inequality::at_most(form, &high))
     });
     result.insert(limits)?;
@@ -51,15 +52,4 @@ fn replacements(old: &Shape, joined: &Shape) -> Vec<Inequality> {
         form == Linear::default() || old.inequalities().any(|own| own.form == form)
     };
     joined.inequalities().filter(replaces).cloned().collect()
-}
-
-/// Where the upper bound of a variable goes. Keeping one that is only implied at every step would let two
-/// variables push each other up for ever, so that needs `may_stay`.
-fn limit(old: Bound, next: Bound, may_stay: bool, thresholds: &Thresholds) -> Option<Bound> {
-    if may_stay && (&next.value, !next.open) <= (&old.value, !old.open) {
-        return Some(old);
-    }
-    let reached = old.value.max(next.value);
-    let zero = (!reached.is_positive()).then_some(Num::ZERO);
-    thresholds.above(&reached).cloned().into_iter().chain(zero).min().map(Bound::closed)
 }
