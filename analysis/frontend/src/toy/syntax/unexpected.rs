@@ -1,0 +1,94 @@
+//! The wording for a token that does not fit, with help for pasted characters and habits from elsewhere.
+
+use crate::Problem;
+use crate::toy::problem::{error, nearest, with_help, with_suggestion};
+use crate::toy::tokens::{Kind, Token};
+
+/// Characters that get pasted, their names, and what Toy writes for them.
+const PASTED: [(&str, &str, &str); 20] = [
+    ("≤⩽", "less-than-or-equal sign", "<="),
+    ("≥⩾", "greater-than-or-equal sign", ">="),
+    ("≠", "not-equal sign", "!="),
+    ("−", "minus sign", "-"),
+    ("–—‐‑", "dash", "-"),
+    ("×·⋅∗", "multiplication sign", "*"),
+    ("÷∕", "division sign", "/"),
+    ("∧", "logical and", "&&"),
+    ("∨", "logical or", "||"),
+    ("¬", "not sign", "!"),
+    ("⇒⟹", "double arrow", "==>"),
+    ("→", "arrow", "->"),
+    ("…", "ellipsis", ".."),
+    ("\u{37e}；", "look-alike of the semicolon", ";"),
+    ("\u{a0}\u{202f}", "non-breaking space", " "),
+    ("\u{2002}\u{2003}\u{2007}\u{2009}\u{200a}\u{3000}", "typographic space", " "),
+    ("\u{85}\u{2028}\u{2029}", "Unicode line break", " "),
+    ("\u{200b}\u{2060}", "zero-width space", ""),
+    ("\u{feff}", "byte-order mark", ""),
+    ("\u{ad}", "soft hyphen", ""),
+];
+
+/// The error for `tokens[at]`, which is past the end when the item stops short. `at` is not 0.
+pub(super) fn explain(text: &str, tokens: &[Token], at: usize, expected: &str, words: &[&str]) -> Problem {
+    let (previous, found) = (tokens[at - 1], tokens.get(at));
+    if let Some(problem) = found.and_then(unknown_character) {
+        return problem;
+    }
+    let misspelt = found
+        .filter(|found| found.kind == Kind::Name)
+        .and_then(|found| nearest(found.text, words.iter().copied()));
+    let on_same_line = |found: &&Token| !text[previous.end()..found.start].contains(['\r', '\n']);
+    let Some(found) =
+        found.filter(|found| misspelt.is_some() || expected == "a statement" || on_same_line(found))
+    else {
+        // The slip is at the end of the line, not in what the next line begins with.
+        let problem =
+            error("syntax", previous.span(), format!("expected {expected} after `{}`", previous.text));
+        let replacement = (expected == "`;`").then(|| format!("{};", previous.text));
+        return Problem { replacement, ..problem };
+    };
+    let what = if found.kind == Kind::Keyword { "the keyword " } else { "" };
+    let problem = error("syntax", found.span(), format!("expected {expected}, found {what}`{}`", found.text));
+    match (previous.text, found.text) {
+        ("+", "+") => with_help(problem, "there is no `++`"),
+        (_, "+" | "-") if expected.starts_with("`=`") => {
+            with_help(problem, format!("to count, write `{}= 1`", found.text))
+        }
+        (_, "=") if expected.contains(['{', ';', ')']) => with_suggestion(problem, Some("==")),
+        (_, "==") if expected.starts_with("`=`") => with_suggestion(problem, Some("=")),
+        (_, "and") => with_suggestion(problem, Some("&&")),
+        (_, "or") => with_suggestion(problem, Some("||")),
+        (_, "float" | "double") if words.contains(&"real") => with_suggestion(problem, Some("real")),
+        ("->", "[") => with_help(problem, "an array cannot be returned; pass one in and fill it"),
+        _ => with_suggestion(problem, misspelt),
+    }
+}
+
+/// The error for a token that fits nowhere.
+pub(super) fn unknown_character(token: &Token) -> Option<Problem> {
+    if token.kind == Kind::OpenComment {
+        let problem = error("syntax", token.start..token.start + 2, "this comment is never closed");
+        return Some(with_help(problem, "end it with `*/`"));
+    }
+    let character = token.text.chars().next().filter(|_| token.kind == Kind::Unknown)?;
+    let code = format!("U+{:04X}", u32::from(character));
+    let problem = |message: String| error("syntax", token.span(), message);
+    Some(match PASTED.iter().find(|(characters, ..)| characters.contains(character)) {
+        Some(&(_, name, written @ ("" | " "))) => Problem {
+            replacement: Some(written.into()),
+            ..with_help(
+                problem(format!("unexpected {name} ({code})")),
+                if written.is_empty() { "remove it" } else { "write a plain space" },
+            )
+        },
+        Some((_, name, written)) => {
+            with_suggestion(problem(format!("unexpected `{character}` ({name}, {code})")), Some(written))
+        }
+        None if character.is_ascii_graphic() => {
+            let meant = [('&', "&&"), ('|', "||"), ('#', "//")].into_iter().find(|pair| pair.0 == character);
+            with_suggestion(problem(format!("unexpected `{character}`")), meant.map(|pair| pair.1))
+        }
+        None if character.escape_debug().len() > 1 => problem(format!("unexpected character {code}")),
+        None => problem(format!("unexpected `{character}` ({code})")),
+    })
+}
