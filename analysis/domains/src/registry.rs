@@ -1,6 +1,7 @@
 //! The domains by name.
 
 use crate::State;
+use crate::combinators::{Modest, Packed, Product};
 use crate::relational::{Affine, Polyhedron};
 use crate::values::{Congruences, ConstantSets, Constants, Intervals, Signs};
 use crate::weak::{Octagon, Zone};
@@ -25,5 +26,21 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 
 /// The top of a domain, or of a reduced product such as `interval+congruence`.
 pub fn top(name: &str) -> Option<State> {
-    DOMAINS.iter().find(|(own, _)| *own == name).map(|(_, top)| top())
+    let single = |name: &str| DOMAINS.iter().find(|(own, _)| *own == name).map(|(_, top)| top());
+    name.split('+').map(single).collect::<Option<_>>().map(product)
+}
+
+/// The top of the reduced product of some domains, given by their tops.
+pub fn product(mut tops: Vec<State>) -> State {
+    if tops.len() == 1 { tops.remove(0) } else { State::new(Product::new(tops)) }
+}
+
+/// The top of a domain that relates variables within small packs only. `fitted` chooses the packs.
+pub fn packed(top: State) -> State {
+    State::new(Packed::new(top))
+}
+
+/// The top of a domain that ignores tests and thresholds whose constant is at least `2^30` in size.
+pub fn modest(top: State) -> State {
+    State::new(Modest(top))
 }
