@@ -2,7 +2,7 @@
 
 use crate::State;
 use crate::combinators::{Modest, Packed, Product};
-use crate::relational::{Affine, Polyhedron};
+use crate::relational::{Affine, Grid, Polyhedron, SymbolicRange, Template};
 use crate::values::{Congruences, ConstantSets, Constants, Intervals, Signs};
 use crate::weak::{Octagon, Zone};
 
@@ -17,6 +17,9 @@ const DOMAINS: &[Entry] = &[
     ("zone", || State::new(Zone::top())),
     ("octagon", || State::new(Octagon::top())),
     ("affine", || State::new(Affine::top())),
+    ("grid", || State::new(Grid::top())),
+    ("symbolic-range", || State::new(SymbolicRange::top())),
+    ("template", || State::new(Template::top())),
     ("polyhedra", || State::new(Polyhedron::top())),
 ];
 

@@ -16,6 +16,7 @@ fn modest(constraints: &[Constraint]) -> Vec<Constraint> {
     constraints.iter().filter(|constraint| is_modest(constraint)).cloned().collect()
 }
 
+/// Walks down from the limit. Thresholds that are almost equal count as one.
 fn modest_thresholds(thresholds: &Thresholds) -> Thresholds {
     let next =
         |last: &Num| thresholds.below(&(last - Num::ratio(1, 1 << 20))).filter(|n| !n.is_negative()).cloned();

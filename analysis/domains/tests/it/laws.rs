@@ -65,7 +65,9 @@ fn constraints_say_all_that_is_known() {
     let exact = holds_domains::registry::top("polyhedra+congruence").expect("the name is known");
     for_each_domain(20, |name, source| {
         let a = source.sample().state;
-        let mut again = if name.starts_with("modest") { exact.clone() } else { source.top.clone() };
+        // A set cannot hold its own hull, and a modest domain ignores huge bounds.
+        let deaf = name.starts_with("modest") || a.clauses().iter().any(|clause| clause.len() > 1);
+        let mut again = if deaf { exact.clone() } else { source.top.clone() };
         again.assume_all(&a.constraints());
         for constraint in a.constraints() {
             assert!(a.entails(&constraint), "{name}: {constraint:?} of {a:?}");
