@@ -1,7 +1,12 @@
 //! What a caller knows about a function.
 
+use std::sync::Arc;
+
 use holds_domains::Var;
-use holds_program::{ArrayId, Cond, Parameter};
+use holds_program::{Action, Argument, ArrayId, Call, Cond, Function, Parameter};
+
+use crate::layer::Layer;
+use crate::plan::Plan;
 
 /// Stated over the callee's own variables and arrays.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
@@ -16,4 +21,66 @@ pub struct Summary {
     pub ensures: Vec<Cond>,
     /// What else holds on return. An array means its contents at that time.
     pub inferred: Vec<Cond>,
+}
+
+/// A summary keeps its cases apart if there are at most this many.
+const MOST_CASES: usize = 4;
+
+impl Summary {
+    /// What the layers say at the exit.
+    pub(crate) fn read_off(layers: &[Arc<Layer>]) -> Summary {
+        let plan = &layers[0].plan;
+        let mut summary = Summary::with_facts(&plan.graph, written_arrays(plan), Vec::new());
+        let vars = summary.vars();
+        summary.inferred =
+            layers.iter().flat_map(|layer| layer.facts_about(plan.graph.exit, &vars, MOST_CASES)).collect();
+        summary
+    }
+
+    /// Only the contract is known.
+    pub(crate) fn unknown(function: &Function) -> Summary {
+        let arrays =
+            function.array_ids().filter(|array| function.parameters.contains(&Parameter::Array(*array)));
+        Summary::with_facts(function, arrays.collect(), Vec::new())
+    }
+
+    pub(crate) fn with_facts(function: &Function, writes: Vec<ArrayId>, inferred: Vec<Cond>) -> Summary {
+        Summary {
+            parameters: function.parameters.clone(),
+            inputs: function.inputs(),
+            results: function.results.clone(),
+            writes,
+            ensures: function.ensures.clone(),
+            inferred,
+        }
+    }
+
+    pub(crate) fn vars(&self) -> Vec<Var> {
+        [&self.inputs[..], &self.results].concat()
+    }
+
+    /// Whether the call has the shape of this function's.
+    pub(crate) fn fits(&self, call: &Call) -> bool {
+        let same_kind = |(parameter, argument)| {
+            matches!(
+                (parameter, argument),
+                (&Parameter::Scalar(_), &Argument::Scalar(_)) | (&Parameter::Array(_), &Argument::Array(_))
+            )
+        };
+        (self.parameters.len(), self.results.len()) == (call.arguments.len(), call.results.len())
+            && self.parameters.iter().zip(&call.arguments).all(same_kind)
+    }
+}
+
+/// The array parameters that the function, or one that it calls, may write.
+pub(crate) fn written_arrays(plan: &Plan) -> Vec<ArrayId> {
+    let written = plan.actions().filter_map(|action| match action {
+        Action::Store { array, .. } | Action::ForgetArray(array) => Some(*array),
+        _ => None,
+    });
+    let mut written: Vec<ArrayId> =
+        written.filter(|array| plan.graph.parameters.contains(&Parameter::Array(*array))).collect();
+    written.sort();
+    written.dedup();
+    written
 }

@@ -1,0 +1,112 @@
+//! What `auto` means: a cheap start for every function, and a ladder of dearer steps for open checks.
+
+use holds_program::{Action, Binary, Cond, Expr};
+
+use crate::Settings;
+use crate::Technique::{self, Accelerate, Guided, Packing, Partition, Powerset, Segments, Unroll, Views};
+use crate::plan::{Kept, Plan};
+use crate::space::accumulated;
+use crate::strategy::Strategy;
+
+/// Functions that keep more variables than this at once get a packed domain.
+const MOST_RELATED: usize = 32;
+const MOST_EDGES_FOR_CASES: usize = 120;
+const STEP_BUDGET: u64 = 150_000;
+
+pub(crate) enum Step {
+    Domain(Strategy),
+    /// The long search for counterexamples.
+    Search,
+    /// Starts again on the graph with its callees copied in.
+    Inline,
+}
+
+/// The strategies that every function gets, for its hints and its summary.
+pub(crate) fn opening(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Strategy> {
+    if let Some(domain) = &settings.domain {
+        return vec![Strategy::new(domain, settings.techniques.iter().copied())];
+    }
+    let has_loops = !plan.order.heads.is_empty();
+    let (domain, mut techniques) = match kept.widest() {
+        ..=MOST_RELATED if has_loops => ("octagon+affine+congruence", vec![]),
+        ..=MOST_RELATED if plan.graph.edges.len() <= MOST_EDGES_FOR_CASES => {
+            ("octagon+affine", vec![Partition])
+        }
+        ..=MOST_RELATED => ("octagon+affine", vec![]),
+        _ => ("octagon", vec![Packing]),
+    };
+    if kept.widest() <= MOST_RELATED && plan.actions().any(sets_elements) {
+        techniques.push(Segments);
+    }
+    techniques.extend(&settings.techniques);
+    let mut strategies =
+        vec![Strategy { delay: 1, solves_checks: true, predicates: 0, ..Strategy::new(domain, techniques) }];
+    if kept.widest() <= MOST_RELATED && !accumulated(plan).is_empty() {
+        strategies.push(Strategy { learns_from_overflow: false, ..Strategy::new("affine", [Views]) });
+    }
+    strategies
+}
+
+pub(crate) fn for_recursion(plan: &Plan, kept: &Kept, settings: &Settings) -> Strategy {
+    let mut strategy = opening(plan, kept, settings).remove(0);
+    strategy.techniques.remove(&Packing);
+    strategy
+}
+
+/// The steps after the opening, cheapest first. `kept` has what the open checks depend on.
+pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Step> {
+    if settings.domain.is_some() {
+        return vec![Step::Search];
+    }
+    let has_loops = !plan.order.heads.is_empty();
+    let is_relevant = |action: &&Action| plan.uses(action).iter().all(|var| kept.is_ever_kept(*var));
+    let multiplies = plan.actions().filter(is_relevant).any(multiplies);
+    let mut always: Vec<Technique> = settings.techniques.iter().copied().collect();
+    always.extend(plan.actions().filter(is_relevant).any(reads_elements).then_some(Segments));
+    always.extend((kept.widest() > MOST_RELATED).then_some(Packing));
+    let strategy = |domain: &str, techniques: &[Technique], predicates: usize| Strategy {
+        predicates,
+        solves_checks: true,
+        learns_from_overflow: false,
+        budget: STEP_BUDGET,
+        ..Strategy::new(domain, always.iter().chain(techniques).copied())
+    };
+    let convex = "polyhedra+congruence";
+    let mut steps = Vec::new();
+    let mut add = |wanted: bool, step: Step| steps.extend(wanted.then_some(step));
+    add(has_loops, Step::Domain(strategy(convex, &[], 0)));
+    add(multiplies, Step::Domain(strategy("affine+interval", &[Views], 0)));
+    add(true, Step::Domain(strategy(convex, &[Partition], 0)));
+    add(multiplies, Step::Domain(strategy("polyhedra", &[Views], 0)));
+    add(true, Step::Search);
+    add(has_loops, Step::Domain(strategy(convex, &[Partition], 3)));
+    add(has_loops, Step::Domain(strategy(convex, &[Guided, Accelerate], 0)));
+    add(has_loops, Step::Domain(strategy(convex, &[Unroll, Partition], 0)));
+    add(has_loops, Step::Domain(strategy("polyhedra+grid", &[Partition], 5)));
+    add(has_loops, Step::Domain(strategy("octagon+constant-set", &[Powerset], 0)));
+    add(has_loops, Step::Domain(strategy(convex, &[Guided, Partition], 0)));
+    add(multiplies, Step::Domain(strategy("polyhedra", &[Views, Partition], 1)));
+    add(plan.graph.calls().next().is_some(), Step::Inline);
+    steps
+}
+
+fn sets_elements(action: &Action) -> bool {
+    let mut has_slice = false;
+    action
+        .condition()
+        .into_iter()
+        .for_each(|condition| condition.walk_parts(&mut |part| has_slice |= matches!(part, Cond::All(..))));
+    has_slice || matches!(action, Action::Store { .. })
+}
+
+fn reads_elements(action: &Action) -> bool {
+    let mut reads = false;
+    action.walk(&mut |part| reads |= matches!(part, Expr::Element(..)));
+    reads
+}
+
+fn multiplies(action: &Action) -> bool {
+    let mut found = false;
+    action.walk(&mut |part| found |= matches!(part, Expr::Binary(Binary::Mul, a, b) if a.as_const().is_none() && b.as_const().is_none()));
+    found
+}

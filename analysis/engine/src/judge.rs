@@ -1,0 +1,203 @@
+//! Judging a function's checks: proofs and searches in turn, until none is open or nothing is left to try.
+
+use std::sync::Arc;
+
+use holds_program::{Cancelled, CheckId, Function};
+
+use crate::analysis::Reading;
+use crate::auto::{self, Step};
+use crate::inline::Inlined;
+use crate::plan::Kept;
+use crate::recursion::{self, Assuming};
+use crate::trial::Trial;
+use crate::{Analysis, Context, Effort, Origin, Outcome, Summary, search};
+
+/// Analyses functions that call each other, or one function, each for all arguments that meet its contract.
+pub fn analyse(group: &[Arc<Function>], context: Context) -> Result<Vec<Analysis>, Cancelled> {
+    let is_recursive =
+        group.len() > 1 || group.iter().any(|own| own.calls().any(|call| call.callee == own.name));
+    if !is_recursive {
+        return group
+            .iter()
+            .map(|function| Ok(judge(Inlined::alone(function), context)?.remove(0)))
+            .collect();
+    }
+    let summaries = recursion::summarise(group, context)?;
+    let callees = Assuming { outer: context.callees, group, summaries: &summaries };
+    let analyse_member = |(function, summary): (&Arc<Function>, &Arc<Summary>)| {
+        let analysis = judge(Inlined::alone(function), Context { callees: &callees, ..context })?.remove(0);
+        Ok(Analysis { summary: summary.clone(), ..analysis })
+    };
+    group.iter().zip(&summaries).map(analyse_member).collect()
+}
+
+/// Analyses `root`, and after it each internal function that it reaches, for the calls that reach it.
+pub fn analyse_reached(root: &Arc<Function>, context: Context) -> Result<Vec<Analysis>, Cancelled> {
+    judge(Inlined::new(root, context.callees, false), context)
+}
+
+struct Judge<'a> {
+    context: Context<'a>,
+    /// The root first.
+    functions: Vec<Arc<Function>>,
+    targets: Vec<(Origin<CheckId>, Outcome)>,
+    /// The last one is in progress.
+    trials: Vec<Trial>,
+    has_searched: bool,
+}
+
+fn judge(inlined: Inlined, context: Context) -> Result<Vec<Analysis>, Cancelled> {
+    let mut functions: Vec<Arc<Function>> = Vec::new();
+    for placement in &inlined.placements {
+        if functions.iter().all(|seen| seen.name != placement.function.name) {
+            functions.push(placement.function.clone());
+        }
+    }
+    let checks =
+        functions.iter().flat_map(|own| (0..own.checks.len()).map(|id| Origin::new(own, CheckId::new(id))));
+    let targets = checks.map(|target| (target, Outcome::Pending)).collect();
+    let mut judge = Judge { context, functions, targets, trials: Vec::new(), has_searched: false };
+    judge.open(inlined)?;
+    let summary = Arc::new(Summary::read_off(&judge.trials[0].layers));
+    judge.search(Effort::Quick)?;
+    if context.effort == Effort::Full {
+        judge.climb()?;
+        judge
+            .targets
+            .iter_mut()
+            .filter(|(_, outcome)| *outcome == Outcome::Pending)
+            .for_each(|(_, outcome)| *outcome = Outcome::Unproved);
+    }
+    Ok(judge.into_analyses(summary))
+}
+
+impl Judge<'_> {
+    fn trial(&mut self) -> &mut Trial {
+        self.trials.last_mut().expect("a trial is open")
+    }
+
+    fn open_targets(&self) -> Vec<Origin<CheckId>> {
+        self.targets
+            .iter()
+            .filter(|(_, outcome)| *outcome == Outcome::Pending)
+            .map(|(target, _)| target.clone())
+            .collect()
+    }
+
+    /// The checks of the present graph that stand between an open target and its proof.
+    fn open_checks(&self) -> Vec<CheckId> {
+        let trial = self.trials.last().expect("a trial is open");
+        let targets = self.open_targets();
+        targets
+            .iter()
+            .flat_map(|target| trial.copies(target))
+            .filter(|copy| !trial.outcomes[copy.index()].is_safe())
+            .collect()
+    }
+
+    fn record_proofs(&mut self) {
+        let trial = self.trials.last().expect("a trial is open");
+        for (target, outcome) in self.targets.iter_mut().filter(|(_, outcome)| *outcome == Outcome::Pending) {
+            *outcome = trial.outcome(target);
+        }
+    }
+
+    /// Starts a trial with the strategies that every graph gets.
+    fn open(&mut self, inlined: Inlined) -> Result<(), Cancelled> {
+        let Context { callees, settings, cancel, .. } = self.context;
+        self.trials.push(Trial::new(inlined, callees));
+        let kept = Arc::new(Kept::everything(&self.trial().plan));
+        for strategy in auto::opening(&self.trial().plan, &kept, settings) {
+            let checks = self.open_checks();
+            self.trial().add_layer(strategy, kept.clone(), &checks, cancel)?;
+        }
+        let trial = self.trial();
+        trial.useful = trial.layers.len();
+        self.record_proofs();
+        Ok(())
+    }
+
+    fn climb(&mut self) -> Result<(), Cancelled> {
+        let mut checks = self.open_checks();
+        if checks.is_empty() {
+            return Ok(());
+        }
+        let (plan, cancel) = (self.trial().plan.clone(), self.context.cancel);
+        let mut kept = Arc::new(Kept::for_checks(&plan, &checks));
+        for step in auto::ladder(&plan, &kept, self.context.settings) {
+            match step {
+                Step::Domain(strategy) => self.trial().add_layer(strategy, kept.clone(), &checks, cancel)?,
+                Step::Search if !self.has_searched => self.search(Effort::Full)?,
+                Step::Inline if self.trials.len() == 1 => self.climb_inlined()?,
+                Step::Search | Step::Inline => {}
+            }
+            self.record_proofs();
+            let open = self.open_checks();
+            if open.is_empty() {
+                break;
+            }
+            if open != checks {
+                (kept, checks) = (Arc::new(Kept::for_checks(&plan, &open)), open);
+            }
+        }
+        Ok(())
+    }
+
+    fn climb_inlined(&mut self) -> Result<(), Cancelled> {
+        let inlined = Inlined::new(&self.functions[0], self.context.callees, true);
+        if inlined.placements.len() > self.trials[0].inlined.placements.len() {
+            self.open(inlined)?;
+            self.climb()?;
+        }
+        Ok(())
+    }
+
+    fn search(&mut self, effort: Effort) -> Result<(), Cancelled> {
+        self.has_searched |= effort == Effort::Full;
+        let open = self.open_targets();
+        if open.is_empty() {
+            return Ok(());
+        }
+        let found = search::refute(
+            &self.functions[0],
+            &open,
+            self.context.callees,
+            effort,
+            None,
+            self.context.cancel,
+        )?;
+        for (broken, counterexample) in found {
+            if let Some((_, outcome)) = self.targets.iter_mut().find(|(target, _)| *target == broken) {
+                *outcome = Outcome::Fails(Arc::new(counterexample));
+            }
+        }
+        Ok(())
+    }
+
+    fn into_analyses(self, summary: Arc<Summary>) -> Vec<Analysis> {
+        let first = &self.trials[0];
+        let proofs: Vec<_> = self.trials.iter().map(|trial| Arc::new(trial.proof())).collect();
+        let analysis = |(at, function): (usize, &Arc<Function>)| {
+            let own = self.targets.iter().filter(|(target, _)| target.function == function.name);
+            let placements =
+                first.inlined.placements.iter().filter(|placement| placement.function.name == function.name);
+            let given = || {
+                self.context
+                    .callees
+                    .summary(&function.name)
+                    .unwrap_or_else(|| Arc::new(Summary::unknown(function)))
+            };
+            Analysis {
+                function: function.clone(),
+                outcomes: own.map(|(_, outcome)| outcome.clone()).collect(),
+                summary: if at == 0 { summary.clone() } else { given() },
+                out_of_budget: first.layers[0].out_of_budget,
+                proofs: proofs.clone(),
+                readings: placements
+                    .map(|placement| Reading::new(placement, &proofs[0], self.context.settings))
+                    .collect(),
+            }
+        };
+        self.functions.iter().enumerate().map(analysis).collect()
+    }
+}

@@ -1,0 +1,114 @@
+//! Everything that has been shown about one graph, layer upon layer.
+
+use std::sync::Arc;
+
+use holds_program::{Cancel, Cancelled, CheckId, EdgeId, NodeId};
+
+use crate::inline::Inlined;
+use crate::layer::{Layer, Verdict};
+use crate::plan::{Kept, Plan};
+use crate::strategy::Strategy;
+use crate::{Callees, Origin, Outcome, Proof};
+
+pub(crate) struct Trial {
+    pub inlined: Inlined,
+    pub plan: Arc<Plan>,
+    /// Each relies on those before it.
+    pub layers: Vec<Arc<Layer>>,
+    /// For each check of the graph; `Pending` while it is open.
+    pub outcomes: Vec<Outcome>,
+    /// How many of the layers were needed for the last proof.
+    pub useful: usize,
+}
+
+impl Trial {
+    pub fn new(inlined: Inlined, callees: &dyn Callees) -> Trial {
+        let plan = Arc::new(Plan::new(inlined.graph.clone(), callees));
+        Trial {
+            outcomes: vec![Outcome::Pending; plan.graph.checks.len()],
+            plan,
+            layers: Vec::new(),
+            useful: 0,
+            inlined,
+        }
+    }
+
+    /// The checks of the graph that stand for a written one.
+    pub fn copies(&self, target: &Origin<CheckId>) -> impl Iterator<Item = CheckId> {
+        let placements =
+            self.inlined.placements.iter().filter(|placement| placement.function.name == target.function);
+        placements.map(|placement| placement.check(target.id))
+    }
+
+    /// Safe if every copy is, and proved if one of them can be reached.
+    pub fn outcome(&self, target: &Origin<CheckId>) -> Outcome {
+        let rank = |outcome: &&Outcome| (!outcome.is_safe(), matches!(outcome, Outcome::Proved { .. }));
+        self.copies(target)
+            .map(|copy| &self.outcomes[copy.index()])
+            .max_by_key(rank)
+            .cloned()
+            .unwrap_or(Outcome::Pending)
+    }
+
+    /// Analyses with one more strategy, and tries the checks with it.
+    pub fn add_layer(
+        &mut self,
+        strategy: Strategy,
+        kept: Arc<Kept>,
+        checks: &[CheckId],
+        cancel: &Cancel,
+    ) -> Result<(), Cancelled> {
+        let by: Arc<str> = strategy.name().into();
+        let layer = Layer::compute(self.plan.clone(), kept, strategy, &self.layers, cancel)?;
+        for (check, verdict) in checks.iter().zip(layer.verdicts(checks, cancel)?) {
+            self.outcomes[check.index()] = match verdict {
+                Verdict::Open => continue,
+                Verdict::Proved => Outcome::Proved { by: by.clone() },
+                Verdict::Unreachable => Outcome::Unreachable { by: by.clone() },
+            };
+            self.useful = self.layers.len() + 1;
+        }
+        self.layers.push(Arc::new(layer));
+        Ok(())
+    }
+
+    pub fn proof(&self) -> Proof {
+        let graph = &self.plan.graph;
+        let root = &self.inlined.placements[0].function;
+        let mut edge_origins = vec![None; graph.edges.len()];
+        let mut node_origins: Vec<Option<Origin<NodeId>>> = vec![None; graph.nodes.len()];
+        let mut check_origins = Vec::new();
+        for placement in &self.inlined.placements {
+            let function = &placement.function;
+            for (own, placed) in placement.edges.iter().enumerate() {
+                edge_origins[placed.index()] = Some(Origin::new(function, EdgeId::new(own)));
+            }
+            for own in (0..function.nodes.len()).map(NodeId::new) {
+                node_origins[placement.node(own).index()] = Some(Origin::new(function, own));
+            }
+            check_origins
+                .extend((0..function.checks.len()).map(|own| Origin::new(function, CheckId::new(own))));
+        }
+        // A node that passes arguments or results counts as the one before it.
+        for edge in self.plan.edges().map(|edge| graph.edge(edge)) {
+            if node_origins[edge.to.index()].is_none() {
+                node_origins[edge.to.index()] = node_origins[edge.from.index()].clone();
+            }
+        }
+        Proof {
+            graph: graph.clone(),
+            edge_origins,
+            node_origins: node_origins
+                .into_iter()
+                .map(|origin| origin.unwrap_or(Origin::new(root, root.entry)))
+                .collect(),
+            check_origins,
+            proved: (0..graph.checks.len())
+                .map(CheckId::new)
+                .filter(|check| self.outcomes[check.index()].is_safe())
+                .collect(),
+            summaries: self.plan.summaries.clone(),
+            layers: self.layers[..self.useful].to_vec(),
+        }
+    }
+}
