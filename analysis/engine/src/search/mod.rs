@@ -3,16 +3,18 @@
 //! Whatever proposes a run, only the interpreter's word makes it a counterexample.
 
 mod hunt;
+mod random;
 mod sampler;
 mod shrink;
 
 use std::sync::Arc;
 
-use holds_program::interpreter::{Ending, Failure, Frame, Interpreter, Limit, Limits, Run, Value};
+use holds_program::interpreter::{Ending, Failure, Frame, Interpreter, Limits, Recorded, Run, Value};
 use holds_program::{Cancel, Cancelled, CheckId, Cond, Function, Functions, Name, NodeId};
 
-use crate::{Effort, Origin};
+use crate::{Effort, Origin, symbolic};
 pub(crate) use hunt::Hunt;
+use random::try_random_runs;
 use sampler::Sampler;
 
 /// A run that was replayed and breaks a check.
@@ -47,17 +49,11 @@ pub struct Sampling {
     pub steps: u64,
 }
 
-/// Work, in the interpreter's steps.
-struct Budget {
-    runs: u64,
-    steps: u64,
-    /// For a program that has only one run.
-    only_run: u64,
-}
-
-const QUICK: Budget = Budget { runs: 64, steps: 10_000, only_run: 10_000 };
-const FULL: Budget = Budget { runs: 1500, steps: 600_000, only_run: 4_000_000 };
-const SEARCH_LIMITS: Limits = Limits { steps: 0, depth: 20_000, digits: 400 };
+/// The steps allowed to a program that has only one run.
+const ONLY_RUN_STEPS: u64 = 4_000_000;
+/// Symbolic execution enters only so many functions, nearest first.
+pub(crate) const MOST_FUNCTIONS: usize = 256;
+pub(crate) const SEARCH_LIMITS: Limits = Limits { steps: 0, depth: 20_000, digits: 400 };
 
 /// Counterexamples for some of the targets, which may lie in callees. Each run starts in `entry`, meets its
 /// `requires`, and has the target as its first failure.
@@ -71,36 +67,44 @@ pub(crate) fn refute(
 ) -> Result<Vec<(Origin<CheckId>, Counterexample)>, Cancelled> {
     let mut hunt = Hunt::new(entry, targets, functions, effort, cancel);
     let mut sampler = Sampler::new(entry, functions, 0);
-    try_random_runs(&mut hunt, &mut sampler, &QUICK)?;
-    if effort == Effort::Full {
-        let _ = guide;
-        try_random_runs(&mut hunt, &mut sampler, &FULL)?;
+    let settled = try_random_runs(&mut hunt, &mut sampler, &random::QUICK)?;
+    if effort == Effort::Full && !settled && !hunt.open().is_empty() {
+        symbolic::refute(&mut hunt, entry, functions, guide, cancel)?;
+        try_random_runs(&mut hunt, &mut sampler, &random::FULL)?;
     }
     Ok(hunt.into_counterexamples())
 }
 
-/// Most runs are short. Each fourth may be four times as long, each sixteenth sixteen times, and so on.
-fn try_random_runs(hunt: &mut Hunt, sampler: &mut Sampler, budget: &Budget) -> Result<(), Cancelled> {
-    let mut left = budget.steps;
-    for turn in 1..=budget.runs {
-        if hunt.open().is_empty() || left == 0 {
-            break;
-        }
-        let arguments = sampler.arguments(hunt.interpreter());
-        let steps = (400 << (turn.trailing_zeros() & !1)).min(left);
-        let mut run = hunt.attempt(&arguments, sampler.chooser(), steps)?;
-        left = left.saturating_sub(run.steps);
-        if arguments.is_empty() && run.choices.is_empty() {
-            if run.ending == Ending::LimitReached(Limit::Steps) {
-                run = hunt.attempt(&[], sampler.chooser(), budget.only_run)?;
-                left = left.saturating_sub(run.steps);
-            }
-            if run.choices.is_empty() {
-                break;
+/// The checks of `entry` and its callees that no run from `entry` breaks, found by following every run to its
+/// end. Empty if that cannot be done: there are too many paths, or one meets a limit or an unknown value.
+pub fn exhaust(
+    entry: &Arc<Function>,
+    functions: &dyn Functions,
+    cancel: &Cancel,
+) -> Result<Vec<Origin<CheckId>>, Cancelled> {
+    let mut checks = Vec::new();
+    for function in call_tree(entry, functions, MOST_FUNCTIONS) {
+        let ids = (0..function.checks.len()).map(CheckId::new);
+        checks.extend(ids.map(|id| Origin { function: function.name.clone(), id }));
+    }
+    if entry.parameters.is_empty() {
+        let mut interpreter = Interpreter::new(functions, cancel);
+        for steps in [10_000, ONLY_RUN_STEPS] {
+            interpreter.limits = Limits { steps, ..SEARCH_LIMITS };
+            let run = interpreter.run(entry, &[], &mut Recorded::new(&[]))?;
+            match run.ending {
+                _ if !run.choices.is_empty() => break,
+                Ending::Returned { .. } | Ending::AssumptionFalse { .. } => return Ok(checks),
+                Ending::Failed(failure) => {
+                    checks.retain(|check| !hunt::breaks(&failure, check));
+                    return Ok(checks);
+                }
+                _ if steps == ONLY_RUN_STEPS => return Ok(Vec::new()),
+                _ => {}
             }
         }
     }
-    Ok(())
+    symbolic::never_failing(entry, checks, functions, cancel)
 }
 
 /// Seeded runs that meet the `requires` of `entry`; fewer than asked for if such arguments are hard to find.

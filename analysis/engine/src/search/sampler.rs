@@ -23,6 +23,8 @@ pub(super) struct Sampler<'a> {
     inputs: Vec<Var>,
     values: Random,
     random: fastrand::Rng,
+    /// What drawing and mending have cost, in the interpreter's steps.
+    work: u64,
 }
 
 impl<'a> Sampler<'a> {
@@ -36,19 +38,26 @@ impl<'a> Sampler<'a> {
         constants.sort();
         constants.dedup();
         let random = fastrand::Rng::with_seed(!seed);
-        Sampler { entry, inputs: entry.inputs(), values: Random::new(seed, constants), random }
+        Sampler { entry, inputs: entry.inputs(), values: Random::new(seed, constants), random, work: 0 }
     }
 
     pub fn chooser(&mut self) -> &mut Random {
         &mut self.values
     }
 
+    /// The work done since the last call.
+    pub fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.work)
+    }
+
     /// Arguments for the next run. They meet the `requires` unless mending failed.
     pub fn arguments(&mut self, interpreter: &mut Interpreter) -> Vec<Value> {
         self.values.change_habits();
         let entry = self.entry;
+        self.work += 20 + 10 * entry.parameters.len() as u64;
         let mut arguments: Vec<_> = entry.parameters.iter().map(|parameter| self.draw(*parameter)).collect();
         for _ in 0..if entry.requires.is_empty() { 0 } else { MOST_REPAIRS } {
+            self.work += 25;
             let frame = interpreter.at_entry(entry, &arguments);
             let Some(broken) = entry.requires.iter().find(|clause| frame.test(clause) == Some(false)) else {
                 break;

@@ -13,7 +13,7 @@ pub struct Choice {
     pub ty: Type,
     pub low: Option<Num>,
     pub high: Option<Num>,
-    /// For the first read of an element: how many arrays the run made before its array, and its index.
+    /// For the first read of an element: how many arrays without a fill came before its array, and its index.
     pub element: Option<(u64, Num)>,
 }
 

@@ -8,6 +8,7 @@ use holds_domains::{Num, Var};
 use super::code::{Code, Step};
 use super::evaluate::{Evaluated, Evaluator, Interruption};
 use super::leap::{Leap, leap};
+use super::memo::Memo;
 use super::memory::{Place, Slot};
 use super::{Choice, Chooser, Ending, Failure, Frame, Interpreter, Limit, Run, Value};
 use crate::{
@@ -18,6 +19,8 @@ use crate::{
 const PATIENCE: u64 = 4096;
 /// Steps before the first try at a leap, and after one that worked.
 const RUN_UP: u64 = 48;
+/// The steps from which a call's results are kept.
+const WORTH_REMEMBERING: u64 = 100;
 /// The most variables that the calls in progress may have between them.
 const MOST_SLOTS: usize = 1 << 23;
 
@@ -28,6 +31,9 @@ struct Caller {
     code: Rc<Code>,
     place: Place,
     edge: EdgeId,
+    /// The run's steps and its [`Machine::effects`] when the call began.
+    steps: u64,
+    effects: u64,
 }
 
 pub(super) struct Machine<'r, 'a> {
@@ -39,7 +45,10 @@ pub(super) struct Machine<'r, 'a> {
     callers: Vec<Caller>,
     choices: Vec<Value>,
     steps: u64,
-    arrays_made: u64,
+    /// How many arrays were made without a fill.
+    unfilled: u64,
+    /// `None` while an observer has to see every call.
+    memo: Option<Memo>,
     next_leap: u64,
     /// The wait after the next leap that does not work. It grows, so that tries stay a small part of a run.
     leap_delay: u64,
@@ -65,7 +74,8 @@ impl<'r, 'a> Machine<'r, 'a> {
             callers: Vec::new(),
             choices: Vec::new(),
             steps: 0,
-            arrays_made: 0,
+            unfilled: 0,
+            memo: None,
             next_leap: RUN_UP,
             leap_delay: RUN_UP,
         }
@@ -73,6 +83,7 @@ impl<'r, 'a> Machine<'r, 'a> {
 
     pub fn run(mut self, mut observer: Option<&mut dyn FnMut(&Frame)>) -> Result<Run, Cancelled> {
         let most = self.interpreter.limits.steps;
+        self.memo = observer.is_none().then(Memo::default);
         let ending = 'run: loop {
             self.interpreter.cancel.check()?;
             if self.steps >= most {
@@ -225,9 +236,9 @@ impl<'r, 'a> Machine<'r, 'a> {
         let fill = fill.map_or(Ok(Slot::Unchosen), |fill| self.evaluate(fill))?;
         self.set(function.array(array).length, Slot::Known(length.clone()));
         let elements = self.interpreter.memory.array_mut(self.place, array);
+        elements.serial = self.unfilled;
+        self.unfilled += u64::from(fill == Slot::Unchosen);
         elements.reset(length, fill);
-        elements.serial = self.arrays_made;
-        self.arrays_made += 1;
         Ok(())
     }
 
@@ -269,14 +280,29 @@ impl<'r, 'a> Machine<'r, 'a> {
             };
             self.interpreter.memory.slots[place.slots + var.index()] = value;
         }
-        self.node = callee.entry;
-        let code = std::mem::replace(&mut self.code, code);
-        self.callers.push(Caller { code, place: std::mem::replace(&mut self.place, place), edge });
+        let slots = &mut self.interpreter.memory.slots[place.slots..];
+        let known = self.memo.as_ref().is_some_and(|memo| memo.recall(callee, slots));
+        self.node = if known { callee.exit } else { callee.entry };
+        let (code, place) =
+            (std::mem::replace(&mut self.code, code), std::mem::replace(&mut self.place, place));
+        self.callers.push(Caller { code, place, edge, steps: self.steps, effects: self.effects() });
         Ok(())
+    }
+
+    /// Grows with each thing that a call does besides computing its results.
+    fn effects(&self) -> u64 {
+        self.choices.len() as u64 + self.unfilled
     }
 
     fn finish(&mut self, function: &Function) -> Flow<()> {
         let Some(caller) = self.callers.pop() else { return Err(self.returned(function)) };
+        if self.steps - caller.steps >= WORTH_REMEMBERING
+            && self.effects() == caller.effects
+            && let Some(memo) = &mut self.memo
+        {
+            memo.remember(function, self.interpreter.memory.view(self.place).slots);
+            self.steps += 8;
+        }
         let edge = caller.code.function.edge(caller.edge);
         let memory = &mut self.interpreter.memory;
         if let Action::Call(call) = &edge.action {

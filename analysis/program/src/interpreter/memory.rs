@@ -19,7 +19,7 @@ pub(super) enum Slot {
 #[derive(Default)]
 pub(super) struct Elements {
     pub length: Num,
-    /// How many arrays the run made before this one.
+    /// How many arrays the run made without a fill before this one.
     pub serial: u64,
     /// The first elements.
     dense: Vec<Slot>,

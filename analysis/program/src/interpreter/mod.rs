@@ -9,6 +9,7 @@ mod evaluate;
 mod frame;
 mod leap;
 mod machine;
+mod memo;
 mod memory;
 #[cfg(test)]
 mod tests;

@@ -1,0 +1,89 @@
+//! Random runs: many short ones, and then some of those that were cut short, for longer.
+
+use holds_domains::Num;
+use holds_program::Cancelled;
+use holds_program::interpreter::{Choice, Chooser, Ending, Limit, Run, Value};
+
+use super::Hunt;
+use super::sampler::Sampler;
+
+/// Work, in the interpreter's steps.
+pub(super) struct Budget {
+    runs: u64,
+    /// For the short runs together.
+    steps: u64,
+    /// For each later round: how many runs go on, and for how many steps each.
+    rounds: &'static [(usize, u64)],
+    /// For a program that has only one run.
+    only_run: u64,
+}
+
+pub(super) const QUICK: Budget = Budget { runs: 64, steps: 10_000, rounds: &[], only_run: 10_000 };
+pub(super) const FULL: Budget = Budget {
+    runs: 1500,
+    steps: 400_000,
+    rounds: &[(24, 25_000), (2, 600_000)],
+    only_run: super::ONLY_RUN_STEPS,
+};
+
+/// Runs count as the same if they agree in their arguments and so many choices.
+const TELLING_CHOICES: usize = 6;
+
+/// The arguments and the first choices of a run that was cut short.
+#[derive(PartialEq)]
+struct Opening(Vec<Value>, Vec<Value>);
+
+/// Repeats an opening, and then chooses at random.
+struct Resumed<'a>(std::slice::Iter<'a, Value>, &'a mut dyn Chooser);
+
+impl Chooser for Resumed<'_> {
+    fn choose(&mut self, choice: &Choice) -> Num {
+        self.0.next().and_then(Value::number).unwrap_or_else(|| self.1.choose(choice))
+    }
+}
+
+fn was_cut(run: &Run) -> bool {
+    run.ending == Ending::LimitReached(Limit::Steps)
+}
+
+/// Returns whether the function has one run only, and that was followed to its end.
+pub(super) fn try_random_runs(
+    hunt: &mut Hunt,
+    sampler: &mut Sampler,
+    budget: &Budget,
+) -> Result<bool, Cancelled> {
+    let (mut left, mut openings) = (budget.steps, Vec::new());
+    let most_kept = budget.rounds.first().map_or(0, |(runs, _)| *runs);
+    for turn in 1..=budget.runs {
+        if hunt.open().is_empty() || left == 0 {
+            break;
+        }
+        let arguments = sampler.arguments(hunt.interpreter());
+        // Each fourth run may be four times as long, each sixteenth sixteen times, and so on.
+        let steps = (400 << (turn.trailing_zeros() & !1)).min(left);
+        let mut run = hunt.attempt(&arguments, sampler.chooser(), steps)?;
+        if arguments.is_empty() && run.choices.is_empty() && was_cut(&run) {
+            run = hunt.attempt(&[], sampler.chooser(), budget.only_run)?;
+        }
+        if arguments.is_empty() && run.choices.is_empty() {
+            return Ok(!was_cut(&run));
+        }
+        left = left.saturating_sub(run.steps + sampler.take_work());
+        if was_cut(&run) && openings.len() < most_kept {
+            run.choices.truncate(TELLING_CHOICES);
+            let opening = Opening(arguments, run.choices);
+            if !openings.contains(&opening) {
+                openings.push(opening);
+            }
+        }
+    }
+    for (runs, steps) in budget.rounds {
+        for opening in std::mem::take(&mut openings).into_iter().take(*runs) {
+            let mut chooser = Resumed(opening.1.iter(), sampler.chooser());
+            if !hunt.open().is_empty() && was_cut(&hunt.attempt(&opening.0, &mut chooser, *steps)?) {
+                openings.push(opening);
+            }
+        }
+    }
+    Ok(false)
+}

@@ -1,0 +1,103 @@
+//! Mending the model of a path after constraints were added: by moving one symbol, or else with the solver.
+
+use std::collections::BTreeSet;
+
+use holds_domains::solver::{Answer, Budget, Formula};
+use holds_domains::{Constraint, Interval, Linear, Num, Var};
+
+use super::path::Path;
+use super::{Flow, Stop, products};
+
+/// The most work for one query.
+const QUERY_WORK: u64 = 250_000;
+/// How many symbols of a constraint are tried on their own.
+const MOST_MOVED: usize = 3;
+
+impl Path {
+    /// Adds the constraints, and finds a model again.
+    pub fn assume(&mut self, constraints: &[Constraint], budget: &mut Budget) -> Flow<()> {
+        budget.spend(25 * constraints.len());
+        for constraint in constraints {
+            match self.settles(constraint) {
+                Some(true) => {}
+                None if self.add(constraint) => {}
+                _ => return Err(Stop::Ended),
+            }
+        }
+        for constraint in constraints {
+            let mut newest = constraint.form().terms().iter().rev().take(MOST_MOVED);
+            if !self.holds(constraint) && !newest.any(|(symbol, _)| self.move_alone(*symbol, budget)) {
+                self.solve_around(constraint, budget)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the symbol a small value with which every range that mentions it is met, if there is one.
+    fn move_alone(&mut self, symbol: Var, budget: &mut Budget) -> bool {
+        budget.spend(self.ranges.len() / 4 + self.products.len());
+        if self.products.iter().any(|product| product.symbols().contains(&symbol)) {
+            return false;
+        }
+        let ranges: Vec<_> = self.ranges.iter().filter(|(form, _)| form.mentions(symbol)).collect();
+        let (mut allowed, mut holes) = (Interval::ALL, BTreeSet::new());
+        for (form, range) in ranges {
+            budget.spend(15 + 2 * range.holes.len());
+            let (rest, scale) = (self.value(&form.without(symbol)), Num::ONE / form.coefficient(symbol));
+            allowed = allowed.meet(&range.interval.minus(&Interval::point(rest.clone())).scaled(&scale));
+            holes.extend(range.holes.iter().map(|hole| (hole - &rest) * &scale));
+        }
+        let whole = allowed.integers();
+        let start = [whole.low_value(), whole.high_value()].into_iter().flatten().min_by_key(|end| end.abs());
+        let start = start.filter(|_| !whole.contains(&Num::ZERO)).cloned().unwrap_or_default();
+        let near =
+            (0..=holes.len() as i64).flat_map(|away| [away, -away]).map(|away| &start + Num::int(away));
+        let middle =
+            allowed.low_value().zip(allowed.high_value()).map(|(low, high)| (low + high) / Num::int(2));
+        let mut candidates = near.chain(middle.filter(|_| !symbol.is_integer()));
+        let found = candidates.find(|value| allowed.contains(value) && !holes.contains(value));
+        found.map(|value| self.set(symbol, value)).is_some()
+    }
+
+    /// Solves the part of the path condition that is linked to the constraint.
+    fn solve_around(&mut self, constraint: &Constraint, budget: &mut Budget) -> Flow<()> {
+        let symbols = self.linked(constraint.form(), budget);
+        let linked = |form: &Linear| form.vars().any(|symbol| symbols.contains(&symbol));
+        let ranges = self.ranges.iter().filter(|(form, _)| linked(form));
+        let parts: Vec<_> =
+            ranges.flat_map(|(form, range)| range.constraints(form)).map(Formula::from).collect();
+        let products: Vec<_> =
+            self.products.iter().filter(|product| symbols.contains(&product.result)).copied().collect();
+        match budget.lend(QUERY_WORK, |budget| products::solve(parts, &products, budget)) {
+            Answer::Sat(model) => {
+                symbols.into_iter().for_each(|symbol| self.set(symbol, model.value(symbol)))
+            }
+            Answer::Unsat => return Err(Stop::Ended),
+            Answer::Unknown => return Err(Stop::Lost),
+        }
+        Ok(())
+    }
+
+    fn linked(&self, form: &Linear, budget: &mut Budget) -> BTreeSet<Var> {
+        let forms =
+            self.ranges.keys().filter(|form| form.terms().len() > 1).map(|form| form.vars().collect());
+        let mut links: Vec<Vec<Var>> =
+            forms.chain(self.products.iter().map(|product| product.symbols().into())).collect();
+        let mut symbols: BTreeSet<_> = form.vars().collect();
+        budget.spend(self.ranges.len());
+        loop {
+            let before = links.len();
+            budget.spend(2 * before);
+            links.retain(|link| {
+                let touches = link.iter().any(|symbol| symbols.contains(symbol));
+                if touches {
+                    symbols.extend(link);
+                }
+                !touches
+            });
+            if links.len() == before {
+                return symbols;
+            }
+        }
+    }
+}
