@@ -13,6 +13,8 @@ mod inline;
 mod judge;
 mod layer;
 mod logic;
+#[cfg(test)]
+mod notation;
 mod order;
 mod plan;
 mod polynomial;

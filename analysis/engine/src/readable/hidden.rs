@@ -1,0 +1,93 @@
+//! What the source cannot say or a reader does not need: temporaries, the limits of machine types, and
+//! booleans used as numbers.
+
+use holds_domains::{Constraint, Linear, Num, Relation, Var};
+use holds_program::{Cond, Expr, Role, Type};
+
+use super::Simplifier;
+use super::system::is_equality;
+
+/// A bound this close to a multiple of the size of `int` comes from the type, not from the program.
+const NEAR_LIMIT: i64 = 1 << 12;
+
+impl Simplifier<'_> {
+    pub(super) fn without_hidden(&mut self, facts: &[Cond]) -> Vec<Cond> {
+        let mut facts = Cond::and(facts.iter().cloned()).conjuncts().to_vec();
+        if facts.iter().any(|fact| self.has_temporary(fact)) {
+            let constraints = facts.iter().filter_map(Cond::as_constraint).collect();
+            let Some(merged) = self.merge(constraints) else { return vec![Cond::Const(false)] };
+            facts.retain(|fact| fact.as_constraint().is_none());
+            facts.extend(merged.iter().map(Cond::from));
+            while let Some((var, value)) = self.solved_temporary(&facts) {
+                let mut replace = |part: &Expr| (*part == Expr::Var(var)).then(|| value.clone());
+                facts = facts.iter().map(|fact| fact.rewrite(&mut replace)).collect();
+            }
+        }
+        facts.iter().map(|fact| self.weakened(fact)).collect()
+    }
+
+    fn is_temporary(&self, var: Var) -> bool {
+        self.function.variables.get(var.index()).is_some_and(|variable| variable.role == Role::Temporary)
+    }
+
+    fn has_temporary(&self, fact: &Cond) -> bool {
+        fact.vars().into_iter().any(|var| self.is_temporary(var))
+    }
+
+    /// A temporary with its value, from the shortest equality that gives one.
+    fn solved_temporary(&self, facts: &[Cond]) -> Option<(Var, Expr)> {
+        let solve = |equality: Constraint| {
+            let form = equality.form();
+            let (var, factor) =
+                form.terms().iter().find(|(var, by)| self.is_temporary(*var) && by.abs().is_one())?;
+            let value = form.without(*var).scaled(&-factor);
+            (value.is_integral() || !var.is_integer()).then_some((*var, value))
+        };
+        let solutions = facts.iter().filter_map(Cond::as_constraint).filter(is_equality).filter_map(solve);
+        let (var, value): (Var, Linear) = solutions.min_by_key(|(_, value)| value.terms().len())?;
+        Some((var, Expr::from_linear(&value, Expr::Var)))
+    }
+
+    /// The fact with `true` for each part that is not to be shown.
+    fn weakened(&mut self, fact: &Cond) -> Cond {
+        match fact {
+            Cond::And(parts) => Cond::and(parts.iter().map(|part| self.weakened(part))),
+            Cond::Or(parts) => Cond::or(parts.iter().map(|part| self.weakened(part))),
+            _ if self.has_temporary(fact) => Cond::Const(true),
+            Cond::All(slice, body) => Cond::all((**slice).clone(), self.weakened(body)),
+            _ if self.dimensions.constraint(fact).is_some_and(|own| self.restates_a_limit(&own)) => {
+                Cond::Const(true)
+            }
+            _ => fact.clone(),
+        }
+    }
+
+    fn restates_a_limit(&self, constraint: &Constraint) -> bool {
+        let (room, size) = (-constraint.form().constant(), Num::power_of_two(31));
+        let is_machine = |var| matches!(self.dimensions.type_of(var), Some(Type::Machine(_)));
+        *constraint.relation() == Relation::Le
+            && room > &size / Num::int(2)
+            && (room + Num::int(NEAR_LIMIT)).modulo(&size) <= Num::int(2 * NEAR_LIMIT)
+            && constraint.vars().any(is_machine)
+    }
+
+    /// `b + i <= n` as `b ==> i < n` and `!b ==> i <= n`. Two booleans may be compared for equality.
+    pub(super) fn split_on_booleans(&mut self, fact: &Cond) -> Vec<Cond> {
+        let is_boolean = |var: &Var| self.dimensions.type_of(*var) == Some(Type::Bool);
+        let boolean = match fact {
+            Cond::Compare(comparison, left, right) => {
+                let is_truth =
+                    |side: &Expr| matches!(side, Expr::Var(var) if is_boolean(var)) || *side == Expr::int(0);
+                let is_symmetric = comparison.flipped() == *comparison;
+                let vars =
+                    if is_symmetric && is_truth(left) && is_truth(right) { Vec::new() } else { fact.vars() };
+                vars.into_iter().find(is_boolean)
+            }
+            _ => None,
+        };
+        let Some(boolean) = boolean.map(Expr::Var) else { return vec![fact.clone()] };
+        let holds = Cond::nonzero(boolean.clone());
+        let case = |value| fact.rewrite(&mut |part| (*part == boolean).then(|| Expr::int(value)));
+        vec![holds.clone().implies(case(1)), holds.negated().implies(case(0))]
+    }
+}

@@ -1,0 +1,65 @@
+//! Drops the facts that follow from the others, the most complex first.
+
+use holds_domains::solver::Literal;
+use holds_program::{Comparison, Cond};
+
+use super::{Simplifier, size};
+
+/// The work for one question.
+const QUERY_WORK: u64 = 12_000;
+
+impl Simplifier<'_> {
+    pub(super) fn prune(&mut self, known: &[Cond], mut facts: Vec<Cond>) -> Vec<Cond> {
+        if known.is_empty() && facts.iter().all(is_plain) {
+            return facts;
+        }
+        facts.sort_by_cached_key(|fact| {
+            let cost = fact.as_constraint().map(|constraint| self.cost(&constraint));
+            let is_equality = matches!(fact, Cond::Compare(Comparison::Eq, ..));
+            (cost.is_none(), !is_equality, cost, size(fact))
+        });
+        facts.dedup();
+        let context = self.literals(known);
+        // Going up first keeps the sets small that the way down has to ask about.
+        let mut kept: Vec<(Cond, Literal)> = Vec::new();
+        for fact in facts {
+            let literal = self.prover.literal(&fact);
+            if !self.follows(context.iter().chain(kept.iter().map(|(_, own)| own)), literal) {
+                kept.push((fact, literal));
+            }
+        }
+        if self.follows(context.iter().chain(kept.iter().map(|(_, own)| own)), Literal::FALSE)
+            && !kept.is_empty()
+        {
+            return vec![Cond::Const(false)];
+        }
+        for at in (0..kept.len().saturating_sub(1)).rev() {
+            let others = kept[..at].iter().chain(&kept[at + 1..]).map(|(_, own)| own);
+            if self.follows(context.iter().chain(others), kept[at].1) {
+                kept.remove(at);
+            }
+        }
+        kept.into_iter().map(|(fact, _)| fact).collect()
+    }
+
+    pub(super) fn literals(&mut self, facts: &[Cond]) -> Vec<Literal> {
+        facts.iter().map(|fact| self.prover.literal(fact)).collect()
+    }
+
+    pub(super) fn follows<'l>(
+        &mut self,
+        premises: impl IntoIterator<Item = &'l Literal>,
+        goal: Literal,
+    ) -> bool {
+        let premises: Vec<Literal> = premises.into_iter().copied().collect();
+        premises.contains(&goal)
+            || self.budget.lend(QUERY_WORK, |share| self.prover.entails(&premises, goal, share))
+    }
+}
+
+/// A bound or a value, which merging has already compared with the others of its form.
+fn is_plain(fact: &Cond) -> bool {
+    use holds_domains::Relation::{Eq, Le, Lt};
+    fact.as_constraint()
+        .is_some_and(|own| own.form().terms().len() == 1 && matches!(own.relation(), Eq | Le | Lt))
+}
