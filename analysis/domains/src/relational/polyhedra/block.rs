@@ -64,24 +64,26 @@ impl Block {
 
     /// The supremum of the terms of `form` that belong to this block.
     pub fn supremum(&self, form: &Linear) -> Option<Bound> {
-        let terms = form.terms().iter().filter(|(var, _)| self.has(*var));
-        let terms: Vec<_> = terms.map(|(var, factor)| (column(&self.vars, *var), factor)).collect();
-        let at = |ray: &Vector| {
-            terms.iter().fold(Num::ZERO, |sum, (column, factor)| sum + &ray[*column] * *factor)
-        };
-        if self.frame.lines.iter().any(|line| !at(line).is_zero()) {
+        let mut row = vector::entries(form, &self.vars);
+        row[0] = Num::ZERO;
+        let whole = vector::primitive(row.clone());
+        if self.frame.lines.iter().any(|line| !dot(&whole, line).is_zero()) {
             return None;
         }
-        let mut best = None;
+        let mut best: Option<(Num, &Vector)> = None;
         for ray in &self.frame.rays {
-            let value = at(ray);
-            if ray[0].is_positive() {
-                best = best.max(Some(if ray[0].is_one() { value } else { value / &ray[0] }));
-            } else if value.is_positive() {
-                return None;
+            let value = dot(&whole, ray);
+            if ray[0].is_zero() {
+                if value.is_positive() {
+                    return None;
+                }
+            } else if best.as_ref().is_none_or(|(most, point)| exceeds([&value, &ray[0]], [most, &point[0]]))
+            {
+                best = Some((value, ray));
             }
         }
-        let value = best?;
+        let (_, point) = best?;
+        let value = dot(&row, point) / &point[0];
         let open = self.strict().next().is_some() && self.excludes(&self.face(&form.with_constant(-&value)));
         Some(Bound { value, open })
     }
@@ -197,4 +199,10 @@ fn place(base: &Vector, vars: &[Var], own: &Vector, own_vars: &[Var]) -> Vector 
         entries[column(vars, *var)] = entry * &ours;
     }
     vector::primitive(entries)
+}
+
+/// Compares fractions without reducing them, which would cost more than all the rest.
+fn exceeds([a, b]: [&Num; 2], [c, d]: [&Num; 2]) -> bool {
+    let product = |a: &Num, b: &Num| a.to_i128()?.checked_mul(b.to_i128()?);
+    product(a, d).zip(product(c, b)).map_or_else(|| a * d > c * b, |(left, right)| left > right)
 }

@@ -17,15 +17,22 @@ const MAX_ROWS: usize = 64 * WORDS;
 pub(super) struct OverBudget;
 
 /// What one operation may still spend, in units of about one multiplication.
+#[derive(Clone, Debug)]
 pub(super) struct Work(usize);
 
 impl Default for Work {
     fn default() -> Work {
-        Work(600_000)
+        Work(300_000)
     }
 }
 
 impl Work {
+    /// Each conversion gets a little, so that one costly block does not cost the others their bounds.
+    pub fn topped_up(&mut self) -> &mut Work {
+        self.0 = self.0.max(30_000);
+        self
+    }
+
     fn spend(&mut self, amount: usize) -> Result<(), OverBudget> {
         self.0 = self.0.saturating_sub(amount);
         if self.0 == 0 { Err(OverBudget) } else { Ok(()) }
@@ -163,9 +170,10 @@ impl Cone {
             {
                 continue;
             }
-            let words = 1 + (values[a].bits() + values[b].bits()) as usize / 62;
-            work.spend(8 * self.size * words.pow(3))?;
-            rays.push(cancel(&self.frame.rays[a], &values[a], &self.frame.rays[b], &values[b]));
+            let ray = cancel(&self.frame.rays[a], &values[a], &self.frame.rays[b], &values[b]);
+            let bits = ray.iter().map(Num::bits).max().unwrap_or(0) as usize;
+            work.spend(self.size * if bits < 60 { 16 } else { 4 * bits })?;
+            rays.push(ray);
             saturated.push(common.with(index));
             if rays.len() > MAX_RAYS {
                 return Err(OverBudget);

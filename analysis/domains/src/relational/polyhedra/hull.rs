@@ -24,7 +24,7 @@ enum Part<'a> {
 
 pub(super) fn hull(a: &Shape, b: &Shape) -> Result<Shape, Empty> {
     let operands = [restricted(a, &b.vars())?, restricted(b, &a.vars())?];
-    let mut result = Shape { space: operands[0].space.join(&operands[1].space), blocks: Vec::new() };
+    let mut result = Shape { space: operands[0].space.join(&operands[1].space), ..Shape::default() };
     let mut parts = Vec::new();
     for (side, operand) in operands.iter().enumerate() {
         parts.extend(operand.blocks.iter().map(|block| (block.vars.clone(), Part::Block(side, block))));
@@ -49,6 +49,7 @@ pub(super) fn hull(a: &Shape, b: &Shape) -> Result<Shape, Empty> {
 /// A variable that one operand leaves alone is free in the hull.
 fn restricted(shape: &Shape, vars: &[Var]) -> Result<Shape, Empty> {
     let mut rest = shape.clone();
+    rest.refreshed();
     shape
         .vars()
         .into_iter()
@@ -89,21 +90,26 @@ fn join_group(result: &mut Shape, group: &Group<Part>, operands: &[Shape; 2]) ->
     let sides = sides(&group.items);
     let is_modest = |inequality: &Inequality| inequality.coefficient_bits() <= MAX_COEFFICIENT_BITS;
     let mut kept = Vec::new();
-    if let Ok(block) = exact(&group.vars, &sides, operands) {
+    if let Ok(block) = exact(&group.vars, &sides, operands, result.work.topped_up()) {
         if block.inequalities.len() <= MAX_INEQUALITIES && block.inequalities.iter().all(is_modest) {
             return result.adopt(block);
         }
         kept.extend(simplest(&block).into_iter().filter(is_modest));
     }
     kept.extend(relaxed(&group.vars, &sides, operands));
-    result.insert(kept)
+    result.refreshed().insert(kept)
 }
 
 /// Adds the generators of the smaller side to the larger.
-fn exact(vars: &[Var], sides: &[Product; 2], operands: &[Shape; 2]) -> Result<Block, OverBudget> {
+fn exact(
+    vars: &[Var],
+    sides: &[Product; 2],
+    operands: &[Shape; 2],
+    work: &mut Work,
+) -> Result<Block, OverBudget> {
     let larger = usize::from(sides[1].size() > sides[0].size());
     let mut cone = sides[larger].cone(vars)?.dual();
-    let (added, work) = (sides[1 - larger].frame(vars)?, &mut Work::default());
+    let added = sides[1 - larger].frame(vars)?;
     added.lines.iter().try_for_each(|line| cone.add_both_ways(line, work))?;
     added.rays.into_iter().try_for_each(|ray| cone.add(ray, work))?;
     let Cone { rows: facets, frame, .. } = cone.dual();

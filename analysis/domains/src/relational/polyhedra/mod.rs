@@ -6,6 +6,8 @@
 
 mod block;
 mod cone;
+#[cfg(test)]
+mod exactness;
 mod hull;
 mod partition;
 mod shape;
@@ -114,15 +116,15 @@ impl Domain for Polyhedron {
     }
 
     fn assume_all(&mut self, constraints: &[Constraint]) {
-        update(&mut self.0, |shape| assume(shape, constraints));
+        update(&mut self.0, |shape| assume(shape.refreshed(), constraints));
     }
 
     fn assign(&mut self, var: Var, value: &Linear) {
-        update(&mut self.0, |shape| shape.assign(var, value));
+        update(&mut self.0, |shape| shape.refreshed().assign(var, value));
     }
 
     fn forget(&mut self, var: Var) {
-        update(&mut self.0, |shape| shape.forget(var));
+        update(&mut self.0, |shape| shape.refreshed().forget(var));
     }
 
     fn bounds(&self, form: &Linear) -> Interval {

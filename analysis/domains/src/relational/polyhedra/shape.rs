@@ -19,9 +19,17 @@ pub(super) const MAX_INEQUALITIES: usize = 48;
 pub(super) struct Shape {
     pub space: Subspace,
     pub blocks: Vec<Arc<Block>>,
+    /// What is left for the operation under way.
+    pub work: Work,
 }
 
 impl Shape {
+    /// Starts an operation.
+    pub fn refreshed(&mut self) -> &mut Shape {
+        self.work = Work::default();
+        self
+    }
+
     pub fn block_of(&self, var: Var) -> Option<usize> {
         self.blocks.iter().position(|block| block.has(var))
     }
@@ -110,7 +118,7 @@ impl Shape {
             return self.insert_apart(fresh);
         };
         let mut strict: Vec<_> = product.inequalities().filter(|own| own.strict).cloned().collect();
-        let work = &mut Work::default();
+        let work = self.work.topped_up();
         for inequality in fresh {
             if cone.add(vector::from_form(&inequality.form, &vars), work).is_ok() && inequality.strict {
                 strict.push(inequality);
@@ -235,7 +243,7 @@ impl Shape {
         let pending = match value {
             Some(value) => self.change_variable(&block, var, freed, &value)?,
             None if block.vars.len() == 1 => return Ok(()),
-            None => match projected(&block, var) {
+            None => match projected(&block, var, self.work.topped_up()) {
                 Ok(rest) => return self.adopt(rest),
                 Err(OverBudget) => eliminated(&block.inequalities, var, |_, _| true),
             },
@@ -256,10 +264,10 @@ pub(super) fn simplest(block: &Block) -> Vec<Inequality> {
 }
 
 /// The block without `var`: a line along it is added, and then its column is dropped.
-fn projected(block: &Block, var: Var) -> Result<Block, OverBudget> {
+fn projected(block: &Block, var: Var, work: &mut Work) -> Result<Block, OverBudget> {
     let at = vector::column(&block.vars, var);
     let mut cone = Product { blocks: vec![block], equalities: Vec::new() }.cone(&block.vars)?.dual();
-    cone.add_both_ways(&vector::unit(block.vars.len() + 1, at), &mut Work::default())?;
+    cone.add_both_ways(&vector::unit(block.vars.len() + 1, at), work)?;
     let Cone { rows: facets, mut frame, .. } = cone.dual();
     let shorten = |long: &vector::Vector| vector::primitive([&long[..at], &long[at + 1..]].concat());
     frame.lines = vector::basis(frame.lines.iter().map(shorten));

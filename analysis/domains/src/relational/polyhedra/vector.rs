@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use crate::{Linear, Num, Var};
 
 /// Entry 0 is the constant of a constraint, or the denominator of a point, which is zero in a ray.
@@ -39,7 +41,31 @@ pub(super) fn cancel(a: &Vector, at_a: &Num, b: &Vector, at_b: &Num) -> Vector {
         return a.clone();
     }
     let (ours, theirs) = if at_b.is_negative() { (-at_b, at_a.clone()) } else { (at_b.clone(), -at_a) };
-    primitive(a.iter().zip(b.iter()).map(|(a, b)| a * &ours + b * &theirs).collect())
+    combine_words(a, &ours, b, &theirs)
+        .unwrap_or_else(|| primitive(a.iter().zip(b.iter()).map(|(a, b)| a * &ours + b * &theirs).collect()))
+}
+
+/// The primitive multiple of `a * ours + b * theirs`, if double words can hold the steps.
+fn combine_words(a: &[Num], ours: &Num, b: &[Num], theirs: &Num) -> Option<Vector> {
+    let (ours, theirs) = (ours.to_i128()?, theirs.to_i128()?);
+    let mut entries = SmallVec::<[i128; 16]>::new();
+    let mut common = 0;
+    for (a, b) in a.iter().zip(b) {
+        let entry = ours.checked_mul(a.to_i128()?)?.checked_add(theirs.checked_mul(b.to_i128()?)?)?;
+        if common != 1 && entry != 0 {
+            common = gcd(entry.checked_abs()?, common);
+        }
+        entries.push(entry);
+    }
+    Some(entries.iter().map(|entry| Num::from(if common > 1 { entry / common } else { *entry })).collect())
+}
+
+/// Euclid's algorithm, which ends at once in the usual case that `b` divides `a`.
+fn gcd(mut a: i128, mut b: i128) -> i128 {
+    while b != 0 {
+        (a, b) = (b, a % b);
+    }
+    a
 }
 
 pub(super) fn negated(vector: &Vector) -> Vector {

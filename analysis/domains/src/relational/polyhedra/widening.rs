@@ -11,7 +11,7 @@ use crate::relational::inequality::{Inequality, widened_bound};
 use crate::{Linear, Thresholds};
 
 pub(super) fn widen(old: &Shape, next: &Shape, thresholds: &Thresholds) -> Result<Shape, Empty> {
-    let mut result = Shape { space: old.space.join(&next.space), blocks: Vec::new() };
+    let mut result = Shape { space: old.space.join(&next.space), ..Shape::default() };
     let directions: Vec<Linear> =
         old.vars().into_iter().map(Linear::from).flat_map(|form| [-&form, form]).collect();
     let is_bound = |inequality: &Inequality| {
