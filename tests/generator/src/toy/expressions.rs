@@ -178,7 +178,7 @@ impl Writer {
             (7, operator) => {
                 format!("{} ==> {left} {operator} {right}", self.purely(|writer| writer.condition(0)))
             }
-            (8, operator) => format!("{left} {operator} {right} && {}", self.claim()),
+            (8, operator) => format!("{left} {operator} {right} && ({})", self.claim()),
             (_, operator) => format!("{left} {operator} {right}"),
         }
     }
