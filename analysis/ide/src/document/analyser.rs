@@ -1,0 +1,128 @@
+//! From edits to snapshots: quick results first, then refinements.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use holds_engine::Settings;
+use holds_frontend::{Item, Source, c, toy};
+use holds_program::{Cancel, Cancelled, Name};
+use rustc_hash::FxHashSet;
+
+use super::board::Board;
+use super::layout::differing;
+use super::schedule::Schedule;
+use super::{Cache, Snapshot, contain};
+use crate::{Change, Text};
+
+/// The language of a document, with what its front end needs.
+#[derive(Clone)]
+pub enum Input {
+    Toy,
+    C { path: PathBuf, options: c::Options, headers: Arc<dyn c::Headers> },
+}
+
+/// Analyses one document as it is edited.
+pub struct Analyser {
+    source: Box<dyn Source>,
+    schedule: Schedule,
+    board: Board,
+    /// Those that the board has not seen.
+    changes: Vec<Change>,
+    /// The items that `schedule` has been told of, which are newer than the board's after a cancel.
+    scheduled: Vec<Item>,
+}
+
+impl Input {
+    fn source(&self) -> Box<dyn Source> {
+        match self.clone() {
+            Input::Toy => Box::new(toy::File::new()),
+            Input::C { path, options, headers } => Box::new(c::File::new(Some(path), options, headers)),
+        }
+    }
+}
+
+impl Analyser {
+    pub fn new(input: Input, settings: Settings, cache: Arc<Cache>) -> Analyser {
+        Analyser {
+            source: input.source(),
+            schedule: Schedule::new(settings.clone(), cache.clone()),
+            board: Board::new(Snapshot::empty(input, settings, cache)),
+            changes: Vec::new(),
+            scheduled: Vec::new(),
+        }
+    }
+
+    /// It takes effect at the next [`Analyser::update`].
+    pub fn set_settings(&mut self, settings: Settings) {
+        if settings != self.board.shown.settings {
+            self.schedule.set_settings(settings.clone());
+            self.board.shown.settings = settings;
+        }
+    }
+
+    pub fn edit(&mut self, change: &Change) {
+        self.source.edit(&change.0);
+        self.changes.push(*change);
+    }
+
+    /// Quick results for the text that the edits have led to.
+    pub fn update(&mut self, text: &Text, cancel: &Cancel) -> Result<Arc<Snapshot>, Cancelled> {
+        let crash = self.lower(text, cancel)?;
+        self.schedule.catch_up(cancel)?;
+        self.board.show_edit(text, &self.scheduled, &std::mem::take(&mut self.changes), &mut self.schedule);
+        if let Some(message) = crash {
+            self.board.show_crash(message);
+        }
+        Ok(self.snapshot())
+    }
+
+    /// One step further: full effort for a function with open checks or, after all those, the error paths
+    /// of one. `None` when nothing is left, or when [`Analyser::update`] must come first.
+    pub fn refine(&mut self, cancel: &Cancel) -> Result<Option<Arc<Snapshot>>, Cancelled> {
+        if !self.changes.is_empty() || !self.schedule.is_caught_up() {
+            return Ok(None);
+        }
+        let advanced = self.deepen(cancel)? || self.board.add_error_paths(cancel)?;
+        Ok(advanced.then(|| self.snapshot()))
+    }
+
+    /// The final verdicts.
+    pub fn settle(&mut self, text: &Text, cancel: &Cancel) -> Result<Arc<Snapshot>, Cancelled> {
+        self.update(text, cancel)?;
+        while self.deepen(cancel)? {}
+        Ok(self.snapshot())
+    }
+
+    fn snapshot(&self) -> Arc<Snapshot> {
+        let mut snapshot = self.board.shown.clone();
+        snapshot.pending = self.schedule.pending();
+        Arc::new(snapshot)
+    }
+
+    fn deepen(&mut self, cancel: &Cancel) -> Result<bool, Cancelled> {
+        let advanced = self.schedule.refine(cancel)?;
+        self.board.show_refinement(&mut self.schedule);
+        Ok(advanced)
+    }
+
+    /// Tells the schedule which functions have changed. The value is the message of a panic.
+    fn lower(&mut self, text: &Text, cancel: &Cancel) -> Result<Option<String>, Cancelled> {
+        let (items, crash) = match contain(|| self.source.items(text.rope(), cancel)) {
+            Ok(items) => (items?, None),
+            Err(message) => {
+                self.source = self.board.shown.input.source();
+                (vec![Item { start: 0, lowered: Arc::default() }], Some(message))
+            }
+        };
+        let (old, new) = differing(&self.scheduled, &items);
+        let functions = |item: &Item| item.lowered.function.clone();
+        let kept: FxHashSet<Name> =
+            items[new.clone()].iter().filter_map(functions).map(|f| f.name.clone()).collect();
+        for gone in self.scheduled[old].iter().filter_map(functions).filter(|f| !kept.contains(&f.name)) {
+            self.schedule.remove(&gone.name);
+        }
+        items[new].iter().filter_map(functions).for_each(|function| self.schedule.set(&function));
+        self.scheduled = items;
+        Ok(crash)
+    }
+}

@@ -1,0 +1,17 @@
+//! Keeping a document's analysis up to date, and the snapshots on which queries run.
+
+mod analyser;
+mod board;
+mod cache;
+mod calls;
+mod layout;
+mod moves;
+mod part;
+mod schedule;
+mod snapshot;
+
+pub use analyser::{Analyser, Input};
+pub use cache::Cache;
+pub(crate) use cache::contain;
+pub(crate) use part::{Part, Placed};
+pub use snapshot::Snapshot;

@@ -1,0 +1,236 @@
+//! The analysis's facts at a point, chosen and worded for a reader.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use holds_domains::{Interval, Var};
+use holds_engine::readable;
+use holds_frontend::{Language, LoopSite, Loss, StatementSite, print};
+use holds_program::{Action, Argument, CheckId, Cond, Expr, Function, NodeId, Role, Type};
+use rustc_hash::FxHashMap;
+
+use crate::Span;
+use crate::document::Placed;
+use crate::hints::Statement;
+use crate::hints::sites::within;
+
+/// Simplified facts, each computed when first wanted.
+#[derive(Default)]
+pub(crate) struct FactCache(Mutex<FxHashMap<Question, Arc<[Cond]>>>);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Question {
+    At(NodeId),
+    Since(NodeId, NodeId),
+}
+
+impl FactCache {
+    /// The lock is not held while the answer is worked out, so a slow one delays no other.
+    fn answer(&self, question: Question, work: impl FnOnce() -> Vec<Cond>) -> Arc<[Cond]> {
+        let answers = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = answers().get(&question).cloned();
+        known.unwrap_or_else(|| {
+            let answer: Arc<[Cond]> = work().into();
+            answers().insert(question, answer.clone());
+            answer
+        })
+    }
+}
+
+impl<'a> Placed<'a> {
+    /// The function of a part that is known to have one.
+    pub(crate) fn graph(self) -> &'a Function {
+        self.function().expect("nodes and checks come from a function")
+    }
+
+    /// With nothing implied by the rest.
+    pub(crate) fn facts(self, node: NodeId) -> Arc<[Cond]> {
+        self.part.facts.answer(Question::At(node), || {
+            self.analysis()
+                .map_or(Vec::new(), |analysis| readable::simplify(self.graph(), &analysis.facts(node)))
+        })
+    }
+
+    pub(crate) fn print(self, facts: &[Cond]) -> Vec<String> {
+        print::facts(facts, self.graph(), self.snapshot.language())
+    }
+
+    /// As clauses, which for C are in ACSL.
+    pub(crate) fn print_contract(self, facts: &[Cond]) -> Vec<String> {
+        match self.snapshot.language() {
+            Language::Toy => self.print(facts),
+            Language::C => {
+                facts.iter().filter_map(|fact| print::contract(fact, self.graph(), Language::C)).collect()
+            }
+        }
+    }
+
+    pub(crate) fn print_expr(self, value: &Expr) -> Option<String> {
+        print::expr(value, self.graph(), self.snapshot.language())
+    }
+
+    /// The facts at a loop's head, with those about what the loop changes first.
+    pub(crate) fn invariant(self, site: &LoopSite) -> Statement {
+        let written = self.written_in(&site.span);
+        let (main, rest): (Vec<Cond>, Vec<Cond>) =
+            self.facts(site.head).iter().cloned().partition(|fact| self.is_about(fact, &written));
+        Statement { main: self.print(&main), rest: self.print(&rest) }
+    }
+
+    /// What holds at `node` but not before the statement, unless the statement says it in so many words.
+    pub(crate) fn news(self, statement: &StatementSite, node: NodeId) -> Vec<String> {
+        let facts = self.part.facts.answer(Question::Since(statement.before, node), || {
+            readable::simplify_given(self.graph(), &self.facts(statement.before), &self.facts(node))
+        });
+        let mut news = self.print(&facts);
+        if statement.branches.is_empty() && !news.is_empty() {
+            let source = self.source(&statement.span);
+            news.retain(|fact| !restates(fact, &source));
+        }
+        news
+    }
+
+    /// The variables that the text may set. An array whose elements it may set stands as its length.
+    pub(crate) fn written_in(self, span: &Span) -> Vec<Var> {
+        let function = self.graph();
+        let mut written = Vec::new();
+        for (edge, _) in function.edges.iter().zip(&self.map().edges).filter(|(_, own)| within(own, span)) {
+            written.extend(edge.action.writes(function));
+            match &edge.action {
+                Action::Store { array, .. } | Action::ForgetArray(array) => {
+                    written.push(function.array(*array).length)
+                }
+                Action::Call(call) => {
+                    written.extend(call.arguments.iter().filter_map(|argument| match argument {
+                        Argument::Array(array) => Some(function.array(*array).length),
+                        Argument::Scalar(_) => None,
+                    }))
+                }
+                _ => {}
+            }
+        }
+        written.sort();
+        written.dedup();
+        written
+    }
+
+    /// Whether the fact speaks of one of the scalars, or of the elements of one of the arrays.
+    pub(crate) fn is_about(self, fact: &Cond, vars: &[Var]) -> bool {
+        let function = self.graph();
+        let is_scalar = |var: &Var| !matches!(function.variable(*var).role, Role::Length(_));
+        fact.vars().iter().any(|var| is_scalar(var) && vars.contains(var))
+            || fact.arrays().iter().any(|array| vars.contains(&function.array(*array).length))
+    }
+
+    /// The facts that mention one of the variables, where a length also stands for its array.
+    pub(crate) fn relations(self, node: NodeId, vars: &[Var]) -> Vec<Cond> {
+        let mentions =
+            |fact: &&Cond| fact.vars().iter().any(|var| vars.contains(var)) || self.is_about(fact, vars);
+        self.facts(node).iter().filter(mentions).cloned().collect()
+    }
+
+    /// The variables of a check's condition, with the lengths of its arrays.
+    fn operands(self, condition: &Cond) -> Vec<Var> {
+        let lengths = condition.arrays().into_iter().map(|array| self.graph().array(array).length);
+        condition.vars().into_iter().chain(lengths).collect()
+    }
+
+    /// What is known about a check's operands, on the first of its edges that a run may take.
+    pub(crate) fn operand_facts(self, check: CheckId) -> Vec<String> {
+        let Some((node, condition)) = self.check_point(check) else { return Vec::new() };
+        let (function, operands) = (self.graph(), self.operands(condition));
+        let mut facts = self.print(&self.relations(node, &operands));
+        let hidden = operands.iter().filter(|var| !function.nodes[node.index()].visible.contains(var));
+        facts.extend(hidden.filter_map(|var| {
+            let value = Expr::Var(*var);
+            self.bounds(&self.name_of(&value, check)?, &value, node)
+        }));
+        facts
+    }
+
+    pub(crate) fn check_point(self, check: CheckId) -> Option<(NodeId, &'a Cond)> {
+        let (function, analysis) = (self.graph(), self.analysis()?);
+        let points =
+            function.check_edges(check).map(|(edge, condition)| (function.edge(edge).from, condition));
+        // A loop's invariant is likelier to be in doubt after an iteration, which comes later in the graph.
+        points.filter(|(node, _)| analysis.is_reachable(*node)).last()
+    }
+
+    /// An operand of a check in the user's words, if there are any for it.
+    pub(crate) fn name_of(self, operand: &Expr, check: CheckId) -> Option<String> {
+        let is_temporary = |var: &Var| self.graph().variable(*var).role == Role::Temporary;
+        if !operand.vars().iter().any(is_temporary) {
+            return self.print_expr(operand);
+        }
+        let span = self.check_span(check);
+        let sites =
+            self.map().expressions.iter().filter(|site| site.value == *operand && within(&site.span, &span));
+        sites.map(|site| self.source(&site.span)).min_by_key(String::len)
+    }
+
+    /// The range of a value that the source calls `name`, as a condition. `None` if its type says as much.
+    pub(crate) fn bounds(self, name: &str, value: &Expr, node: NodeId) -> Option<String> {
+        let range = self.analysis()?.range(node, value);
+        let given = match value {
+            Expr::Var(var) => self.graph().variable(*var).ty.range(),
+            Expr::Element(array, _) => self.graph().array(*array).element.range(),
+            _ => Interval::ALL,
+        };
+        let number = |value: &holds_domains::Num| {
+            self.print_expr(&Expr::Const(value.clone())).unwrap_or_else(|| value.to_string())
+        };
+        match (range.as_point(), self.is_truth(value)) {
+            _ if range.is_empty() => return None,
+            (Some(point), true) => return Some(format!("{name} is {}", !point.is_zero())),
+            (Some(point), false) => return Some(format!("{name} == {}", number(point))),
+            (None, true) => return None,
+            (None, false) => {}
+        }
+        let [low, high] = [(&range.low, &given.low), (&range.high, &given.high)]
+            .map(|(own, given)| own.as_ref().filter(|_| own != given))
+            .map(|bound| bound.map(|bound| (number(&bound.value), if bound.open { "" } else { "=" })));
+        match (low, high) {
+            (Some((low, a)), Some((high, b))) => Some(format!("{low} <{a} {name} <{b} {high}")),
+            (Some((low, equal)), None) => Some(format!("{name} >{equal} {low}")),
+            (None, Some((high, equal))) => Some(format!("{name} <{equal} {high}")),
+            (None, None) => None,
+        }
+    }
+
+    pub(crate) fn is_truth(self, value: &Expr) -> bool {
+        match value {
+            Expr::Var(var) => self.graph().variable(*var).ty == Type::Bool,
+            Expr::Select(_, then, otherwise) => **then == Expr::int(1) && **otherwise == Expr::int(0),
+            _ => false,
+        }
+    }
+
+    /// The constructs, not modelled, that may have made one of the variables unknown by the end of `span`.
+    pub(crate) fn losses(self, vars: &[Var], span: &Span) -> Vec<&'a Loss> {
+        const LISTED: usize = 3;
+        let loops = self.map().loops.iter().filter(|site| within(span, &site.span));
+        let horizon = loops.map(|site| site.span.end).fold(span.end, usize::max);
+        let matters = |loss: &&Loss| {
+            within(&loss.span, span)
+                || loss.span.start < horizon && loss.affected.iter().any(|var| vars.contains(var))
+        };
+        let all: Vec<&Loss> = self.map().losses.iter().filter(matters).collect();
+        all[all.len().saturating_sub(LISTED)..].to_vec()
+    }
+
+    pub(crate) fn losses_behind(self, check: CheckId) -> Vec<&'a Loss> {
+        let operands = self.check_point(check).map(|(_, condition)| self.operands(condition));
+        self.losses(&operands.unwrap_or_default(), &self.check_span(check))
+    }
+}
+
+/// Whether the statement, `x = y + 1;` or `assume x > 0;`, is the fact, `x == y + 1` or `x > 0`.
+fn restates(fact: &str, statement: &str) -> bool {
+    let squeezed = |text: &str| text.replace([' ', ';'], "");
+    let Some((target, value)) = statement.split_once(" = ") else {
+        return statement.split_once(' ').is_some_and(|(_, condition)| squeezed(condition) == squeezed(fact));
+    };
+    let target =
+        target.split(':').next().and_then(|words| words.split_whitespace().last()).unwrap_or_default();
+    let (fact, value) = (squeezed(fact), squeezed(value));
+    fact == format!("{target}=={value}") || fact == format!("{value}=={target}")
+}
