@@ -25,15 +25,23 @@ impl Printer<'_> {
         }
     }
 
+    /// An implication where the last arm says what is the case, and the others only say when.
     fn disjunction(&self, arms: &[Cond]) -> Option<Text> {
-        let written = arms.iter().map(|arm| self.condition(arm)).collect::<Option<Vec<_>>>()?;
-        match arms {
-            [unless @ Cond::Compare(..), Cond::And(_)] if self.dialect != Dialect::C => {
-                let premise = self.condition(&unless.negated())?.at(Level::Or);
-                Some(Text::new(Level::Implies, format!("{premise} ==> {}", written[1].at(Level::Implies))))
-            }
-            _ => Some(Text::joined(written, Level::Or)),
+        let equates = |arm: &Cond| matches!(arm, Cond::Compare(Comparison::Eq, left, _) if self.as_truth(left).is_none());
+        let is_guard = |arm: &Cond| matches!(arm, Cond::Compare(..)) && !equates(arm);
+        let (last, guards) = arms.split_last()?;
+        let implies = match (guards, last) {
+            ([], _) => false,
+            ([Cond::Compare(..)], Cond::And(_)) => true,
+            (_, Cond::And(_) | Cond::All(..)) => guards.iter().all(is_guard),
+            _ => equates(last) && guards.iter().all(is_guard),
+        };
+        if implies && self.dialect != Dialect::C {
+            let premise = self.condition(&Cond::and(guards.iter().map(Cond::negated)))?.at(Level::Or);
+            let consequence = self.condition(last)?.at(Level::Implies);
+            return Some(Text::new(Level::Implies, format!("{premise} ==> {consequence}")));
         }
+        Some(Text::joined(arms.iter().map(|arm| self.condition(arm)).collect::<Option<_>>()?, Level::Or))
     }
 
     /// `holds` says that the condition is true where the text will stand.

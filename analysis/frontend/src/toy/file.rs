@@ -253,3 +253,40 @@ impl File {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The names of the items that are lowered again when `old` becomes `new`.
+    fn lowered_again(old: &str, new: &str) -> String {
+        let text = "const A = 1;\nconst B = A * 0;\nconst C = 2;\n\
+                    fn f(x: int) -> int requires x > C { return x + B; }\n\
+                    fn g() { f(A); }\nfn h() { g(); }\n";
+        let (mut file, cancel) = (File::new(), Cancel::default());
+        file.items(&text.into(), &cancel).unwrap();
+        let (start_byte, point) = (text.find(old).unwrap(), tree_sitter::Point::default());
+        file.edit(&InputEdit {
+            start_byte,
+            old_end_byte: start_byte + old.len(),
+            new_end_byte: start_byte + new.len(),
+            start_position: point,
+            old_end_position: point,
+            new_end_position: point,
+        });
+        file.cut_again(&text.replacen(old, new, 1).into(), &cancel).unwrap();
+        file.update_globals();
+        file.slots.iter().filter(|slot| slot.stale).filter_map(|slot| Some(&**slot.name()?)).collect()
+    }
+
+    #[test]
+    fn an_edit_reaches_only_what_depends_on_it() {
+        assert_eq!(lowered_again("x + B", "x - B"), "f");
+        assert_eq!(lowered_again("x + B; }", "x +"), "f");
+        assert_eq!(lowered_again("x > C", "x >= C"), "fg");
+        assert_eq!(lowered_again("A = 1", "A = 5"), "ABg");
+        assert_eq!(lowered_again("C = 2", "C = 3"), "Cfg");
+        assert_eq!(lowered_again("C = 2", "C = 1 + 1"), "C");
+        assert_eq!(lowered_again("fn g", "fn k"), "kh");
+    }
+}

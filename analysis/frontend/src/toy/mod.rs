@@ -6,6 +6,7 @@
 mod builtin;
 mod constants;
 mod file;
+mod format;
 mod globals;
 mod limits;
 mod lower;
@@ -20,6 +21,7 @@ use ropey::Rope;
 
 pub use builtin::Builtin;
 pub use file::File;
+pub use format::format;
 
 use crate::{Item, Source};
 

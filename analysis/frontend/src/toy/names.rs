@@ -65,7 +65,7 @@ impl Names {
         for at in 0..tokens.len() {
             resolver.step(tokens, at);
         }
-        resolver.reveal(tokens.last().map_or(0, Token::end));
+
         resolver.names
     }
 
@@ -155,14 +155,14 @@ impl<'a> Resolver<'a> {
         if let (Some((name, index)), Some(scope)) = (self.pending.take(), self.scopes.last_mut()) {
             scope.push((name, index));
             let local = &mut self.names.locals[index];
-            local.visible.start = offset;
+            local.visible = offset..usize::MAX;
             local.hides = self.visible.insert(name, index);
         }
     }
 
     fn declare(&mut self, token: Token<'a>, kind: LocalKind) -> (Target, Usage) {
         let index = self.names.locals.len();
-        self.names.locals.push(Local { name: token.span(), kind, visible: 0..usize::MAX, hides: None });
+        self.names.locals.push(Local { name: token.span(), kind, visible: 0..0, hides: None });
         self.pending = Some((token.text, index));
         if kind == LocalKind::Parameter {
             self.reveal(token.end());

@@ -70,7 +70,7 @@ impl Piece {
     }
 }
 
-/// A declared local counts, as it may not have the name of a constant.
+/// A declared local counts, as it may not have the name of a function or constant.
 fn uses(text: &str, names: &Names) -> Vec<Name> {
     let outward = names
         .mentions
@@ -109,9 +109,11 @@ fn stray(tokens: &[Token]) -> Option<Item> {
 }
 
 fn read(text: &str, tokens: &[Token], parser: &mut Parser) -> (Content, Option<Problem>) {
+    // The grammar closes open blocks by itself, which suits an editor but hides the error.
+    let count = |brace| tokens.iter().filter(|token| token.text == brace).count();
     let problem = match limits::exceeded(tokens) {
         Some(problem) => problem,
-        None => match parser.parse(text) {
+        None => match (count("{") == count("}")).then(|| parser.parse(text)).flatten() {
             Some(Definition::Constant(value)) => return (Content::Constant(Some(value)), None),
             Some(Definition::Function(header, body)) => return (Content::Function(header, body), None),
             None => syntax::first_error(text, tokens).unwrap_or_else(|| {

@@ -50,7 +50,12 @@ impl Token<'_> {
         words.contains(&self.text)
     }
 
-    pub(super) fn starts_item(&self) -> bool {
+    /// Whether an infix operator could follow.
+    pub fn ends_operand(&self) -> bool {
+        matches!(self.kind, Kind::Name | Kind::Number) || self.is_any(&[")", "]", "true", "false", "any"])
+    }
+
+    pub fn starts_item(&self) -> bool {
         matches!(self.text, "fn" | "const")
     }
 }
@@ -87,7 +92,7 @@ pub fn one_line(text: &str) -> String {
 }
 
 /// The text, cut before each `fn` and `const`. Only the first piece can begin otherwise.
-pub fn pieces(text: &str) -> Vec<Span> {
+pub(super) fn pieces(text: &str) -> Vec<Span> {
     let keywords = tokens(text).filter(Token::starts_item).map(|token| token.start);
     let mut cuts: Vec<usize> = [0].into_iter().chain(keywords).chain([text.len()]).collect();
     cuts.dedup();

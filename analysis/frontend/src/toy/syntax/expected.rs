@@ -3,7 +3,7 @@
 //! Tree-sitter tells that a text has an error, but its recovery picks the cheapest repair, which is often far
 //! from the slip. This follows the tokens to the first one that cannot continue the item, and builds nothing.
 
-use super::unexpected::{explain, unknown_character};
+use super::unexpected::{explain, unclosed_block, unknown_character};
 use crate::Problem;
 use crate::toy::problem::{error, nearest, with_help, with_suggestion};
 use crate::toy::tokens::{ASSIGNMENTS, INFIX_OPERATORS, Kind, SCALAR_TYPES, STATEMENT_KEYWORDS, Token};
@@ -140,7 +140,7 @@ impl<'a> Reader<'a> {
         while !matches!(self.peek(), "}" | "") {
             self.statement()?;
         }
-        self.close(opening, "}", "`}`")
+        if self.eat(&["}"]) { Ok(()) } else { Err(Box::new(unclosed_block(self.text, self.tokens, opening))) }
     }
 
     fn statement(&mut self) -> Followed {

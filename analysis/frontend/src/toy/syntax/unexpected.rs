@@ -92,3 +92,28 @@ pub(super) fn unknown_character(token: &Token) -> Option<Problem> {
         None => problem(format!("unexpected `{character}` ({code})")),
     })
 }
+
+/// The error for an item that ends while the brace at `opening` is open. Where the indents say that a later
+/// block took a brace meant for an outer one, it is blamed instead.
+pub(super) fn unclosed_block(text: &str, tokens: &[Token], opening: usize) -> Problem {
+    let mut indent = 0;
+    let mut open = Vec::new();
+    let mut blamed = tokens[opening];
+    for (at, token) in tokens.iter().enumerate().skip(1) {
+        let gap = &text[tokens[at - 1].end()..token.start];
+        let own_indent = gap.rfind(['\r', '\n']).map(|ending| gap.len() - ending - 1);
+        indent = own_indent.unwrap_or(indent);
+        if token.text == "{" {
+            open.push((*token, indent));
+        } else if let Some((brace, wanted)) = open.pop_if(|_| token.text == "}")
+            && at > opening
+            && own_indent.is_some_and(|found| found < wanted)
+        {
+            blamed = brace;
+            break;
+        }
+    }
+    let end = tokens.last().unwrap_or(&blamed).span();
+    let related = vec![(end, "the function ends here".into())];
+    Problem { related, ..error("syntax", blamed.span(), "expected a `}` to close this `{`") }
+}

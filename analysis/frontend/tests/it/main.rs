@@ -1,0 +1,4 @@
+//! The tests of the front ends.
+
+mod print;
+mod toy;
