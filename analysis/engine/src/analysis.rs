@@ -58,6 +58,7 @@ pub struct Proof {
     /// The summaries that calls in `graph` were given.
     pub summaries: Vec<(Name, Arc<Summary>)>,
     pub(crate) layers: Vec<Arc<Layer>>,
+    pub(crate) placements: Vec<Placement>,
 }
 
 /// A part of a function as it was written.

@@ -75,7 +75,7 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Step>
     let mut steps = Vec::new();
     let mut add = |wanted: bool, step: Step| steps.extend(wanted.then_some(step));
     add(has_loops, Step::Domain(strategy(convex, &[], 0)));
-    add(multiplies, Step::Domain(strategy("affine+interval", &[Views], 0)));
+    add(multiplies, Step::Domain(strategy("affine+octagon", &[Views], 0)));
     add(true, Step::Domain(strategy(convex, &[Partition], 0)));
     add(multiplies, Step::Domain(strategy("polyhedra", &[Views], 0)));
     add(true, Step::Search);

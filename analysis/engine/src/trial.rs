@@ -109,6 +109,7 @@ impl Trial {
                 .collect(),
             summaries: self.plan.summaries.clone(),
             layers: self.layers[..self.useful].to_vec(),
+            placements: self.inlined.placements.clone(),
         }
     }
 }

@@ -1,1 +1,2 @@
 //! Tests of the engine on source programs.
+mod soundness;

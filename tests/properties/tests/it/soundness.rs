@@ -1,0 +1,75 @@
+//! Every fact and every proof, under every domain and technique, against concrete runs.
+//!
+//! `HOLDS_PROGRAMS=N` makes it try `N` programs, from the seed `HOLDS_SEED` on.
+
+use std::collections::BTreeMap;
+
+use holds_engine::search::{Sampling, sample_runs};
+use holds_engine::{Analysis, Effort, Settings, Technique};
+use holds_program::interpreter::{Ending, Frame};
+use holds_program::{Cancel, Cond, Name, NodeId};
+use holds_properties::{Program, settings};
+
+const PROGRAMS: u64 = 160;
+
+fn variable(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
+}
+
+/// Goes through the domains, and with each through no technique, each one alone, and random sets of them.
+fn flags(seed: u64) -> String {
+    let domains = [Settings::domain_names(), vec!["interval+congruence", "zone+affine"]].concat();
+    let domain = domains[seed as usize % domains.len()];
+    let mut random = fastrand::Rng::with_seed(seed);
+    let techniques: Vec<&str> = match (seed as usize / domains.len()) % (Technique::ALL.len() + 3) {
+        0 => return format!("--domain {domain}"),
+        round @ ..=9 => vec![Technique::ALL[round - 1].name()],
+        _ => (0..3).map(|_| Technique::ALL[random.usize(..Technique::ALL.len())].name()).collect(),
+    };
+    format!("--domain {domain} --with {}", techniques.join(","))
+}
+
+/// All that is claimed of a node: what is shown, what the proofs rest on, and the summary.
+fn claims(analysis: &Analysis, node: NodeId) -> Vec<Cond> {
+    let own = analysis.proofs.iter().filter(|proof| proof.graph == analysis.function);
+    let summary = analysis.summary.inferred.iter().filter(|_| node == analysis.function.exit).cloned();
+    analysis.facts(node).into_iter().chain(own.flat_map(|proof| proof.facts(node))).chain(summary).collect()
+}
+
+/// Panics at the first claim that a run breaks, and returns how many claims were put to the test.
+pub fn check(program: &Program, flags: &str, seed: u64) -> usize {
+    let analysed = program.analyse(&settings(flags), Effort::Full);
+    let context = || format!("with seed {seed} and `{flags}` in\n{}", program.text);
+    let mut known: BTreeMap<(Name, NodeId), Vec<Cond>> = BTreeMap::new();
+    let mut tested = 0;
+    let mut observe = |_: usize, frame: &Frame| {
+        let name = &frame.function.name;
+        let analysis = &analysed.analyses[name];
+        for claim in
+            known.entry((name.clone(), frame.node)).or_insert_with(|| claims(analysis, frame.node)).iter()
+        {
+            let holds = frame.test(claim);
+            assert_ne!(holds, Some(false), "{claim:?} at {:?} of {name} {}", frame.node, context());
+            tested += usize::from(holds.is_some());
+        }
+    };
+    for function in program.functions().filter(|function| !function.internal) {
+        let sampling = Sampling { seed, runs: 12, steps: 300 };
+        for sample in sample_runs(function, program, sampling, &Cancel::default(), &mut observe).unwrap() {
+            if let Ending::Failed(failure) = sample.run.ending {
+                let outcome = &analysed.analyses[&failure.function].outcomes[failure.check.index()];
+                assert!(!outcome.is_safe(), "{failure:?} is {outcome:?} {}", context());
+            }
+        }
+    }
+    tested
+}
+
+#[test]
+fn facts_hold_on_runs_of_generated_programs() {
+    let first = variable("HOLDS_SEED", 0);
+    let seeds = first..first + variable("HOLDS_PROGRAMS", PROGRAMS);
+    let tested: usize =
+        seeds.map(|seed| check(&Program::toy(&holds_generator::toy_program(seed)), &flags(seed), seed)).sum();
+    assert!(tested > 1000, "only {tested} claims were tested");
+}
