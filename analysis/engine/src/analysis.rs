@@ -5,6 +5,7 @@ use std::sync::Arc;
 use holds_domains::{Domain, Interval, Var};
 use holds_program::{CheckId, Cond, EdgeId, Expr, Function, Name, NodeId};
 
+use crate::induction::Lemmas;
 use crate::inline::Placement;
 use crate::layer::Layer;
 pub use crate::search::Counterexample;
@@ -42,7 +43,7 @@ pub enum Outcome {
     Fails(Arc<Counterexample>),
 }
 
-/// Facts at every node of a graph that are inductive together, given the summaries of its calls.
+/// Facts at every node of a graph. Those at loop heads are inductive, given the summaries of its calls.
 #[derive(Debug)]
 pub struct Proof {
     /// The function, perhaps with callees copied into it.
@@ -58,6 +59,7 @@ pub struct Proof {
     /// The summaries that calls in `graph` were given.
     pub summaries: Vec<(Name, Arc<Summary>)>,
     pub(crate) layers: Vec<Arc<Layer>>,
+    pub(crate) lemmas: Lemmas,
     pub(crate) placements: Vec<Placement>,
 }
 
@@ -78,7 +80,8 @@ impl Proof {
     /// A conjunction over the variables of `graph`, redundant and unpolished. The ranges of the variables'
     /// types are taken for granted.
     pub fn facts(&self, node: NodeId) -> Vec<Cond> {
-        self.layers.iter().flat_map(|layer| layer.facts(node)).collect()
+        let lemmas = self.lemmas.get(&node).into_iter().flatten().cloned();
+        self.layers.iter().flat_map(|layer| layer.facts(node)).chain(lemmas).collect()
     }
 }
 

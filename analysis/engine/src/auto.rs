@@ -15,6 +15,12 @@ const STEP_BUDGET: u64 = 150_000;
 
 pub(crate) enum Step {
     Domain(Strategy),
+    /// The solver on each path to a check, with the facts of all steps so far.
+    Paths,
+    /// The same with guessed invariants; some come from these strategies, run as if nothing wrapped around.
+    Induction(Vec<Strategy>),
+    /// A symbolic run of every path, if they are few enough.
+    Exhaust,
     /// The long search for counterexamples.
     Search,
     /// Starts again on the graph with its callees copied in.
@@ -74,11 +80,15 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Step>
     let convex = "polyhedra+congruence";
     let mut steps = Vec::new();
     let mut add = |wanted: bool, step: Step| steps.extend(wanted.then_some(step));
+    add(true, Step::Paths);
     add(has_loops, Step::Domain(strategy(convex, &[], 0)));
     add(multiplies, Step::Domain(strategy("affine+octagon", &[Views], 0)));
     add(true, Step::Domain(strategy(convex, &[Partition], 0)));
-    add(multiplies, Step::Domain(strategy("polyhedra", &[Views], 0)));
     add(true, Step::Search);
+    let hopeful =
+        [(convex, &[][..]), ("affine", &[Views])].map(|(domain, techniques)| strategy(domain, techniques, 0));
+    add(has_loops, Step::Induction(hopeful[..if multiplies { 2 } else { 1 }].to_vec()));
+    add(multiplies, Step::Domain(strategy("polyhedra", &[Views], 0)));
     add(has_loops, Step::Domain(strategy(convex, &[Partition], 3)));
     add(has_loops, Step::Domain(strategy(convex, &[Guided, Accelerate], 0)));
     add(has_loops, Step::Domain(strategy(convex, &[Unroll, Partition], 0)));
@@ -86,7 +96,9 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Step>
     add(has_loops, Step::Domain(strategy("octagon+constant-set", &[Powerset], 0)));
     add(has_loops, Step::Domain(strategy(convex, &[Guided, Partition], 0)));
     add(multiplies, Step::Domain(strategy("polyhedra", &[Views, Partition], 1)));
+    add(has_loops, Step::Induction(vec![strategy(convex, &[Partition], 2)]));
     add(plan.graph.calls().next().is_some(), Step::Inline);
+    add(true, Step::Exhaust);
     steps
 }
 

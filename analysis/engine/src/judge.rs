@@ -6,6 +6,7 @@ use holds_program::{Cancelled, CheckId, Function};
 
 use crate::analysis::Reading;
 use crate::auto::{self, Step};
+use crate::induction::{self, Lemmas};
 use crate::inline::Inlined;
 use crate::plan::Kept;
 use crate::recursion::{self, Assuming};
@@ -123,13 +124,21 @@ impl Judge<'_> {
             return Ok(());
         }
         let (plan, cancel) = (self.trial().plan.clone(), self.context.cancel);
+        let is_first_trial = self.trials.len() == 1;
         let mut kept = Arc::new(Kept::for_checks(&plan, &checks));
         for step in auto::ladder(&plan, &kept, self.context.settings) {
             match step {
                 Step::Domain(strategy) => self.trial().add_layer(strategy, kept.clone(), &checks, cancel)?,
+                Step::Paths => self.trial().add_lemmas(Lemmas::new(), &checks, cancel)?,
+                Step::Induction(hopeful) => {
+                    let candidates =
+                        induction::candidates(&plan, &kept, &checks, hopeful, self.context.callees, cancel)?;
+                    self.trial().add_lemmas(candidates, &checks, cancel)?;
+                }
+                Step::Exhaust if is_first_trial => self.exhaust()?,
                 Step::Search if !self.has_searched => self.search(Effort::Full)?,
-                Step::Inline if self.trials.len() == 1 => self.climb_inlined()?,
-                Step::Search | Step::Inline => {}
+                Step::Inline if is_first_trial => self.climb_inlined()?,
+                Step::Search | Step::Inline | Step::Exhaust => {}
             }
             self.record_proofs();
             let open = self.open_checks();
@@ -170,6 +179,18 @@ impl Judge<'_> {
             if let Some((_, outcome)) = self.targets.iter_mut().find(|(target, _)| *target == broken) {
                 *outcome = Outcome::Fails(Arc::new(counterexample));
             }
+        }
+        Ok(())
+    }
+
+    fn exhaust(&mut self) -> Result<(), Cancelled> {
+        let safe = search::exhaust(&self.functions[0], self.context.callees, self.context.cancel)?;
+        for (_, outcome) in self
+            .targets
+            .iter_mut()
+            .filter(|(target, outcome)| *outcome == Outcome::Pending && safe.contains(target))
+        {
+            *outcome = Outcome::Proved { by: "running every path".into() };
         }
         Ok(())
     }

@@ -9,6 +9,7 @@ mod cases;
 pub mod certificate;
 mod context;
 mod fixpoint;
+mod induction;
 mod inline;
 mod judge;
 mod layer;

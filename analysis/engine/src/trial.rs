@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use holds_program::{Cancel, Cancelled, CheckId, EdgeId, NodeId};
 
+use crate::induction::{self, Lemmas};
 use crate::inline::Inlined;
 use crate::layer::{Layer, Verdict};
 use crate::plan::{Kept, Plan};
@@ -15,6 +16,8 @@ pub(crate) struct Trial {
     pub plan: Arc<Plan>,
     /// Each relies on those before it.
     pub layers: Vec<Arc<Layer>>,
+    /// They rely on the layers, and no layer on them.
+    lemmas: Lemmas,
     /// For each check of the graph; `Pending` while it is open.
     pub outcomes: Vec<Outcome>,
     /// How many of the layers were needed for the last proof.
@@ -28,6 +31,7 @@ impl Trial {
             outcomes: vec![Outcome::Pending; plan.graph.checks.len()],
             plan,
             layers: Vec::new(),
+            lemmas: Lemmas::new(),
             useful: 0,
             inlined,
         }
@@ -72,6 +76,30 @@ impl Trial {
         Ok(())
     }
 
+    /// Tries the checks path by path, with all facts so far and the candidates that prove inductive.
+    pub fn add_lemmas(
+        &mut self,
+        candidates: Lemmas,
+        checks: &[CheckId],
+        cancel: &Cancel,
+    ) -> Result<(), Cancelled> {
+        let so_far = Proof { layers: self.layers.clone(), ..self.proof() };
+        let by: Arc<str> = if candidates.is_empty() {
+            "the solver, path by path"
+        } else {
+            "induction on guessed invariants"
+        }
+        .into();
+        let (lemmas, proved) =
+            induction::prove(&self.plan, &|node| so_far.facts(node), candidates, checks, cancel)?;
+        if !proved.is_empty() {
+            proved.iter().for_each(|check| self.outcomes[check.index()] = Outcome::Proved { by: by.clone() });
+            lemmas.into_iter().for_each(|(head, facts)| self.lemmas.entry(head).or_default().extend(facts));
+            self.useful = self.layers.len();
+        }
+        Ok(())
+    }
+
     pub fn proof(&self) -> Proof {
         let graph = &self.plan.graph;
         let root = &self.inlined.placements[0].function;
@@ -109,6 +137,7 @@ impl Trial {
                 .collect(),
             summaries: self.plan.summaries.clone(),
             layers: self.layers[..self.useful].to_vec(),
+            lemmas: self.lemmas.clone(),
             placements: self.inlined.placements.clone(),
         }
     }
