@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use holds_domains::{Interval, Var};
 use holds_engine::readable;
 use holds_frontend::{Language, LoopSite, Loss, StatementSite, print};
-use holds_program::{Action, Argument, CheckId, Cond, Expr, Function, NodeId, Role, Type};
+use holds_program::{Action, Argument, CheckId, Comparison, Cond, Expr, Function, NodeId, Role, Type};
 use rustc_hash::FxHashMap;
 
 use crate::Span;
@@ -45,9 +45,36 @@ impl<'a> Placed<'a> {
     /// With nothing implied by the rest.
     pub(crate) fn facts(self, node: NodeId) -> Arc<[Cond]> {
         self.part.facts.answer(Question::At(node), || {
-            self.analysis()
-                .map_or(Vec::new(), |analysis| readable::simplify(self.graph(), &analysis.facts(node)))
+            let facts = self.analysis().map_or(Vec::new(), |analysis| analysis.facts(node));
+            self.polished(&facts, &facts)
         })
+    }
+
+    /// Simplifies the facts. `known` is all that holds where they do.
+    pub(crate) fn polished(self, facts: &[Cond], known: &[Cond]) -> Vec<Cond> {
+        let facts = readable::simplify(self.graph(), facts);
+        facts.into_iter().map(|fact| self.about_one_element(&fact, known).unwrap_or(fact)).collect()
+    }
+
+    /// `a[i] == x` for `a[i..i + 1] == x`, where the element is known to exist.
+    fn about_one_element(self, fact: &Cond, known: &[Cond]) -> Option<Cond> {
+        let Cond::All(slice, body) = fact else { return None };
+        let length = Expr::Var(self.graph().array(slice.array).length);
+        let (index, end) =
+            (slice.low.clone().unwrap_or(Expr::int(0)), slice.high.as_ref().unwrap_or(&length));
+        let is_single = (&end.as_linear()? - &index.as_linear()?).as_constant()?.is_one();
+        let exists = Cond::and([
+            Cond::compare(Comparison::Ge, index.clone(), Expr::int(0)),
+            Cond::compare(Comparison::Lt, index.clone(), length),
+        ]);
+        let is_plain = matches!(**body, Cond::Compare(..)) && body.arrays() == [slice.array];
+        (is_single && is_plain && self.follows(&exists, known))
+            .then(|| body.rewrite(&mut |part| (*part == Expr::Position(0)).then(|| index.clone())))
+    }
+
+    pub(crate) fn follows(self, fact: &Cond, known: &[Cond]) -> bool {
+        known.contains(fact)
+            || readable::simplify_given(self.graph(), known, std::slice::from_ref(fact)).is_empty()
     }
 
     pub(crate) fn print(self, facts: &[Cond]) -> Vec<String> {
@@ -79,7 +106,9 @@ impl<'a> Placed<'a> {
     /// What holds at `node` but not before the statement, unless the statement says it in so many words.
     pub(crate) fn news(self, statement: &StatementSite, node: NodeId) -> Vec<String> {
         let facts = self.part.facts.answer(Question::Since(statement.before, node), || {
-            readable::simplify_given(self.graph(), &self.facts(statement.before), &self.facts(node))
+            // One at a time: the old facts and the new ones need not hold together.
+            let before = self.facts(statement.before);
+            self.facts(node).iter().filter(|fact| !self.follows(fact, &before)).cloned().collect()
         });
         let mut news = self.print(&facts);
         if statement.branches.is_empty() && !news.is_empty() {
