@@ -5,6 +5,10 @@ const commaList = (rule) => optional(seq(rule, repeat(seq(",", rule)), optional(
 const infix = (operand, operator) =>
   seq(field("left", operand), field("operator", operator), field("right", operand));
 
+// Recovery looks back only so far, so every bracket is a place where an unfinished item can end.
+const bracketed = ($, open, inner, close) =>
+  seq(open, choice(seq(inner, close), seq(optional($._expression), $._boundary)));
+
 const clause = (keyword) => ($) => seq(keyword, field("condition", $._expression), optional(";"));
 
 export default grammar({
@@ -14,8 +18,8 @@ export default grammar({
 
   extras: ($) => [/[ \t\r\n\f\v]/, $.line_comment, $.block_comment],
 
-  // `missing_brace` is empty, and closes each block that is still open where the next item begins.
-  externals: ($) => [$.missing_brace],
+  // `_boundary` is empty, and stands where an unfinished item meets the next one. See src/scanner.c.
+  externals: ($) => [$._boundary, "fn", "const", $.block_comment, $._recovering],
 
   reserved: {
     global: () =>
@@ -24,7 +28,7 @@ export default grammar({
   },
 
   rules: {
-    source_file: ($) => repeat(choice($.constant_definition, $.function_definition)),
+    source_file: ($) => repeat(choice($.constant_definition, $.function_definition, $._boundary)),
 
     constant_definition: ($) =>
       seq("const", field("name", $.identifier), "=", field("value", $._expression), ";"),
@@ -50,7 +54,7 @@ export default grammar({
     ensures_clause: clause("ensures"),
     invariant_clause: clause("invariant"),
 
-    block: ($) => seq("{", repeat($._statement), choice("}", $.missing_brace)),
+    block: ($) => seq("{", repeat($._statement), choice("}", alias($._boundary, $.missing_brace))),
 
     _statement: ($) =>
       choice(
@@ -152,12 +156,13 @@ export default grammar({
 
     unary_expression: ($) => prec(6, seq(field("operator", choice("-", "!")), field("operand", $._operand))),
 
-    parenthesized_expression: ($) => seq("(", $._expression, ")"),
+    parenthesized_expression: ($) => bracketed($, "(", $._expression, ")"),
 
     call_expression: ($) => seq(field("function", $.identifier), field("arguments", $.arguments)),
-    arguments: ($) => seq("(", commaList($._expression), ")"),
+    arguments: ($) => bracketed($, "(", commaList($._expression), ")"),
 
-    index_expression: ($) => seq(field("array", $.identifier), "[", field("index", $._expression), "]"),
+    index_expression: ($) =>
+      seq(field("array", $.identifier), bracketed($, "[", field("index", $._expression), "]")),
 
     slice_expression: ($) =>
       seq(
@@ -175,6 +180,5 @@ export default grammar({
     identifier: () => /[_\p{XID_Start}]\p{XID_Continue}*/,
 
     line_comment: () => /\/\/[^\r\n]*/,
-    block_comment: () => /\/\*[^*]*\*+([^/*][^*]*\*+)*\//,
   },
 });
