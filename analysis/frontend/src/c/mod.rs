@@ -1,4 +1,23 @@
-//! The C front end: preprocess, parse, resolve, lower.
+//! The C front end.
+//!
+//! `preprocess` makes tokens, `syntax` makes trees of them, `resolve` makes the typed program of `ast`,
+//! `memory` finds what each function touches, and `lower` makes the graphs.
+
+mod ast;
+mod items;
+mod library;
+mod limits;
+mod literal;
+mod lower;
+mod memory;
+mod positions;
+mod preprocess;
+mod problem;
+mod resolve;
+mod syntax;
+mod term;
+mod token;
+mod types;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -7,6 +26,7 @@ use holds_program::{Cancel, Cancelled};
 use ropey::Rope;
 use tree_sitter::InputEdit;
 
+use self::preprocess::Preprocessed;
 use crate::{Item, Source};
 
 /// The widths of `long` and of pointers.
@@ -42,25 +62,50 @@ impl Headers for NoHeaders {
 }
 
 /// A C file that is being edited.
-pub struct File {}
+pub struct File {
+    path: Option<PathBuf>,
+    options: Options,
+    headers: Arc<dyn Headers>,
+    last: Vec<Item>,
+}
 
 impl File {
     /// Without a path, quoted includes are sought in the include folders alone.
-    pub fn new(_path: Option<PathBuf>, _options: Options, _headers: Arc<dyn Headers>) -> File {
-        File {}
+    pub fn new(path: Option<PathBuf>, options: Options, headers: Arc<dyn Headers>) -> File {
+        File { path, options, headers, last: Vec::new() }
+    }
+
+    fn lower(&self, text: &str, cancel: &Cancel) -> Result<Vec<Item>, Cancelled> {
+        let preprocessed =
+            preprocess::preprocess(text, self.path.as_deref(), &self.options, &*self.headers, cancel);
+        cancel.check()?;
+        let Preprocessed { tokens, mut problems, gaps } = match preprocessed {
+            Ok(preprocessed) => preprocessed,
+            Err(problem) => return Ok(items::assemble(Vec::new(), vec![*problem])),
+        };
+        let code = syntax::Code::new(&tokens);
+        let positions = positions::Positions { code: &code, text };
+        let (mut program, refusals) = resolve::resolve(&code, gaps, self.options.data_model, cancel)?;
+        problems.extend(refusals.into_iter().map(|refusal| positions.problem(refusal)));
+        let memory = memory::Memory::analyse(&mut program, cancel)?;
+        let functions = lower::lower(&program, &memory, positions, cancel)?;
+        Ok(items::assemble(functions, problems))
     }
 }
 
 impl Source for File {
+    /// A macro or a declaration can change all that follows it, so the whole text is read again.
     fn edit(&mut self, _: &InputEdit) {}
 
-    fn items(&mut self, _: &Rope, _: &Cancel) -> Result<Vec<Item>, Cancelled> {
-        Ok(Vec::new())
+    fn items(&mut self, text: &Rope, cancel: &Cancel) -> Result<Vec<Item>, Cancelled> {
+        let mut items = self.lower(&text.to_string(), cancel)?;
+        items::share(&mut items, &self.last);
+        self.last.clone_from(&items);
+        Ok(items)
     }
 }
 
 /// Lowers a text that includes only built-in headers.
 pub fn lower(text: &str, options: Options) -> Vec<Item> {
-    let mut file = File::new(None, options, Arc::new(NoHeaders));
-    file.items(&Rope::from_str(text), &Cancel::default()).unwrap_or_default()
+    File::new(None, options, Arc::new(NoHeaders)).lower(text, &Cancel::default()).unwrap_or_default()
 }

@@ -1,0 +1,344 @@
+//! A file with its names resolved, its expressions typed and its conversions spelled out.
+
+use std::rc::Rc;
+
+use holds_domains::Num;
+use holds_program::{Binary, Comparison, Unary};
+
+use super::library::Builtin;
+use super::token::Extent;
+use super::types::{Type, Types};
+use crate::ClauseKind;
+
+/// A place in `Program::objects`.
+pub(super) type ObjectId = usize;
+/// A place in `Program::routines`.
+pub(super) type RoutineId = usize;
+
+pub(super) struct Program {
+    pub types: Types,
+    pub objects: Vec<Object>,
+    pub routines: Vec<Routine>,
+    /// Threads or signal handlers may run.
+    pub concurrent: bool,
+    /// Code may run before `main`.
+    pub constructors: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) enum Storage {
+    Local,
+    Parameter,
+    /// The value that a function returns.
+    Result,
+    /// Has no name: the length of a variable-length array, or a compound literal.
+    Hidden,
+    /// What a pointer parameter points to.
+    Referent,
+    /// The one array that a local pointer is given by `malloc` or its like.
+    Allocated,
+    /// Lasts for the whole run, and only this file can name it.
+    Static,
+    Global,
+}
+
+pub(super) struct Object {
+    pub name: Rc<str>,
+    pub ty: Type,
+    pub storage: Storage,
+    pub at: Extent,
+    pub constant: bool,
+    /// For one that lasts: its first value, if this file defines it.
+    pub initial: Option<Vec<Initial>>,
+    /// It is declared outside all functions.
+    pub file_scope: bool,
+    /// Code that is not modelled names it.
+    pub escaped: bool,
+    pub mentions: usize,
+    /// How many constructs may change it, or bring control past its first assignment.
+    pub changes: usize,
+    /// For a local pointer: what the assignment that comes before all its uses makes it point to.
+    pub first_target: Option<Target>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Target {
+    Object(ObjectId),
+    Allocation,
+}
+
+/// One value of an initialiser. Whatever has none starts as zero.
+pub(super) struct Initial {
+    /// The first cell that it sets, if it sets any.
+    pub cell: Option<usize>,
+    /// Its place in the flattened arrays around it.
+    pub index: Option<u64>,
+    pub value: Expr,
+}
+
+/// A function of C.
+pub(super) struct Routine {
+    pub name: Rc<str>,
+    pub returns: Type,
+    pub is_static: bool,
+    pub never_returns: bool,
+    /// It may be called in ways that are not seen.
+    pub address_taken: bool,
+    pub called: bool,
+    pub definition: Option<Definition>,
+}
+
+pub(super) struct Definition {
+    pub name: Extent,
+    pub head: Extent,
+    /// The annotation before it, or else its first token.
+    pub start: usize,
+    pub braces: Extent,
+    pub parameters: Vec<ObjectId>,
+    pub result: ObjectId,
+    pub contract: Vec<Clause>,
+    pub body: Body,
+    pub has_labels: bool,
+}
+
+pub(super) enum Body {
+    Known(Statement),
+    /// It has an error, or a construct that cannot be lowered.
+    Refused,
+    /// Only a prototype with a contract is there.
+    Absent,
+}
+
+pub(super) struct Clause {
+    pub kind: ClauseKind,
+    pub at: Extent,
+    pub condition: Expr,
+}
+
+#[derive(Clone)]
+pub(super) struct Expr {
+    pub form: Form,
+    pub ty: Type,
+    /// Empty for a part that the source does not spell.
+    pub at: Extent,
+}
+
+#[derive(Clone)]
+pub(super) enum Form {
+    Const(Num),
+    /// A value that is not modelled, with the cause.
+    Unknown(&'static str),
+    /// A string literal.
+    Text,
+    Object(ObjectId),
+    /// Of an array or a pointer; `*p` is `p[0]`.
+    Index(Box<Expr>, Box<Expr>),
+    /// With the field's first cell.
+    Field(Box<Expr>, Option<usize>),
+    Address(Box<Expr>),
+    Convert(Box<Expr>),
+    Not(Box<Expr>),
+    /// `-x` is `0 - x`, and `~x` is all ones minus `x`.
+    Arithmetic(Binary, Box<Expr>, Box<Expr>),
+    Compare(Comparison, Box<Expr>, Box<Expr>),
+    And(Box<Expr>, Box<Expr>),
+    Or(Box<Expr>, Box<Expr>),
+    Conditional(Box<[Expr; 3]>),
+    Comma(Box<Expr>, Box<Expr>),
+    Assign(Assignment, Box<Expr>, Box<Expr>),
+    /// What the target of the compound assignment around it holds.
+    Current,
+    Call(RoutineId, Vec<Expr>),
+    Builtin(Builtin, Vec<Expr>),
+    /// Statements, then a value.
+    Block(Rc<[Statement]>, Box<Expr>),
+    /// ACSL: the value on entry.
+    Old(Box<Expr>),
+    /// ACSL: the last holds for `low <= Position < high`, which are the first two.
+    ForAll(Box<[Expr; 3]>),
+    Position,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Assignment {
+    Plain,
+    Compound,
+    /// Its value is the one from before.
+    Postfix,
+}
+
+pub(super) struct Statement {
+    pub step: Step,
+    pub at: Extent,
+}
+
+pub(super) enum Step {
+    Block(Vec<Statement>),
+    /// The parts of one statement, which open no scope.
+    Parts(Vec<Statement>),
+    Declare(ObjectId, Option<Vec<Initial>>),
+    /// Sets the hidden length of an array.
+    Size(ObjectId, Expr),
+    Evaluate(Expr),
+    Assert(Expr),
+    If(Expr, Box<Statement>, Option<Box<Statement>>),
+    Loop(Box<Loop>),
+    Switch(Expr, Box<Statement>),
+    Case(Case),
+    Label(Rc<str>),
+    Goto(Rc<str>),
+    Break,
+    Continue,
+    Return(Option<Expr>),
+}
+
+#[derive(Clone)]
+pub(super) enum Case {
+    /// Both ends are included.
+    Between(Num, Num),
+    /// Its value comes from a header that is not known.
+    Unknown,
+    Default,
+}
+
+pub(super) struct Loop {
+    pub header: Extent,
+    pub invariants: Vec<Clause>,
+    pub start: Option<Statement>,
+    pub test: Option<Expr>,
+    pub advance: Option<Expr>,
+    pub body: Statement,
+    /// False for `do`.
+    pub tests_first: bool,
+}
+
+impl Object {
+    pub fn new(name: Rc<str>, ty: Type, storage: Storage, at: Extent) -> Object {
+        Object {
+            name,
+            ty,
+            storage,
+            at,
+            constant: false,
+            initial: None,
+            file_scope: false,
+            escaped: false,
+            mentions: 0,
+            changes: 0,
+            first_target: None,
+        }
+    }
+
+    pub fn lasts(&self) -> bool {
+        matches!(self.storage, Storage::Static | Storage::Global)
+    }
+}
+
+impl Routine {
+    pub fn new(name: Rc<str>) -> Routine {
+        let (is_static, never_returns, address_taken, called, definition) = Default::default();
+        Routine { name, returns: Type::INT, is_static, never_returns, address_taken, called, definition }
+    }
+}
+
+impl Program {
+    pub fn add_object(&mut self, object: Object) -> ObjectId {
+        self.objects.push(object);
+        self.objects.len() - 1
+    }
+
+    pub fn definitions(&self) -> impl Iterator<Item = (RoutineId, &Definition)> {
+        self.routines.iter().enumerate().filter_map(|(id, routine)| Some((id, routine.definition.as_ref()?)))
+    }
+}
+
+impl Expr {
+    pub fn new(form: Form, ty: Type, at: Extent) -> Expr {
+        Expr { form, ty, at }
+    }
+
+    /// A constant that the source does not spell.
+    pub fn implied(value: impl Into<Num>, ty: Type) -> Expr {
+        Expr::new(Form::Const(value.into()), ty, Extent::default())
+    }
+
+    pub fn is_zero(&self) -> bool {
+        matches!(&self.form, Form::Const(value) if value.is_zero())
+    }
+
+    /// Whether it is the `x + y` of an `x += y`.
+    pub fn is_update(&self) -> bool {
+        matches!(&self.form, Form::Arithmetic(_, left, _) if matches!(left.without_conversions().form, Form::Current))
+    }
+
+    pub fn without_conversions(&self) -> &Expr {
+        match &self.form {
+            Form::Convert(inner) => inner.without_conversions(),
+            _ => self,
+        }
+    }
+
+    /// The value of an integer constant expression. Overflow wraps, as it does in the compiler.
+    pub fn constant(&self) -> Option<Num> {
+        let ty = self.ty.machine()?;
+        let holds = |part: &Expr| Some(!part.constant()?.is_zero());
+        let value = match &self.form {
+            Form::Const(value) => value.clone(),
+            Form::Convert(inner) if self.ty == Type::Bool => holds(inner)?.into(),
+            Form::Convert(inner) => inner.constant()?,
+            Form::Not(inner) => (!holds(inner)?).into(),
+            Form::Arithmetic(operator, left, right) => {
+                operator.apply(&left.constant()?, &right.constant()?)?
+            }
+            Form::Compare(comparison, left, right) => {
+                comparison.holds(left.constant()?.cmp(&right.constant()?)).into()
+            }
+            Form::And(left, right) => (holds(left)? && holds(right)?).into(),
+            Form::Or(left, right) => (holds(left)? || holds(right)?).into(),
+            Form::Conditional(parts) => parts[if holds(&parts[0])? { 1 } else { 2 }].constant()?,
+            _ => return None,
+        };
+        Some(Unary::Wrap(ty).apply(&value))
+    }
+}
+
+impl Statement {
+    /// Visits each outermost expression, with the first token of the code that may run before it again:
+    /// that of the outermost loop around it, or else its own statement's.
+    pub fn expressions<'a>(&'a self, repeats_from: Option<usize>, visit: &mut dyn FnMut(&'a Expr, usize)) {
+        let from = repeats_from.unwrap_or(self.at.first);
+        match &self.step {
+            Step::Block(parts) | Step::Parts(parts) => {
+                parts.iter().for_each(|part| part.expressions(repeats_from, visit));
+            }
+            Step::Declare(_, values) => {
+                values.iter().flatten().for_each(|initial| visit(&initial.value, from))
+            }
+            Step::Size(_, value)
+            | Step::Evaluate(value)
+            | Step::Assert(value)
+            | Step::Return(Some(value)) => {
+                visit(value, from);
+            }
+            Step::If(test, then, otherwise) => {
+                visit(test, from);
+                [then].into_iter().chain(otherwise).for_each(|part| part.expressions(repeats_from, visit));
+            }
+            Step::Switch(value, body) => {
+                visit(value, from);
+                body.expressions(repeats_from, visit);
+            }
+            Step::Loop(cycle) => {
+                let invariants = cycle.invariants.iter().map(|clause| &clause.condition);
+                invariants.chain(&cycle.test).chain(&cycle.advance).for_each(|part| visit(part, from));
+                cycle.start.iter().chain([&cycle.body]).for_each(|part| part.expressions(Some(from), visit));
+            }
+            Step::Case(_)
+            | Step::Label(_)
+            | Step::Goto(_)
+            | Step::Break
+            | Step::Continue
+            | Step::Return(None) => {}
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Putting functions and problems together as the items of a file.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::limits;
+use crate::{Item, Lowered, Problem, Severity};
+
+/// Each function comes with its start. A problem goes to the function that it lies in, if there is one.
+pub(super) fn assemble(mut functions: Vec<(usize, Lowered)>, mut problems: Vec<Problem>) -> Vec<Item> {
+    functions.sort_by_key(|(start, _)| *start);
+    problems.sort_by_key(|problem| (problem.severity != Severity::Error, problem.span.start));
+    problems.dedup();
+    problems.truncate(limits::PROBLEMS);
+    let mut loose = Vec::new();
+    for problem in problems {
+        let span = problem.span.clone();
+        let relative = |start: usize| Problem { span: span.start - start..span.end - start, ..problem };
+        let before = functions.partition_point(|(start, _)| *start <= span.start);
+        match functions[..before].last_mut() {
+            Some((start, lowered))
+                if span.end <= *start + lowered.length && lowered.map.name != lowered.map.body =>
+            {
+                lowered.problems.push(relative(*start));
+            }
+            _ => {
+                let problems = vec![relative(span.start)];
+                loose.push((span.start, Lowered { length: span.len(), problems, ..Lowered::default() }));
+            }
+        }
+    }
+    functions.append(&mut loose);
+    functions.sort_by_key(|(start, _)| *start);
+    functions.into_iter().map(|(start, lowered)| Item { start, lowered: lowered.into() }).collect()
+}
+
+/// Gives each item that is as it was, and each graph that is, the `Arc` that it had.
+pub(super) fn share(items: &mut [Item], last: &[Item]) {
+    let name = |lowered: &Lowered| lowered.function.as_ref().map(|function| function.name.clone());
+    let mut earlier: FxHashMap<_, Vec<&Arc<Lowered>>> = FxHashMap::default();
+    last.iter().for_each(|item| earlier.entry(name(&item.lowered)).or_default().push(&item.lowered));
+    for item in items {
+        for &old in earlier.get(&name(&item.lowered)).into_iter().flatten() {
+            if *old == item.lowered {
+                item.lowered = old.clone();
+            } else if old.function.is_some() && old.function == item.lowered.function {
+                Arc::make_mut(&mut item.lowered).function.clone_from(&old.function);
+            }
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! What is known of the standard library and of the verification community's functions, header or not.
+
+use holds_program::IntType;
+
+use super::types::{Type, Types};
+
+/// The names that inline assembly is turned into calls of.
+pub(super) const ASSEMBLY: &str = "__asm__";
+pub(super) const ASSEMBLY_GOTO: &str = "__asm_goto__";
+
+/// What a call does, when it is not that of a function with a body.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) enum Builtin {
+    Assert,
+    /// Must not be reached.
+    Fail,
+    Assume,
+    /// Does not return.
+    Stop,
+    /// Returns any value of its type.
+    Any,
+    /// Returns any value between the bounds.
+    Between(i32, i32),
+    Abs,
+    /// Writes nothing that the program can name, and keeps no pointer.
+    Reads,
+    /// Writes nothing, but may hand back or release what its arguments point to.
+    Keeps,
+    /// Writes through its first argument.
+    Fills,
+    /// May write through any pointer.
+    Writes,
+    /// Stores input in the arguments after the format.
+    Scans,
+    Allocates {
+        zeroed: bool,
+    },
+    /// May return again, later.
+    SetJump,
+    /// A function with no body: it may write all that it can reach, and returns any value.
+    External,
+    /// The same, but its result is not modelled. The cause is for the user.
+    Opaque(&'static str),
+}
+
+/// The spellings that win over the file's own definitions.
+pub(super) fn reserved(name: &str) -> Option<Builtin> {
+    Some(match name {
+        "assert" | "sassert" | "__VERIFIER_assert" | "__goblint_check" | "__goblint_assert" => {
+            Builtin::Assert
+        }
+        "reach_error" | "__VERIFIER_error" => Builtin::Fail,
+        "assume" | "__VERIFIER_assume" | "__goblint_assume" | "assume_abort_if_not" => Builtin::Assume,
+        "abort" | "exit" => Builtin::Stop,
+        "rand" => Builtin::Between(0, i32::MAX),
+        _ if name.starts_with("__VERIFIER_nondet_") => Builtin::Any,
+        _ => return None,
+    })
+}
+
+/// Whether a call of it lets other code run at any time.
+pub(super) fn starts_concurrency(name: &str) -> bool {
+    matches!(
+        name,
+        "pthread_create" | "thrd_create" | "CreateThread" | "_beginthread" | "_beginthreadex" | "clone"
+    ) || matches!(name, "signal" | "sigaction" | "makecontext")
+}
+
+const MATH: &str = "acos asin atan atan2 cbrt ceil copysign cos cosh exp exp2 fabs floor fmax fmin fmod hypot \
+    ldexp log log10 log2 pow round sin sinh sqrt tan tanh trunc";
+
+/// The behaviour and result type of a library function, for a file that does not define it.
+pub(super) fn function(name: &str, types: &Types) -> Option<(Builtin, Type)> {
+    let (size, long) = (Type::Int(types.word(false)), Type::Int(types.word(true)));
+    let pointer = || Type::Void.pointer();
+    let plain = name.strip_prefix("__builtin_").unwrap_or(name);
+    Some(match plain {
+        "__assert_fail" => (Builtin::Fail, Type::Void),
+        "_Exit" | "_exit" | "quick_exit" | "longjmp" | "_longjmp" | "siglongjmp" | "pthread_exit"
+        | "thrd_exit" => (Builtin::Stop, Type::Void),
+        "trap" | "unreachable" if plain != name => (Builtin::Stop, Type::Void),
+        "random" | "lrand48" => (Builtin::Between(0, i32::MAX), long),
+        "getchar" | "getc" | "fgetc" => (Builtin::Between(-1, 255), Type::INT),
+        "abs" => (Builtin::Abs, Type::INT),
+        "labs" => (Builtin::Abs, long),
+        "llabs" => (Builtin::Abs, Type::Int(IntType { bits: 64, signed: true })),
+        "printf" | "fprintf" | "vprintf" | "vfprintf" | "puts" | "fputs" | "putchar" | "putc" | "fputc"
+        | "fflush" | "perror" | "fclose" | "feof" | "ferror" | "fseek" | "strcmp" | "strncmp"
+        | "strcasecmp" | "memcmp" | "atoi" | "srand" | "srandom" | "sleep" | "usleep" | "isalnum"
+        | "isalpha" | "isblank" | "iscntrl" | "isdigit" | "isgraph" | "islower" | "isprint" | "ispunct"
+        | "isspace" | "isupper" | "isxdigit" | "tolower" | "toupper" | "isnan" | "isinf" | "va_start"
+        | "va_end" | "va_copy" => (Builtin::Reads, Type::INT),
+        "strlen" | "strnlen" | "strspn" | "strcspn" | "fwrite" => (Builtin::Reads, size),
+        "next_argument" | "offset" if plain != name => (Builtin::Reads, Type::Unknown),
+        "atol" | "ftell" | "clock" => (Builtin::Reads, long),
+        "fopen" | "getenv" | "strdup" | "strerror" => (Builtin::Reads, pointer()),
+        "strchr" | "strrchr" | "strstr" | "strpbrk" | "memchr" | "realloc" | "free" => {
+            (Builtin::Keeps, pointer())
+        }
+        "memset" | "memcpy" | "memmove" | "strcpy" | "strncpy" | "strcat" | "strncat" | "fgets" => {
+            (Builtin::Fills, pointer())
+        }
+        "sprintf" | "snprintf" | "vsprintf" | "vsnprintf" => (Builtin::Fills, Type::INT),
+        "fread" => (Builtin::Fills, size),
+        "time" => (Builtin::Fills, long),
+        "strtol" => (Builtin::Writes, long),
+        "strtoul" => (Builtin::Writes, size),
+        "sscanf" | "fscanf" => (Builtin::Writes, Type::INT),
+        "scanf" => (Builtin::Scans, Type::INT),
+        "malloc" | "alloca" => (Builtin::Allocates { zeroed: false }, pointer()),
+        "calloc" => (Builtin::Allocates { zeroed: true }, pointer()),
+        "setjmp" | "_setjmp" | "sigsetjmp" | "__sigsetjmp" | "vfork" | "getcontext" => {
+            (Builtin::SetJump, Type::INT)
+        }
+        ASSEMBLY => (Builtin::Opaque("inline assembly"), Type::Void),
+        _ if MATH.split(' ').any(|math| matches!(plain.strip_prefix(math), Some("" | "f" | "l"))) => {
+            (Builtin::Reads, Type::Float(None))
+        }
+        _ if plain != name => (Builtin::Writes, Type::Unknown),
+        _ => return None,
+    })
+}
+
+/// The result of `__VERIFIER_nondet_*`, from its name.
+pub(super) fn nondet_type(name: &str, types: &Types) -> Type {
+    let int = |bits, signed| Type::Int(IntType { bits, signed });
+    match name.trim_start_matches("__VERIFIER_nondet_") {
+        "bool" | "_Bool" => Type::Bool,
+        "char" => int(8, true),
+        "uchar" | "u8" => int(8, false),
+        "short" => int(16, true),
+        "ushort" | "u16" => int(16, false),
+        "int" => Type::INT,
+        "uint" | "unsigned" | "u32" => int(32, false),
+        "long" => Type::Int(types.word(true)),
+        "ulong" | "size_t" => Type::Int(types.word(false)),
+        "longlong" => int(64, true),
+        "ulonglong" | "u64" => int(64, false),
+        _ => Type::Unknown,
+    }
+}
+
+/// A type of the standard headers, for a file that does not declare the name.
+pub(super) fn named_type(name: &str, types: &Types) -> Option<Type> {
+    let Some(stem) = name.strip_suffix("_t") else {
+        return match name {
+            "bool" => Some(Type::Bool),
+            "FILE" | "va_list" | "__builtin_va_list" | "jmp_buf" => Some(Type::Unknown),
+            _ => None,
+        };
+    };
+    let (signed, width) = stem.strip_prefix('u').map_or((true, stem), |rest| (false, rest));
+    let bits = match width {
+        "int8" | "int_least8" | "int_fast8" => 8,
+        "int16" | "int_least16" => 16,
+        "int32" | "int_least32" | "wchar" | "pid" => 32,
+        "int64" | "int_least64" | "int_fast64" | "intmax" => 64,
+        "intptr" | "int_fast16" | "int_fast32" | "ptrdiff" | "ssize" | "time" | "clock" => {
+            types.word(true).bits
+        }
+        "size" => return Some(Type::Int(types.word(false))),
+        _ => return None,
+    };
+    Some(Type::Int(IntType { bits, signed }))
+}
+
+/// Names that need no declaration, and whose values are not modelled.
+pub(super) fn is_predeclared(name: &str) -> bool {
+    matches!(name, "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__" | "__FILE__" | "__DATE__" | "__TIME__")
+}

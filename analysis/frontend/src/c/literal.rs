@@ -1,0 +1,76 @@
+//! The values of number, character and string literals.
+
+use holds_program::IntType;
+
+pub(super) enum Number {
+    Integer(u64, IntType),
+    Floating,
+}
+
+/// `None` for a malformed number, or one that no type holds. `int` and `long` have the given widths.
+pub(super) fn number(text: &str, int: u8, long: u8) -> Option<Number> {
+    let text = text.replace('\'', "").to_ascii_lowercase();
+    let (radix, rest) = match text.as_bytes() {
+        [b'0', b'x', ..] => (16, &text[2..]),
+        [b'0', b'b', ..] => (2, &text[2..]),
+        [b'0', ..] => (8, &text[..]),
+        _ => (10, &text[..]),
+    };
+    if rest.contains(['.', if radix == 16 { 'p' } else { 'e' }]) {
+        return Some(Number::Floating);
+    }
+    let digits = rest.trim_end_matches(['u', 'l']);
+    let value = u64::from_str_radix(digits, radix).ok()?;
+    let suffix = &rest[digits.len()..];
+    let unsigned = suffix.contains('u');
+    let widths = [int, long, 64];
+    let mut types = (widths.get(suffix.matches('l').count()..)?.iter())
+        .flat_map(|&bits| [true, false].map(|signed| IntType { bits, signed }))
+        .filter(|ty| if ty.signed { !unsigned } else { unsigned || radix != 10 });
+    let fitting = types.find(|ty| u128::from(value) >> (ty.bits - u8::from(ty.signed)) == 0);
+    Some(Number::Integer(value, fitting?))
+}
+
+/// The value of a character constant of one character.
+pub(super) fn character(text: &str) -> Option<i64> {
+    match units(text)[..] {
+        [unit] if text.starts_with('\'') => Some((unit as i8).into()),
+        [unit] if !text.starts_with('U') => Some(unit.into()),
+        _ => None,
+    }
+}
+
+/// What stands between the quotes: bytes of UTF-8, or code points if the literal is wide.
+pub(super) fn units(text: &str) -> Vec<u32> {
+    let open = text.find(['"', '\'']).unwrap_or(0);
+    let wide = !matches!(&text[..open], "" | "u8");
+    let mut rest = text.get(open + 1..text.len() - 1).unwrap_or("").chars().peekable();
+    let mut units = Vec::new();
+    while let Some(mut next) = rest.next() {
+        if next == '\\' {
+            let escape = rest.next().unwrap_or('\\');
+            let mut digits = |radix: u32, most: usize, first: u32| {
+                std::iter::from_fn(|| rest.next_if(|digit| digit.is_digit(radix))?.to_digit(radix))
+                    .take(most)
+                    .fold(first, |value, digit| value.wrapping_mul(radix).wrapping_add(digit))
+            };
+            next = match escape {
+                'x' | '0'..='7' => {
+                    units.push(match escape.to_digit(8) {
+                        Some(first) => digits(8, 2, first),
+                        None => digits(16, usize::MAX, 0),
+                    });
+                    continue;
+                }
+                'u' | 'U' => char::from_u32(digits(16, if escape == 'u' { 4 } else { 8 }, 0)).unwrap_or('?'),
+                _ => "abtnvfre".find(escape).map_or(escape, |at| b"\x07\x08\t\n\x0b\x0c\r\x1b"[at].into()),
+            };
+        }
+        if wide {
+            units.push(next.into());
+        } else {
+            units.extend(next.encode_utf8(&mut [0; 4]).bytes().map(u32::from));
+        }
+    }
+    units
+}

@@ -1,0 +1,123 @@
+//! Calls of built-in functions, of library functions and of functions with no body.
+
+use holds_domains::{Interval, Num};
+use holds_program::{Action, CheckKind, Cond, Expr, IntType, Unary};
+
+use super::Lowerer;
+use super::arithmetic::Int;
+use super::expression::Value;
+use crate::c::ast::{self, Form};
+use crate::c::library::Builtin;
+use crate::c::memory::{self, Reach};
+use crate::c::syntax::words::is_name;
+use crate::c::token::Extent;
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn builtin(
+        &mut self,
+        whole: &'a ast::Expr,
+        builtin: Builtin,
+        arguments: &'a [ast::Expr],
+        wanted: bool,
+    ) -> Value {
+        let at = whole.at;
+        match (builtin, arguments, whole.ty.machine()) {
+            (Builtin::Assert, [claim], _) => self.assertion(claim),
+            (Builtin::Assume, [condition], _) => {
+                let test = self.test(condition);
+                self.at = self.branch(test).0;
+            }
+            (Builtin::Abs, [operand], Some(ty)) => {
+                let Int { expr, range } = self.integer(operand);
+                return Value::Int(self.without_overflow(
+                    Int::new(Expr::unary(Unary::Abs, expr), range.abs()),
+                    ty,
+                    whole,
+                ));
+            }
+            (Builtin::Scans, [format, targets @ ..], _) => {
+                self.discard(format);
+                targets.iter().for_each(|target| self.scan(target, at));
+            }
+            _ => self.library_effects(whole, builtin, arguments),
+        }
+        match (builtin, whole.ty.machine().filter(|_| wanted)) {
+            (Builtin::Any | Builtin::External, Some(ty)) => Value::Int(self.choose(ty, None, at)),
+            (Builtin::Between(low, high), Some(ty)) => Value::Int(self.choose(ty, Some([low, high]), at)),
+            (Builtin::Scans, Some(ty)) => {
+                Value::Int(self.choose(ty, Some([-1, arguments.len() as i32 - 1]), at))
+            }
+            _ if wanted => {
+                self.unknown(&whole.ty, at, &format!("the result of {}", self.called(whole, builtin)))
+            }
+            _ => Value::NOTHING,
+        }
+    }
+
+    fn called(&self, whole: &ast::Expr, builtin: Builtin) -> String {
+        let tokens = &self.unit.positions.code.tokens[whole.at.range()];
+        let open = tokens.windows(2).find(|pair| pair[1].is("(") && is_name(&pair[0]));
+        match (builtin, open) {
+            (Builtin::Opaque(cause), _) => cause.into(),
+            (_, Some([name, _])) => format!("a call of `{}`, whose body is not known", name.text),
+            _ => "a call of a function whose body is not known".into(),
+        }
+    }
+
+    fn assertion(&mut self, claim: &'a ast::Expr) {
+        let test = self.test(claim);
+        let check = self.check_id(CheckKind::Assert, claim.at, self.unit.positions.quote(claim.at));
+        self.demand(check, test);
+    }
+
+    fn choose(&mut self, ty: IntType, bounds: Option<[i32; 2]>, at: Extent) -> Int {
+        let target = self.temporary(ty);
+        let [low, high] = [0, 1].map(|end| bounds.map(|bounds| Num::from(bounds[end])));
+        let range =
+            low.clone().zip(high.clone()).map_or(ty.range(), |(low, high)| Interval::closed(low, high));
+        self.emit_at(at, Action::Choose { target, low: low.map(Expr::from), high: high.map(Expr::from) });
+        Int::new(target.into(), range)
+    }
+
+    /// Input may be any value.
+    fn scan(&mut self, target: &'a ast::Expr, at: Extent) {
+        match &target.form {
+            Form::Address(place) if let Some(ty) = place.ty.machine() => {
+                let place = self.locate(place);
+                let input = self.choose(ty, None, at);
+                self.write(&place, vec![Some(input.expr)], at);
+            }
+            _ => {
+                let mut operands = Vec::new();
+                self.walker().pointed(target, &mut operands);
+                operands.into_iter().for_each(|operand| self.discard(operand));
+                self.overwrite(target, at, "input of this kind");
+            }
+        }
+    }
+
+    /// Forgets what the pointer may point into.
+    fn overwrite(&mut self, pointer: &'a ast::Expr, at: Extent, cause: &str) {
+        match self.walker().pointed(pointer, &mut Vec::new()) {
+            Some(root) => {
+                self.forget(root.map_or(Vec::new(), |root| self.frame.cells(root.object)), at, cause)
+            }
+            None => self.clobber(Reach::Pointers, at, cause),
+        }
+    }
+
+    fn library_effects(&mut self, whole: &'a ast::Expr, builtin: Builtin, arguments: &'a [ast::Expr]) {
+        let (at, cause) = (whole.at, self.called(whole, builtin));
+        self.walker().step(whole, &mut |_| {}).into_iter().for_each(|operand| self.discard(operand));
+        match (builtin, arguments) {
+            (Builtin::Fail, _) => drop(self.check(CheckKind::Assert, at, "false".into(), Cond::Const(false))),
+            (Builtin::Stop, _) => self.dead_end(),
+            (Builtin::Fills, [target, ..]) => self.overwrite(target, at, &cause),
+            (Builtin::SetJump, _) => {
+                let changing = self.living(|object| self.unit.may_change(self.routine, object));
+                self.forget(changing, at, "a call that may return again later");
+            }
+            _ => self.clobber(memory::reach(builtin, arguments), at, &cause),
+        }
+    }
+}

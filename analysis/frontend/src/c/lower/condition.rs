@@ -1,0 +1,109 @@
+//! Expressions as tests. A test stays one condition unless a later operand has checks or effects.
+
+use holds_program::{Action, CheckId, Cond, NodeId};
+
+use super::Lowerer;
+use super::expression::cause;
+use crate::ExpressionSite;
+use crate::c::ast::{self, Form};
+use crate::c::types::{BOOL, Type};
+
+pub(super) struct Test {
+    /// Decides for the runs that are at the current node.
+    condition: Cond,
+    /// Nodes at which it is known already to be false, and to be true.
+    decided: [Vec<NodeId>; 2],
+}
+
+impl From<Cond> for Test {
+    fn from(condition: Cond) -> Test {
+        Test { condition, decided: Default::default() }
+    }
+}
+
+impl Test {
+    pub fn as_whole(&self) -> Option<&Cond> {
+        self.decided.iter().all(Vec::is_empty).then_some(&self.condition)
+    }
+
+    fn negated(self) -> Test {
+        let [no, yes] = self.decided;
+        Test { condition: self.condition.negated(), decided: [yes, no] }
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn test(&mut self, expr: &'a ast::Expr) -> Test {
+        match &expr.form {
+            Form::Not(inner) => self.test(inner).negated(),
+            Form::And(left, right) => self.connect(left, right, true),
+            Form::Or(left, right) => self.connect(left, right, false),
+            Form::Convert(inner) if expr.ty == Type::Bool => self.test(inner),
+            Form::Compare(comparison, left, right) if left.ty.is_integer() && right.ty.is_integer() => {
+                self.rehearse_operands(expr);
+                let condition = Cond::compare(*comparison, self.integer(left).expr, self.integer(right).expr);
+                let value = condition.clone().indicator();
+                self.map.expressions.push(ExpressionSite { span: self.span(expr.at), node: self.at, value });
+                condition.into()
+            }
+            Form::Compare(_, left, right) => {
+                self.rehearse_operands(expr);
+                [left, right].into_iter().for_each(|operand| self.discard(operand));
+                self.undecided(expr, if left.ty.is_integer() { &right.ty } else { &left.ty })
+            }
+            _ if expr.ty.is_integer() => Cond::nonzero(self.integer(expr).expr).into(),
+            Form::Const(value) => Cond::Const(!value.is_zero()).into(),
+            Form::Address(place) if matches!(place.form, Form::Text) => Cond::Const(true).into(),
+            _ => {
+                self.discard(expr);
+                self.undecided(expr, &expr.ty)
+            }
+        }
+    }
+
+    fn undecided(&mut self, expr: &ast::Expr, operand: &Type) -> Test {
+        Cond::nonzero(self.unknown_integer(BOOL, expr.at, cause(operand)).expr).into()
+    }
+
+    /// `&&` goes on to its right operand when the left is true, and `||` when it is false.
+    fn connect(&mut self, left: &'a ast::Expr, right: &'a ast::Expr, goes_on: bool) -> Test {
+        let left = self.test(left);
+        let (mut right, detour) = self.guarded(|this| this.test(right));
+        if detour.is_none() && left.decided[usize::from(goes_on)].is_empty() {
+            let parts = [left.condition, right.condition];
+            return Test { condition: if goes_on { Cond::and(parts) } else { Cond::or(parts) }, ..left };
+        }
+        let (yes, no) = self.branch(left);
+        let (onward, settled) = if goes_on { (yes, no) } else { (no, yes) };
+        self.take(onward, detour);
+        right.decided[usize::from(!goes_on)].push(settled);
+        right
+    }
+
+    /// New nodes for the runs on which the test is true, and false.
+    pub(super) fn branch(&mut self, test: Test) -> (NodeId, NodeId) {
+        let (yes, no) = (self.node(), self.node());
+        let [refuted, confirmed] = test.decided;
+        for (to, condition, decided) in
+            [(yes, test.condition.clone(), confirmed), (no, test.condition.negated(), refuted)]
+        {
+            match condition {
+                Cond::Const(false) => {}
+                Cond::Const(true) => self.edge(self.at, to, Action::Skip),
+                condition => self.edge(self.at, to, Action::Assume(condition)),
+            }
+            decided.into_iter().for_each(|from| self.edge(from, to, Action::Skip));
+        }
+        (yes, no)
+    }
+
+    /// The run fails unless the test is true.
+    pub(super) fn demand(&mut self, check: CheckId, test: Test) {
+        self.emit(Action::Check(check, test.condition));
+        for (holds, decided) in [false, true].into_iter().zip(test.decided) {
+            decided
+                .into_iter()
+                .for_each(|from| self.edge(from, self.at, Action::Check(check, Cond::Const(holds))));
+        }
+    }
+}

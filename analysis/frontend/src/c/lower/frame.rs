@@ -1,0 +1,222 @@
+//! A function's variables and its interface: globals and referents become extra parameters and results.
+
+use std::collections::BTreeMap;
+
+use holds_domains::{Num, Var};
+use holds_program::{ArrayId, Comparison, Cond, Expr, Function, Parameter, Role, Type};
+
+use super::Unit;
+use super::logic::{self, Gaps, Moment};
+use super::object::constant_values;
+use crate::ClauseKind;
+use crate::c::ast::{Definition, ObjectId, RoutineId, Storage};
+use crate::c::types::{Length, Shape};
+
+/// An object, and the position of one of its cells.
+pub(super) type Cell = (ObjectId, usize);
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Slot {
+    Var(Var),
+    Array(ArrayId),
+    /// It never changes.
+    Const(Num),
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Frame {
+    pub function: Function,
+    /// The parameters, or what they point to, then the objects that last.
+    pub objects: Vec<ObjectId>,
+    pub slots: BTreeMap<Cell, Slot>,
+    /// Where the values that cells had on entry stay.
+    pub on_entry: BTreeMap<Cell, Slot>,
+    /// One for each of the function's parameters.
+    pub inputs: Vec<Cell>,
+    /// One for each of the function's results.
+    pub outputs: Vec<Cell>,
+    /// For each written clause, what its condition leaves out.
+    pub gaps: Vec<Gaps>,
+    /// The written `requires`, together.
+    pub demand: Option<(Cond, Gaps)>,
+}
+
+impl Frame {
+    pub fn new(unit: Unit, id: RoutineId, definition: &Definition) -> Frame {
+        let (Unit { program, memory, .. }, mut frame) = (unit, Frame::default());
+        let effects = &memory.effects[id];
+        frame.function.name = (*program.routines[id].name).into();
+        frame.function.internal = memory.internal[id];
+        let parameters = definition.parameters.iter().map(|own| memory.targets[*own].unwrap_or(*own));
+        let needed = |object: &ObjectId| effects.own.contains(object) || !memory.is_fixed(program, *object);
+        frame.objects = parameters.chain(effects.shared.iter().copied().filter(needed)).collect();
+        let objects = frame.objects.clone();
+        let known = objects.iter().flat_map(|object| frame.add_inputs(unit, id, *object)).collect::<Vec<_>>();
+        let hands_back = |object: &ObjectId| {
+            program.objects[*object].storage != Storage::Parameter
+                && memory.main != Some(id)
+                && unit.may_change(id, *object)
+        };
+        for object in [definition.result].into_iter().chain(objects.iter().copied().filter(hands_back)) {
+            frame.add_outputs(unit, object);
+        }
+        objects.iter().for_each(|object| frame.add_rest(unit, id, *object));
+        frame.add_contract(unit, definition);
+        frame.function.requires.extend(known);
+        frame
+    }
+
+    /// Returns what is known of them without a contract.
+    fn add_inputs(&mut self, unit: Unit, id: RoutineId, object: ObjectId) -> Vec<Cond> {
+        let (Unit { program, memory, .. }, mut known) = (unit, Vec::new());
+        let own = &program.objects[object];
+        // Judged alone, a function must not be tried on a value that a static or a constant never has.
+        let any_value = memory.internal[id]
+            || memory.effects[id].promised.contains(&object)
+            || own.storage == Storage::Global && !own.constant;
+        if own.lasts() && (!any_value || memory.main == Some(id) || memory.is_fixed(program, object)) {
+            return known;
+        }
+        for (position, shape) in memory.cells(program, object).iter().enumerate() {
+            if own.storage == Storage::Parameter && !shape.lengths.is_empty() {
+                continue;
+            }
+            let slot = self.add_slot(unit, object, shape);
+            match slot {
+                Slot::Array(array) => {
+                    self.function.parameters.push(Parameter::Array(array));
+                    let length = Expr::from(self.function.array(array).length);
+                    known.extend(
+                        fixed_length(shape).map(|fixed| Cond::compare(Comparison::Eq, length, fixed.into())),
+                    );
+                    self.slots.insert((object, position), slot.clone());
+                }
+                Slot::Var(var) => {
+                    let is_argc = memory.main == Some(id) && self.inputs.is_empty();
+                    known.extend(is_argc.then(|| Cond::compare(Comparison::Ge, var.into(), Expr::int(0))));
+                    self.function.parameters.push(Parameter::Scalar(var));
+                }
+                Slot::Const(_) => {}
+            }
+            self.inputs.push((object, position));
+            self.on_entry.insert((object, position), slot);
+        }
+        known
+    }
+
+    fn add_outputs(&mut self, unit: Unit, object: ObjectId) {
+        for (position, shape) in unit.memory.cells(unit.program, object).iter().enumerate() {
+            if shape.lengths.is_empty()
+                && let Slot::Var(var) = self.add_slot(unit, object, shape)
+            {
+                self.function.results.push(var);
+                self.outputs.push((object, position));
+                self.slots.insert((object, position), Slot::Var(var));
+            }
+        }
+    }
+
+    fn add_rest(&mut self, unit: Unit, id: RoutineId, object: ObjectId) {
+        let fixed = unit.memory.is_fixed(unit.program, object);
+        let values = fixed.then(|| constant_values(&unit.program.objects[object])).flatten();
+        for (position, shape) in unit.memory.cells(unit.program, object).iter().enumerate() {
+            let cell = (object, position);
+            let slot = match (self.on_entry.get(&cell), &values) {
+                _ if self.slots.contains_key(&cell) => continue,
+                (Some(parameter), _) if !unit.may_change(id, object) => parameter.clone(),
+                (_, Some(values)) if shape.lengths.is_empty() => {
+                    let value = values.get(&(position, None)).and_then(Expr::as_const);
+                    let slot = Slot::Const(value.cloned().unwrap_or_default());
+                    self.on_entry.insert(cell, slot.clone());
+                    slot
+                }
+                _ => self.add_slot(unit, object, shape),
+            };
+            self.slots.insert(cell, slot);
+        }
+    }
+
+    /// Makes the variables of a local object, unless it has them.
+    pub fn add_local(&mut self, unit: Unit, object: ObjectId) {
+        if !self.slots.contains_key(&(object, 0)) {
+            for (position, shape) in unit.memory.cells(unit.program, object).iter().enumerate() {
+                let slot = self.add_slot(unit, object, shape);
+                self.slots.insert((object, position), slot);
+            }
+        }
+    }
+
+    fn add_slot(&mut self, unit: Unit, object: ObjectId, shape: &Shape) -> Slot {
+        let (object, ty) = (&unit.program.objects[object], Type::Machine(shape.ty));
+        let name = match (object.storage, shape.path.strip_prefix('.')) {
+            (Storage::Referent, Some(field)) => format!("{}->{field}", object.name),
+            (Storage::Referent, None) if shape.lengths.is_empty() => format!("*{}", object.name),
+            _ => format!("{}{}", object.name, shape.path),
+        };
+        let role = match object.storage {
+            _ if !shape.lengths.is_empty() => return Slot::Array(self.function.add_array(name, ty)),
+            Storage::Result if shape.path.is_empty() => Role::Result,
+            Storage::Hidden => Role::Temporary,
+            _ => Role::Source,
+        };
+        Slot::Var(self.function.add_variable(name, ty, role))
+    }
+
+    fn add_contract(&mut self, unit: Unit, definition: &Definition) {
+        for clause in &definition.contract {
+            let requires = clause.kind == ClauseKind::Requires;
+            let moment = if requires { Moment::Entry } else { Moment::Exit };
+            let (condition, gaps) = logic::clause(unit, self, moment, &clause.condition);
+            self.gaps.push(gaps);
+            if requires {
+                let (earlier, others) = self.demand.take().unwrap_or((Cond::Const(true), Gaps::default()));
+                let gaps =
+                    Gaps { pointers: gaps.pointers || others.pointers, other: gaps.other || others.other };
+                self.demand = Some((Cond::and([earlier, condition.clone()]), gaps));
+                self.function.requires.push(condition);
+            } else {
+                self.function.ensures.push(condition);
+            }
+        }
+    }
+
+    pub fn cells(&self, object: ObjectId) -> Vec<Cell> {
+        self.slots.range((object, 0)..(object + 1, 0)).map(|(cell, _)| *cell).collect()
+    }
+
+    /// The variable, or the array's length.
+    pub fn var(&self, slot: &Slot) -> Option<Var> {
+        match slot {
+            Slot::Var(var) => Some(*var),
+            Slot::Array(array) => Some(self.function.array(*array).length),
+            Slot::Const(_) => None,
+        }
+    }
+
+    /// The length of one dimension. `flat` is the cell of an array that has no other dimension.
+    pub fn length(&self, length: Length, flat: Option<Cell>) -> Option<Expr> {
+        let slot = match (length, flat) {
+            (Length::Fixed(length), _) => return Some(Num::from(i128::from(length)).into()),
+            (_, Some(cell)) => cell,
+            (Length::Variable(hidden), _) => (hidden, 0),
+            (Length::Unknown, _) => return None,
+        };
+        self.var(self.slots.get(&slot)?).map(Expr::from)
+    }
+}
+
+impl Unit<'_> {
+    /// Whether the object may be written while the function runs.
+    pub fn may_change(self, routine: RoutineId, object: ObjectId) -> bool {
+        let effects = &self.memory.effects[routine];
+        effects.written.contains(&object)
+            || self.memory.reaches(self.program, effects.reach, object, usize::MAX)
+    }
+}
+
+fn fixed_length(shape: &Shape) -> Option<Num> {
+    shape.lengths.iter().try_fold(Num::ONE, |product, length| match length {
+        Length::Fixed(length) => Some(product * Num::from(i128::from(*length))),
+        _ => None,
+    })
+}

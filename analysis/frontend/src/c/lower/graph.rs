@@ -1,0 +1,140 @@
+//! Adding nodes, edges and checks, with their places in the text.
+
+use std::ops::Range;
+
+use holds_domains::Var;
+use holds_program::{Action, CheckId, CheckKind, Cond, Expr, IntType, NodeId, Role, Type};
+
+use super::Lowerer;
+use crate::c::token::Extent;
+use crate::c::types::BOOL;
+use crate::{CheckSite, Loss, Span};
+
+/// Edges that were made as if they always ran, and that are yet to be hung behind their guard.
+pub(super) struct Detour {
+    origin: NodeId,
+    end: NodeId,
+    edges: Range<usize>,
+    expressions: Range<usize>,
+}
+
+impl Lowerer<'_> {
+    /// What lies outside the function, such as a contract on its prototype, is put at its name.
+    pub(super) fn span(&self, at: Extent) -> Span {
+        let span = self.unit.positions.span(at);
+        if at.range().is_empty() {
+            self.source.clone()
+        } else if self.item.start <= span.start && span.end <= self.item.end {
+            span.start - self.item.start..span.end - self.item.start
+        } else {
+            self.map.name.clone()
+        }
+    }
+
+    pub(super) fn node(&mut self) -> NodeId {
+        self.frame.function.add_node(self.visible.clone())
+    }
+
+    pub(super) fn edge(&mut self, from: NodeId, to: NodeId, action: Action) {
+        self.map.edges.push(self.source.clone());
+        self.frame.function.add_edge(from, to, action);
+    }
+
+    pub(super) fn emit(&mut self, action: Action) {
+        let next = self.node();
+        self.edge(self.at, next, action);
+        self.at = next;
+    }
+
+    pub(super) fn emit_at(&mut self, at: Extent, action: Action) {
+        let span = self.span(at);
+        let outer = std::mem::replace(&mut self.source, span);
+        self.emit(action);
+        self.source = outer;
+    }
+
+    /// Goes on at the node, which others may enter too.
+    pub(super) fn fall_into(&mut self, node: NodeId) {
+        self.edge(self.at, node, Action::Skip);
+        self.at = node;
+    }
+
+    /// Goes on at a node that nothing enters.
+    pub(super) fn dead_end(&mut self) {
+        self.at = self.node();
+    }
+
+    pub(super) fn assume(&mut self, condition: Cond) {
+        if condition != Cond::Const(true) {
+            self.emit(Action::Assume(condition));
+        }
+    }
+
+    pub(super) fn temporary(&mut self, ty: IntType) -> Var {
+        self.frame.function.add_variable("temporary", Type::Machine(ty), Role::Temporary)
+    }
+
+    /// The value as it is now, whatever is assigned later.
+    pub(super) fn keep(&mut self, value: Expr, ty: Type) -> Expr {
+        match value {
+            Expr::Const(_) => value,
+            Expr::Var(var) if self.frame.function.variable(var).role == Role::Temporary => value,
+            _ => {
+                let kept = self.frame.function.add_variable("temporary", ty, Role::Temporary);
+                self.emit(Action::Assign(kept, value));
+                kept.into()
+            }
+        }
+    }
+
+    /// A condition of which nothing is known.
+    pub(super) fn doubt(&mut self) -> Cond {
+        let unknown = self.temporary(BOOL);
+        self.emit(Action::Forget(unknown));
+        Cond::nonzero(unknown.into())
+    }
+
+    pub(super) fn lose(&mut self, at: Extent, cause: &str, affected: Vec<Var>) {
+        self.map.losses.push(Loss { span: self.span(at), cause: cause.into(), affected });
+    }
+
+    /// The one check of this kind on these tokens.
+    pub(super) fn check_id(&mut self, kind: CheckKind, at: Extent, claim: String) -> CheckId {
+        let span = self.span(at);
+        *self.checks.entry((kind, at.first, at.end)).or_insert_with(|| {
+            self.map.checks.push(CheckSite { span, claim, callee: None });
+            self.frame.function.add_check(kind)
+        })
+    }
+
+    pub(super) fn check(&mut self, kind: CheckKind, at: Extent, claim: String, condition: Cond) -> CheckId {
+        let check = self.check_id(kind, at, claim);
+        self.emit_at(at, Action::Check(check, condition));
+        check
+    }
+
+    /// Lowers code that runs only under some guard. If all that it adds is checks that cannot fail, it needs
+    /// no branch; otherwise control is left where it was, and the detour is returned.
+    pub(super) fn guarded<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> (T, Option<Detour>) {
+        let (origin, first, sites) = (self.at, self.map.edges.len(), self.map.expressions.len());
+        let result = lower(self);
+        let edges = &self.frame.function.edges[first..];
+        let straight = self.at == edges.last().map_or(origin, |last| last.to);
+        if straight && edges.iter().all(|edge| matches!(edge.action, Action::Check(_, Cond::Const(true)))) {
+            return (result, None);
+        }
+        let end = std::mem::replace(&mut self.at, origin);
+        let (edges, expressions) = (first..self.map.edges.len(), sites..self.map.expressions.len());
+        (result, Some(Detour { origin, end, edges, expressions }))
+    }
+
+    /// Goes on at `start`, and through the detour.
+    pub(super) fn take(&mut self, start: NodeId, detour: Option<Detour>) {
+        self.at = start;
+        let Some(Detour { origin, end, edges, expressions }) = detour else { return };
+        let starts = self.frame.function.edges[edges].iter_mut().map(|edge| &mut edge.from);
+        let sites = self.map.expressions[expressions].iter_mut().map(|site| &mut site.node);
+        starts.chain(sites).filter(|node| **node == origin).for_each(|node| *node = start);
+        self.at = end;
+    }
+}

@@ -1,0 +1,139 @@
+//! From the typed program to graphs.
+
+mod arithmetic;
+mod builtin;
+mod call;
+mod condition;
+mod contract;
+mod expression;
+mod frame;
+mod graph;
+mod jump;
+mod logic;
+mod object;
+mod order;
+mod place;
+mod statement;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use holds_domains::Var;
+use holds_program::{Cancel, Cancelled, CheckId, CheckKind, NodeId};
+
+use self::frame::{Cell, Frame};
+use self::jump::Jumps;
+use self::place::Place;
+use super::ast::{Body, Definition, ObjectId, Program, RoutineId};
+use super::memory::Memory;
+use super::positions::Positions;
+use super::token::Extent;
+use crate::{Lowered, Problem, SourceMap, Span};
+
+/// What the lowering of every function looks at.
+#[derive(Clone, Copy)]
+struct Unit<'a> {
+    program: &'a Program,
+    memory: &'a Memory,
+    positions: Positions<'a>,
+}
+
+/// Each function with the offset that its spans count from.
+pub(super) fn lower(
+    program: &Program,
+    memory: &Memory,
+    positions: Positions,
+    cancel: &Cancel,
+) -> Result<Vec<(usize, Lowered)>, Cancelled> {
+    let unit = Unit { program, memory, positions };
+    let frame = |(id, definition)| cancel.check().map(|()| (id, Frame::new(unit, id, definition)));
+    let frames = program.definitions().map(frame).collect::<Result<_, _>>()?;
+    let function =
+        |(id, definition)| cancel.check().map(|()| Lowerer::new(unit, &frames, id, definition).run());
+    program.definitions().map(function).collect()
+}
+
+struct Lowerer<'a> {
+    unit: Unit<'a>,
+    /// How each function is called.
+    frames: &'a BTreeMap<RoutineId, Frame>,
+    routine: RoutineId,
+    definition: &'a Definition,
+    frame: Frame,
+    /// The function's bytes in the file.
+    item: Span,
+    map: SourceMap,
+    problems: Vec<Problem>,
+    checks: BTreeMap<(CheckKind, usize, usize), CheckId>,
+    /// Where the next edge starts.
+    at: NodeId,
+    /// What the next edges are said to come from.
+    source: Span,
+    /// The declared objects, outermost first.
+    scope: Vec<ObjectId>,
+    visible: Arc<[Var]>,
+    jumps: Jumps,
+    /// The targets of the compound assignments that are being lowered.
+    updated: Vec<Place>,
+    /// Cells whose values depend on the order of evaluation within the current expression.
+    unordered: BTreeSet<Cell>,
+    /// Some operand of the current expression may end the run.
+    may_stop: bool,
+}
+
+impl<'a> Lowerer<'a> {
+    fn new(
+        unit: Unit<'a>,
+        frames: &'a BTreeMap<RoutineId, Frame>,
+        routine: RoutineId,
+        definition: &'a Definition,
+    ) -> Self {
+        let parts = [Extent::token(definition.start), definition.head, definition.braces];
+        let spans = parts.map(|part| unit.positions.span(part));
+        let (starts, ends) = (spans.iter().map(|span| span.start), spans.iter().map(|span| span.end));
+        Lowerer {
+            unit,
+            frames,
+            routine,
+            definition,
+            frame: frames[&routine].clone(),
+            item: starts.min().unwrap_or(0)..ends.max().unwrap_or(0),
+            map: SourceMap::default(),
+            problems: Vec::new(),
+            checks: BTreeMap::new(),
+            at: NodeId::default(),
+            source: 0..0,
+            scope: Vec::new(),
+            visible: Arc::default(),
+            jumps: Jumps::default(),
+            updated: Vec::new(),
+            unordered: BTreeSet::new(),
+            may_stop: false,
+        }
+    }
+
+    fn run(mut self) -> (usize, Lowered) {
+        let definition = self.definition;
+        self.map.name = self.span(definition.name);
+        self.map.signature = self.span(definition.head);
+        self.map.body = self.span(definition.braces);
+        self.source = self.map.signature.clone();
+        self.open();
+        match &definition.body {
+            Body::Known(body) => self.body(body),
+            Body::Refused | Body::Absent => self.unknown_body(),
+        }
+        self.map.statements.sort_by_key(|statement| statement.span.start);
+        self.map.loops.sort_by_key(|site| site.span.start);
+        if self.unit.positions.code.tokens[definition.name.first].origin.included {
+            // All of it stands on one `#include`, where hints and hovers would mean nothing.
+            let SourceMap { name, signature, clauses, body, checks, edges, .. } = self.map;
+            self.map = SourceMap { name, signature, clauses, body, checks, edges, ..SourceMap::default() };
+        }
+        let function = Some(self.frame.function.into());
+        (
+            self.item.start,
+            Lowered { length: self.item.len(), function, map: self.map, problems: self.problems },
+        )
+    }
+}

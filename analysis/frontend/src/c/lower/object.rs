@@ -1,0 +1,248 @@
+//! The lives of objects: scopes, first values, and forgetting.
+
+use std::collections::BTreeMap;
+
+use holds_domains::Var;
+use holds_program::{Action, Binary, CheckKind, Expr};
+use rustc_hash::FxHashSet;
+
+use super::Lowerer;
+use super::frame::{Cell, Slot};
+use crate::VariableSite;
+use crate::c::ast::{self, Initial, Object, ObjectId, Storage};
+use crate::c::limits;
+use crate::c::memory::Reach;
+use crate::c::token::Extent;
+
+/// By cell, and by index if the cell is an array.
+type Values = BTreeMap<(usize, Option<u64>), Expr>;
+
+/// The first values of an object that lasts, if they are known and not too many.
+pub(super) fn constant_values(object: &Object) -> Option<Values> {
+    let initial = object.initial.as_ref().filter(|initial| initial.len() <= limits::INITIAL_VALUES)?;
+    let entry = |initial: &Initial, cell| Some(((cell, initial.index), initial.value.constant()?.into()));
+    initial.iter().filter_map(|initial| initial.cell.map(|cell| entry(initial, cell))).collect()
+}
+
+impl<'a> Lowerer<'a> {
+    /// The variables that can be named, of those that the slots hold.
+    pub(super) fn nameable(&self, slots: &BTreeMap<Cell, Slot>) -> Vec<Var> {
+        let (program, mut names, mut vars) = (self.unit.program, FxHashSet::default(), Vec::new());
+        for &id in self.scope.iter().rev() {
+            let object = &program.objects[id];
+            if object.storage != Storage::Hidden && names.insert(&object.name) {
+                let shapes = program.types.cells(&object.ty);
+                let cells = (0..shapes.len()).filter(|position| shapes[*position].nameable);
+                vars.extend(cells.filter_map(|position| self.frame.var(slots.get(&(id, position))?)));
+            }
+        }
+        vars.sort();
+        vars
+    }
+
+    /// The nodes from now on see the scope as it is. Returns whether that is news.
+    pub(super) fn look_around(&mut self) -> bool {
+        let visible = self.nameable(&self.frame.slots);
+        let changed = *self.visible != *visible;
+        if changed {
+            self.visible = visible.into();
+        }
+        changed
+    }
+
+    pub(super) fn scoped<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let depth = self.scope.len();
+        let result = lower(self);
+        if self.scope.len() > depth {
+            self.scope.truncate(depth);
+            if self.look_around() {
+                self.emit(Action::Skip);
+            }
+        }
+        result
+    }
+
+    /// Brings an object into scope, once the edges that set it have been made.
+    pub(super) fn reveal(&mut self, object: ObjectId, is_set: bool) {
+        self.scope.push(object);
+        if self.look_around() {
+            if is_set {
+                self.frame.function.nodes[self.at.index()].visible = self.visible.clone();
+            } else {
+                self.emit(Action::Skip);
+            }
+        }
+        self.note_variable(object, self.unit.program.objects[object].at);
+    }
+
+    pub(super) fn note_variable(&mut self, object: ObjectId, at: Extent) {
+        if let [cell] = self.frame.cells(object)[..]
+            && let Some(var) =
+                self.frame.var(&self.frame.slots[&cell]).filter(|var| self.visible.contains(var))
+        {
+            self.map.variables.push(VariableSite { span: self.span(at), node: self.at, var });
+        }
+    }
+
+    pub(super) fn declare(&mut self, object: ObjectId, initial: Option<&'a [Initial]>) {
+        if self.unit.program.objects[object].lasts() {
+            return self.reveal(object, false);
+        }
+        self.frame.add_local(self.unit, object);
+        match initial {
+            Some(initial) => self.initialize(object, initial),
+            None => self.set_to_any(object),
+        }
+        self.reveal(object, !self.frame.cells(object).is_empty());
+    }
+
+    /// Fixes the length of a variable-length array.
+    pub(super) fn size(&mut self, hidden: ObjectId, size: &'a ast::Expr) {
+        let length = self.full(&[size], |this| this.integer(size));
+        let claim = format!("{} >= 0", self.unit.positions.operand(size));
+        self.check(CheckKind::Index, size.at, claim, length.at_least(0.into()));
+        self.frame.add_local(self.unit, hidden);
+        self.store((hidden, 0), None, length.expr);
+    }
+
+    fn initialize(&mut self, object: ObjectId, initial: &'a [Initial]) {
+        let operands: Vec<_> = initial.iter().map(|initial| &initial.value).collect();
+        let (mut values, mut unknown) = (Values::new(), Vec::new());
+        self.full(&operands, |this| {
+            this.rehearse(&operands);
+            for initial in initial {
+                let Some(first) = initial.cell else {
+                    this.discard(&initial.value);
+                    continue;
+                };
+                for (offset, value) in this.settled(&initial.value).into_cells().into_iter().enumerate() {
+                    match value {
+                        Some(value) => drop(values.insert((first + offset, initial.index), value)),
+                        None => unknown.push((object, first + offset)),
+                    }
+                }
+            }
+        });
+        if values.len() > limits::INITIAL_VALUES {
+            return self.set_to_unknown(object, "an initialiser with this many values");
+        }
+        self.set_to(object, values);
+        if !unknown.is_empty() {
+            self.forget(unknown, self.unit.program.objects[object].at, "a copy of this struct");
+        }
+    }
+
+    /// Whatever has no value is zero.
+    pub(super) fn set_to(&mut self, object: ObjectId, mut values: Values) {
+        for cell in self.frame.cells(object) {
+            match self.frame.slots[&cell] {
+                Slot::Var(var) => self.assign(var, values.remove(&(cell.1, None)).unwrap_or(Expr::int(0))),
+                Slot::Array(_) => self.new_array(cell, Some(Expr::int(0))),
+                Slot::Const(_) => {}
+            }
+        }
+        for ((position, index), value) in values.into_iter().filter(|(_, value)| *value != Expr::int(0)) {
+            if let Some(index) = index {
+                self.store((object, position), Some(Expr::Const(i128::from(index).into())), value);
+            }
+        }
+    }
+
+    pub(super) fn set_to_any(&mut self, object: ObjectId) {
+        for cell in self.frame.cells(object) {
+            match self.frame.slots[&cell] {
+                Slot::Var(target) => self.emit(Action::Choose { target, low: None, high: None }),
+                Slot::Array(_) => self.new_array(cell, None),
+                Slot::Const(_) => {}
+            }
+        }
+    }
+
+    /// For the cells that were not handed in.
+    pub(super) fn set_to_unknown(&mut self, object: ObjectId, cause: &str) {
+        let mut cells = self.frame.cells(object);
+        cells.retain(|cell| !self.frame.on_entry.contains_key(cell));
+        if !cells.is_empty() {
+            cells.iter().for_each(|cell| self.new_array(*cell, None));
+            self.forget(cells, self.unit.program.objects[object].at, cause);
+        }
+    }
+
+    /// Does nothing for a scalar.
+    fn new_array(&mut self, cell: Cell, fill: Option<Expr>) {
+        let Slot::Array(array) = self.frame.slots[&cell] else { return };
+        let shape = &self.unit.memory.cells(self.unit.program, cell.0)[cell.1];
+        let lengths = shape.lengths.iter().filter_map(|length| self.frame.length(*length, None));
+        let length = lengths.reduce(|product, length| Expr::binary(Binary::Mul, product, length));
+        self.emit(Action::NewArray { array, length: length.unwrap_or(Expr::int(0)), fill });
+    }
+
+    /// `pointer = malloc(..)`, for a pointer that is followed.
+    pub(super) fn allocate(&mut self, object: ObjectId, sizes: &'a [ast::Expr], zeroed: bool) {
+        let factors: Vec<_> = sizes.iter().map(|size| self.bytes(size)).collect();
+        self.frame.add_local(self.unit, object);
+        if let Some(&Slot::Array(array)) = self.frame.slots.get(&(object, 0)) {
+            let element = self.unit.memory.cells(self.unit.program, object)[0].ty.bits.div_ceil(8);
+            let length = elements(factors, Expr::int(element.into()));
+            self.emit(Action::NewArray { array, length, fill: zeroed.then(|| Expr::int(0)) });
+            self.reveal(object, true);
+        }
+    }
+
+    fn bytes(&mut self, size: &'a ast::Expr) -> Expr {
+        let word = self.unit.program.types.word(false);
+        self.integer(size).fitted(word).expr
+    }
+
+    pub(super) fn forget(&mut self, cells: Vec<Cell>, at: Extent, cause: &str) {
+        let mut affected = Vec::new();
+        for cell in cells {
+            let action = match self.frame.slots.get(&cell) {
+                Some(&Slot::Var(var)) => Action::Forget(var),
+                Some(&Slot::Array(array)) => Action::ForgetArray(array),
+                Some(Slot::Const(_)) | None => continue,
+            };
+            self.emit_at(at, action);
+            affected.extend(self.frame.var(&self.frame.slots[&cell]));
+        }
+        if !affected.is_empty() {
+            self.lose(at, cause, affected);
+        }
+    }
+
+    /// The cells of all living objects that pass the test.
+    pub(super) fn living(&self, test: impl Fn(ObjectId) -> bool) -> Vec<Cell> {
+        let objects = &self.unit.program.objects;
+        let locals = self
+            .scope
+            .iter()
+            .filter(|id| matches!(objects[**id].storage, Storage::Local | Storage::Allocated));
+        let living = self.frame.objects.iter().chain(locals).filter(|object| test(**object));
+        living.flat_map(|object| self.frame.cells(*object)).collect()
+    }
+
+    /// The cells that something unknown, standing at `at`, may write.
+    pub(super) fn reached(&self, reach: Reach, at: Extent) -> Vec<Cell> {
+        match reach {
+            Reach::Nothing => Vec::new(),
+            _ => self.living(|object| self.unit.memory.reaches(self.unit.program, reach, object, at.first)),
+        }
+    }
+
+    pub(super) fn clobber(&mut self, reach: Reach, at: Extent, cause: &str) {
+        self.forget(self.reached(reach, at), at, cause);
+    }
+}
+
+/// The product of the factors over the size of an element.
+fn elements(mut factors: Vec<Expr>, element: Expr) -> Expr {
+    let count = factors.len();
+    if let Some(position) = factors.iter().position(|factor| *factor == element).filter(|_| count == 2) {
+        factors.remove(position);
+        return factors.remove(0);
+    }
+    match factors.into_iter().reduce(|left, right| Expr::binary(Binary::Mul, left, right)) {
+        Some(bytes) if element == Expr::int(1) => bytes,
+        bytes => Expr::binary(Binary::Quotient, bytes.unwrap_or(Expr::int(0)), element),
+    }
+}

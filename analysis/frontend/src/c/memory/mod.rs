@@ -1,0 +1,117 @@
+//! What is modelled of memory: which pointers are followed, what has escaped, what each function touches.
+
+mod effects;
+mod events;
+mod pointers;
+
+use std::collections::BTreeSet;
+
+use holds_program::{Cancel, Cancelled};
+
+pub(super) use self::effects::Effects;
+pub(super) use self::events::{Event, Reach, Root, Walker, reach};
+use super::ast::{ObjectId, Program, RoutineId, Storage};
+use super::types::{Length, Shape};
+
+/// Whole-file facts. The vectors are indexed by `ObjectId` or by `RoutineId`.
+#[derive(Default)]
+pub(super) struct Memory {
+    /// For a pointer that is followed: the one object that it points to.
+    pub targets: Vec<Option<ObjectId>>,
+    /// The first token from which an unknown pointer may point to the object.
+    exposed_from: Vec<Option<usize>>,
+    /// Written by functions that unknown code may call.
+    written_by_callbacks: BTreeSet<ObjectId>,
+    /// Objects that last, and that some code may write.
+    changing: BTreeSet<ObjectId>,
+    pub effects: Vec<Effects>,
+    pub internal: Vec<bool>,
+    /// The `main` that starts the run, if nothing else calls it.
+    pub main: Option<RoutineId>,
+}
+
+impl Memory {
+    /// Adds to the program the objects that followed pointers point to.
+    pub fn analyse(program: &mut Program, cancel: &Cancel) -> Result<Memory, Cancelled> {
+        const ROUNDS: usize = 8;
+        let main = program.definitions().map(|(id, _)| id).find(|id| &*program.routines[*id].name == "main");
+        let mut memory = Memory { internal: internal(program, main), ..Memory::default() };
+        memory.main =
+            main.filter(|main| !program.routines[*main].called && !program.routines[*main].address_taken);
+        memory.bind_pointers(program);
+        for round in 0.. {
+            cancel.check()?;
+            memory.gather_effects(program);
+            if !memory.unbind_unsafe_parameters(program, round >= ROUNDS) {
+                break;
+            }
+        }
+        memory.find_changing(program, main.is_some());
+        Ok(memory)
+    }
+
+    pub fn walker<'a>(&'a self, program: &'a Program) -> Walker<'a> {
+        Walker { program, targets: &self.targets }
+    }
+
+    fn find_changing(&mut self, program: &Program, whole_program: bool) {
+        for (id, routine) in program.routines.iter().enumerate() {
+            if routine.address_taken || !routine.is_static && Some(id) != self.main {
+                let lasting =
+                    self.effects[id].written.iter().filter(|object| program.objects[**object].lasts());
+                self.written_by_callbacks.extend(lasting);
+            }
+        }
+        let reach = self.effects.iter().map(|effects| effects.reach).max().unwrap_or_default();
+        let reach = if whole_program && !program.constructors { reach } else { Reach::World };
+        let reached =
+            (0..program.objects.len()).filter(|object| self.reaches(program, reach, *object, usize::MAX));
+        let written = self.effects.iter().flat_map(|effects| effects.written.iter().copied());
+        self.changing = reached.chain(written).collect();
+    }
+
+    /// Whether something that is not modelled, at that token, may write the object.
+    pub fn reaches(&self, program: &Program, reach: Reach, id: ObjectId, token: usize) -> bool {
+        let object = &program.objects[id];
+        let exposed = self.exposed_from[id].is_some_and(|from| from <= token || object.lasts());
+        let pointed_to = exposed || object.storage == Storage::Global;
+        let writable = !object.constant;
+        match reach {
+            Reach::Nothing => false,
+            Reach::Pointers => writable && pointed_to,
+            Reach::World => writable && (pointed_to || self.written_by_callbacks.contains(&id)),
+        }
+    }
+
+    pub fn is_exposed(&self, object: ObjectId) -> bool {
+        self.exposed_from[object].is_some()
+    }
+
+    /// Whether the object has its first value for the whole run.
+    pub fn is_fixed(&self, program: &Program, id: ObjectId) -> bool {
+        let object = &program.objects[id];
+        object.lasts() && object.initial.is_some() && !self.changing.contains(&id)
+    }
+
+    /// None for an object that is not modelled, or that another thread may write.
+    pub fn cells(&self, program: &Program, id: ObjectId) -> Vec<Shape> {
+        let object = &program.objects[id];
+        let shared = if object.lasts() { self.changing.contains(&id) } else { self.is_exposed(id) };
+        let mut cells = program.types.cells(&object.ty);
+        let sized = matches!(object.storage, Storage::Referent | Storage::Allocated)
+            || cells.iter().all(|cell| !cell.lengths.contains(&Length::Unknown));
+        if !sized || program.concurrent && shared {
+            cells.clear();
+        }
+        cells
+    }
+}
+
+fn internal(program: &Program, main: Option<RoutineId>) -> Vec<bool> {
+    let judged_by_calls = |(id, routine): (RoutineId, &super::ast::Routine)| {
+        let no_contract =
+            routine.definition.as_ref().is_some_and(|definition| definition.contract.is_empty());
+        !routine.address_taken && main.map_or(routine.is_static && no_contract, |main| main != id)
+    };
+    program.routines.iter().enumerate().map(judged_by_calls).collect()
+}

@@ -1,0 +1,67 @@
+//! From runs of preprocessed tokens back to the text of the file.
+
+use holds_program::Binary::{BitAnd, BitOr, BitXor};
+
+use super::ast::{Assignment, Expr, Form};
+use super::problem::{Refusal, problem};
+use super::syntax::Code;
+use super::token::{Extent, Token, spell};
+use crate::{Problem, Span};
+
+/// Of a longer run, only this many tokens at each end are looked at or quoted.
+const GLANCE: usize = 24;
+
+#[derive(Clone, Copy)]
+pub(super) struct Positions<'a> {
+    pub code: &'a Code,
+    pub text: &'a str,
+}
+
+impl Positions<'_> {
+    /// A macro may reorder its arguments, so the first token need not come first in the text.
+    pub fn span(self, at: Extent) -> Span {
+        let tokens = self.code.tokens.get(at.range()).unwrap_or_default();
+        let ends = tokens.iter().take(GLANCE).chain(tokens.iter().skip(GLANCE).rev().take(GLANCE));
+        ends.map(|token| token.origin).reduce(|all, origin| all.through(origin)).unwrap_or_default().span()
+    }
+
+    pub fn problem(self, refusal: Refusal) -> Problem {
+        problem(refusal.severity, refusal.code, self.span(refusal.at), refusal.message)
+    }
+
+    /// The source's own words, unless the run is only a part of what a macro or a header makes.
+    pub fn quote(self, at: Extent) -> String {
+        let (tokens, span) = (self.code.tokens.get(at.range()).unwrap_or_default(), self.span(at));
+        let overlaps =
+            |token: &Token| token.origin.span().start < span.end && span.start < token.origin.span().end;
+        let mut neighbours =
+            [at.first.wrapping_sub(1), at.end].into_iter().flat_map(|at| self.code.tokens.get(at));
+        let whole = !neighbours.any(overlaps);
+        match self.text.get(span.clone()).filter(|text| whole && text.len() <= 20 * GLANCE) {
+            Some(text) if !text.contains("//") => text.split_whitespace().collect::<Vec<_>>().join(" "),
+            _ if tokens.len() <= 2 * GLANCE => spell(tokens),
+            _ => format!("{} ... {}", spell(&tokens[..GLANCE]), spell(&tokens[tokens.len() - GLANCE..])),
+        }
+    }
+
+    /// The expression, fit to stand beside a comparison.
+    pub fn operand(self, expr: &Expr) -> String {
+        let mut inner = expr;
+        while let Form::Convert(operand) = &inner.form
+            && operand.at == inner.at
+        {
+            inner = operand;
+        }
+        match &inner.form {
+            Form::Const(value) if inner.at.range().is_empty() => value.to_string(),
+            Form::Arithmetic(BitAnd | BitOr | BitXor, ..)
+            | Form::Compare(..)
+            | Form::And(..)
+            | Form::Or(..)
+            | Form::Conditional(_)
+            | Form::Assign(Assignment::Plain, ..)
+            | Form::Comma(..) => format!("({})", self.quote(expr.at)),
+            _ => self.quote(expr.at),
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Calls: of the file's functions, of built-in ones, of those with no body, and through pointers.
+
+use super::Resolver;
+use super::operators::convert;
+use super::scope::Symbol;
+use crate::c::ast::{Expr, Form, RoutineId};
+use crate::c::library::{self, Builtin};
+use crate::c::problem::{Attempt, Refusal};
+use crate::c::syntax::Node;
+use crate::c::token::{Extent, Kind};
+use crate::c::types::Type;
+
+impl Resolver<'_> {
+    pub(super) fn call(&mut self, node: &Node) -> Attempt<Expr> {
+        let (mut callee, list) = (node.part("function")?, &node.part("arguments")?.children);
+        while callee.kind == "parenthesized_expression" {
+            callee = callee.first()?;
+        }
+        let token = &self.code.tokens[callee.at.first];
+        let named = callee.at.range().len() == 1 && token.kind == Kind::Word;
+        let routine = match self.scopes.find(&token.text) {
+            Some(&Symbol::Routine(routine)) if named => Some(routine),
+            // In parentheses, an undeclared name may be the type of a cast.
+            None if named && callee.at.first == node.at.first => None,
+            _ => return self.indirect_call(callee, list, node.at),
+        };
+        self.program.concurrent |= library::starts_concurrency(&token.text);
+        if let Some(routine) = routine.filter(|routine| self.drafts[*routine].source.is_some()) {
+            return self.direct_call(routine, list, node.at);
+        }
+        let (builtin, ty) = self.behaviour(&token.text, routine);
+        let arguments = match (&*token.text, builtin) {
+            (library::ASSEMBLY_GOTO, _) => return Err(Refusal::unsupported(node.at, "`asm goto`")),
+            (name, Builtin::Assert | Builtin::Assume | Builtin::Abs) if list.is_empty() => {
+                return Err(Refusal::error("type", node.at, format!("`{name}` needs an argument")));
+            }
+            (_, Builtin::Assert | Builtin::Assume) => vec![self.test(&list[0])?],
+            (_, Builtin::Abs) => vec![convert(self.value(&list[0])?, &ty)],
+            (name, _) => {
+                let may_be_macro =
+                    self.gaps.missing_header && routine.is_none() && !name.contains(char::is_lowercase);
+                let by_name = name == library::ASSEMBLY || may_be_macro;
+                list.iter().map(|argument| self.argument(argument, by_name)).collect::<Attempt<_>>()?
+            }
+        };
+        Ok(Expr::new(Form::Builtin(builtin, arguments), ty, node.at))
+    }
+
+    /// An argument `by_name` may be written, so its address is passed.
+    fn argument(&mut self, node: &Node, by_name: bool) -> Attempt<Expr> {
+        let value = self.value(node)?;
+        let is_place = matches!(value.form, Form::Object(_) | Form::Index(..) | Form::Field(..));
+        Ok(if by_name && is_place { self.address(value, node.at) } else { value })
+    }
+
+    /// What a function with no body does, and the type of its result.
+    fn behaviour(&self, name: &str, routine: Option<RoutineId>) -> (Builtin, Type) {
+        let routine = routine.map(|routine| &self.program.routines[routine]);
+        let declared = routine.map(|routine| routine.returns.clone());
+        let types = &self.program.types;
+        match (library::reserved(name), library::function(name, types)) {
+            (Some(Builtin::Any), _) => {
+                (Builtin::Any, declared.unwrap_or_else(|| library::nondet_type(name, types)))
+            }
+            (Some(builtin @ Builtin::Between(..)), _) => (builtin, Type::INT),
+            (Some(builtin), _) => (builtin, Type::Void),
+            (_, Some((builtin @ (Builtin::Between(..) | Builtin::Abs), ty))) => (builtin, ty),
+            (_, Some((builtin, ty))) => (builtin, declared.unwrap_or(ty)),
+            _ if routine.is_some_and(|routine| routine.never_returns) => (Builtin::Stop, Type::Void),
+            _ => {
+                let elsewhere = self.gaps.missing_header || self.gaps.abridged_header;
+                (Builtin::External, declared.unwrap_or(if elsewhere { Type::Unknown } else { Type::INT }))
+            }
+        }
+    }
+
+    fn direct_call(&mut self, routine: RoutineId, list: &[Node], at: Extent) -> Attempt<Expr> {
+        self.reach(routine);
+        self.program.routines[routine].called = true;
+        let mut arguments =
+            list.iter().map(|argument| self.value(argument)).collect::<Attempt<Vec<_>>>()?.into_iter();
+        let mut converted = Vec::new();
+        for parameter in &self.drafts[routine].parameters {
+            let missing = || Expr::new(Form::Unknown("a missing argument"), Type::Unknown, at);
+            converted.push(convert(
+                arguments.next().unwrap_or_else(missing),
+                &self.program.objects[*parameter].ty,
+            ));
+        }
+        converted.extend(arguments);
+        Ok(Expr::new(Form::Call(routine, converted), self.program.routines[routine].returns.clone(), at))
+    }
+
+    fn indirect_call(&mut self, callee: &Node, list: &[Node], at: Extent) -> Attempt<Expr> {
+        let operands =
+            [callee].into_iter().chain(list).map(|node| self.value(node)).collect::<Attempt<Vec<_>>>()?;
+        let mut ty = Type::Unknown;
+        if let Type::Pointer(target) = &operands[0].ty
+            && let Type::Function(returns) = &**target
+        {
+            ty = (**returns).clone();
+        }
+        Ok(Expr::new(Form::Builtin(Builtin::Opaque("a call through a pointer"), operands), ty, at))
+    }
+}

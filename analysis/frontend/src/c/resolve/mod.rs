@@ -1,0 +1,247 @@
+//! From syntax trees to the typed program: first all that is declared outside functions, then the bodies.
+
+mod annotation;
+mod call;
+mod declaration;
+mod declarator;
+mod expression;
+mod initializer;
+mod operators;
+mod scope;
+mod specifier;
+mod statement;
+
+use std::collections::{BTreeMap, VecDeque};
+use std::rc::Rc;
+
+use holds_program::{Cancel, Cancelled};
+
+use self::scope::{Scopes, Symbol};
+use super::ast::{Body, Definition, Object, ObjectId, Program, RoutineId, Statement, Storage};
+use super::preprocess::Gaps;
+use super::problem::{Attempt, Refusal};
+use super::syntax::{self, Code, Node, Parser, Piece};
+use super::token::Extent;
+use super::types::{Type, Types};
+use super::{DataModel, library, limits};
+use crate::Severity;
+
+pub(super) fn resolve(
+    code: &Code,
+    gaps: Gaps,
+    model: DataModel,
+    cancel: &Cancel,
+) -> Result<(Program, Vec<Refusal>), Cancelled> {
+    let types = Types { model, records: Vec::new() };
+    let constructors = code.has_attribute(0..=code.length, &["constructor"]);
+    let mut resolver = Resolver {
+        code,
+        gaps,
+        parser: Parser::new(code, gaps.missing_header, cancel),
+        program: Program {
+            types,
+            objects: Vec::new(),
+            routines: Vec::new(),
+            concurrent: false,
+            constructors,
+        },
+        scopes: Scopes::new(),
+        drafts: Vec::new(),
+        reached: VecDeque::new(),
+        annotations: code.annotations.clone(),
+        refusals: Vec::new(),
+        piece: Extent::default(),
+        body: Context::default(),
+    };
+    resolver.file_scope(cancel)?;
+    while let Some(routine) = resolver.reached.pop_front() {
+        cancel.check()?;
+        resolver.define(routine);
+    }
+    resolver.finish();
+    cancel.check()?;
+    Ok((resolver.program, resolver.refusals))
+}
+
+struct Resolver<'a> {
+    code: &'a Code,
+    gaps: Gaps,
+    parser: Parser<'a>,
+    program: Program,
+    scopes: Scopes,
+    /// Indexed by `RoutineId`.
+    drafts: Vec<Draft>,
+    /// Functions whose bodies are yet to be resolved.
+    reached: VecDeque<RoutineId>,
+    /// Those that nothing has taken yet.
+    annotations: BTreeMap<usize, Extent>,
+    refusals: Vec<Refusal>,
+    /// The declaration that is being resolved.
+    piece: Extent,
+    body: Context,
+}
+
+/// What the declarations of a function have told.
+#[derive(Default)]
+struct Draft {
+    /// Its definition, or else the prototype that has its contract.
+    source: Option<Piece>,
+    name: Extent,
+    parameters: Vec<ObjectId>,
+    /// Each with the parameters of the declaration that it is written on.
+    contracts: Vec<(Extent, Vec<ObjectId>)>,
+    reached: bool,
+}
+
+/// Where in a function's body the resolver is.
+#[derive(Default)]
+struct Context {
+    result: Option<ObjectId>,
+    loops: usize,
+    /// The type that each enclosing `switch` compares in.
+    switches: Vec<Type>,
+    labels: Vec<Rc<str>>,
+    gotos: Vec<usize>,
+    /// While a local declarator is read: the statements that set its variable lengths.
+    sizes: Option<Vec<Statement>>,
+}
+
+impl Resolver<'_> {
+    fn text(&self, index: usize) -> Rc<str> {
+        self.code.tokens[index].text.clone()
+    }
+
+    fn parse(&mut self, extent: Extent, head: bool) -> Attempt<Node> {
+        let (scopes, types) = (&self.scopes, &self.program.types);
+        self.parser.parse(extent, head, &|name| scopes.named_type(name, types).is_some())
+    }
+
+    fn file_scope(&mut self, cancel: &Cancel) -> Result<(), Cancelled> {
+        let (mut refused, mut errors) = (Vec::new(), 0);
+        for piece in syntax::split(self.code) {
+            cancel.check()?;
+            self.piece = piece.head;
+            let parsed = if errors < limits::PROBLEMS {
+                self.parse(piece.head, piece.body.is_some())
+            } else {
+                refused.push(piece.extent());
+                continue;
+            };
+            if let Err(refusal) = parsed.and_then(|node| self.external(&node, piece)) {
+                errors += usize::from(refusal.severity == Severity::Error);
+                self.scopes.unwind();
+                self.refuse(refusal, "this declaration is left out");
+                refused.push(piece.extent());
+            }
+        }
+        refused.into_iter().for_each(|extent| self.expose(extent));
+        Ok(())
+    }
+
+    fn refuse(&mut self, mut refusal: Refusal, cost: &str) {
+        if refusal.severity == Severity::Note {
+            refusal.message = format!("{}, so {cost}", refusal.message);
+        }
+        self.refusals.push(refusal);
+    }
+
+    /// Allows for code that is not modelled: it may do anything with what it names.
+    fn expose(&mut self, extent: Extent) {
+        for token in &self.code.tokens[extent.range()] {
+            self.program.concurrent |= library::starts_concurrency(&token.text);
+            match self.scopes.global(&token.text) {
+                Some(&Symbol::Object(object)) => self.program.objects[object].escaped = true,
+                Some(&Symbol::Routine(routine)) => {
+                    self.program.routines[routine].address_taken = true;
+                    self.reach(routine);
+                }
+                _ => {}
+            }
+        }
+        self.annotations.retain(|before, _| !extent.range().contains(before));
+    }
+
+    fn reach(&mut self, routine: RoutineId) {
+        if !std::mem::replace(&mut self.drafts[routine].reached, true) {
+            self.reached.push_back(routine);
+        }
+    }
+
+    fn define(&mut self, routine: RoutineId) {
+        let Draft { source: Some(piece), name, ref parameters, .. } = self.drafts[routine] else { return };
+        let parameters = parameters.clone();
+        let returns = self.program.routines[routine].returns.clone();
+        let result = self.program.add_object(Object::new("\\result".into(), returns, Storage::Result, name));
+        self.piece = piece.extent();
+        self.body = Context { result: Some(result), ..Context::default() };
+        let contract = self.contract(routine, &parameters);
+        self.enter(&parameters, &parameters);
+        let body = match piece.body.map(|braces| (braces, self.function_body(braces))) {
+            None => Body::Absent,
+            Some((_, Ok(body))) => Body::Known(body),
+            Some((braces, Err(refusal))) => {
+                let cost = format!("the body of `{}` is not checked", self.program.routines[routine].name);
+                self.refuse(refusal, &cost);
+                self.expose(braces);
+                Body::Refused
+            }
+        };
+        self.scopes.unwind();
+        let annotation = self.code.annotations.get(&piece.head.first);
+        self.program.routines[routine].definition = Some(Definition {
+            name,
+            head: piece.head,
+            start: annotation.unwrap_or(&piece.head).first,
+            braces: piece.body.unwrap_or(Extent::token(piece.head.end - 1)),
+            parameters,
+            result,
+            contract,
+            body,
+            has_labels: !self.body.labels.is_empty(),
+        });
+    }
+
+    /// Opens a function's scope, in which its parameters go by the names of those of some declaration.
+    fn enter(&mut self, names: &[ObjectId], parameters: &[ObjectId]) {
+        self.scopes.open();
+        for (name, parameter) in names.iter().zip(parameters) {
+            self.scopes.declare(self.program.objects[*name].name.clone(), Symbol::Object(*parameter));
+        }
+    }
+
+    fn function_body(&mut self, braces: Extent) -> Attempt<Statement> {
+        if self.code.has_attribute(braces.first + 1..=braces.end - 1, &["cleanup"]) {
+            return Err(Refusal::unsupported(Extent::token(braces.first), "the `cleanup` attribute"));
+        }
+        let node = self.parse(braces, false)?;
+        let body = self.statement(&node)?;
+        match self.body.gotos.iter().find(|label| !self.body.labels.contains(&self.text(**label))) {
+            Some(&label) => Err(Refusal::error(
+                "name",
+                Extent::token(label),
+                format!("there is no label `{}`", self.text(label)),
+            )),
+            None => Ok(body),
+        }
+    }
+
+    fn finish(&mut self) {
+        let unreached =
+            |(id, draft): (usize, &Draft)| Some((id, draft.source.filter(|_| !draft.reached)?.body?));
+        let unreached: Vec<_> = self.drafts.iter().enumerate().filter_map(unreached).collect();
+        // Another file may call a header's function that this one does not.
+        if unreached.iter().any(|(routine, _)| !self.program.routines[*routine].is_static) {
+            let names = unreached.iter().flat_map(|(_, body)| &self.code.tokens[body.range()]);
+            for symbol in names.filter_map(|token| self.scopes.global(&token.text)) {
+                match *symbol {
+                    Symbol::Object(object) => self.program.objects[object].escaped = true,
+                    Symbol::Routine(routine) => self.program.routines[routine].address_taken = true,
+                    _ => {}
+                }
+            }
+        }
+        for extent in self.annotations.values().filter(|at| !self.code.tokens[at.first].origin.included) {
+            self.refusals.push(Refusal::note("unsupported", *extent, "this annotation has no effect here"));
+        }
+    }
+}
