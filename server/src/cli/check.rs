@@ -1,0 +1,71 @@
+//! `holds check`.
+
+use std::path::Path;
+
+use holds_ide::{CheckKind, FixScope, Snapshot};
+
+use super::arguments::{Check, CheckFormat};
+use super::open::OpenFile;
+use super::report::{self, FileReport, Finding, is_safe};
+use super::{Outcome, Status, batch, print, print_aside, print_styled, to_the_end};
+use crate::config::Layer;
+use crate::disk::Project;
+
+pub(super) fn main(arguments: &Check) -> Outcome {
+    let flags =
+        Layer { pointer_checks: arguments.pointer_checks.then_some(true), ..arguments.analysis.layer() };
+    flags.resolve()?;
+    let files = batch::discover(&arguments.paths, &["toy", "c"])?;
+    let project = Project::default();
+    let results = batch::each(&files, |path| check(path, &flags, &project, arguments.fix));
+    let reports: Vec<_> = (files.iter().zip(results))
+        .map(|(path, result)| result.unwrap_or_else(|reason| FileReport::refused(path, reason)))
+        .collect();
+    if arguments.format != CheckFormat::Text {
+        print_aside(&report::text::additions(&reports));
+    }
+    match arguments.format {
+        CheckFormat::Text => print_styled(&report::text::render(&reports))?,
+        CheckFormat::Json => print(&format!("{:#}\n", report::json::render(&reports)))?,
+        CheckFormat::Sarif => print(&format!("{:#}\n", report::sarif::render(&reports)))?,
+    }
+    Ok(reports.iter().map(FileReport::status).max().unwrap_or(Status::Success))
+}
+
+fn check(path: &Path, flags: &Layer, project: &Project, fix: bool) -> Result<FileReport, String> {
+    let mut file = OpenFile::new(path, flags, project)?;
+    let mut snapshot = file.settle();
+    let (mut added, mut refusal) = (Vec::new(), None);
+    if fix {
+        let fixed = to_the_end(|cancel| snapshot.resolve(FixScope::File, cancel));
+        if !fixed.edits.is_empty() {
+            match file.rewrite(&fixed.edits) {
+                Ok(()) => (snapshot, added) = (file.settle(), fixed.added),
+                Err(reason) => refusal = Some(reason),
+            }
+        }
+    }
+    let mut problems = snapshot.errors();
+    problems.extend(snapshot.notices());
+    let findings = findings(&file, &snapshot);
+    Ok(FileReport {
+        path: path.to_owned(),
+        text: snapshot.text().clone(),
+        refusal,
+        problems,
+        findings,
+        added,
+    })
+}
+
+fn findings(file: &OpenFile, snapshot: &Snapshot) -> Vec<Finding> {
+    let checks = snapshot.checks(&file.diagnostic_options()).into_iter();
+    checks
+        .map(|check| {
+            let may_have_fix = !is_safe(check.verdict) && check.kind != CheckKind::Pointer;
+            let precondition =
+                may_have_fix.then(|| to_the_end(|cancel| snapshot.precondition(check.id, cancel)));
+            Finding { check, precondition: precondition.flatten() }
+        })
+        .collect()
+}

@@ -1,0 +1,79 @@
+//! A file from disk with its settings, ready to be analysed.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use holds_ide::{Analyser, DiagnosticOptions, Input, Language, Severity, Snapshot, Text, TextEdit};
+
+use super::{Status, print_aside, snippet, to_the_end};
+use crate::config::{Config, Layer};
+use crate::disk::{self, DiskHeaders, Project, SourceFile};
+
+pub(super) struct OpenFile {
+    /// The path as the user gave it.
+    pub name: String,
+    pub config: Config,
+    source: SourceFile,
+    text: Text,
+    analyser: Analyser,
+}
+
+impl OpenFile {
+    pub fn new(path: &Path, flags: &Layer, project: &Project) -> Result<OpenFile, String> {
+        let source = SourceFile::read(path)?;
+        let language = disk::language_of(path);
+        let config = flags.over(&project.layer_for(path, language)?).resolve()?;
+        let input = match language {
+            Language::Toy => Input::Toy,
+            Language::C => Input::C {
+                path: path.to_owned(),
+                options: config.c.clone(),
+                headers: Arc::new(DiskHeaders::default()),
+            },
+        };
+        let analyser = Analyser::new(input, config.settings.clone(), Arc::default());
+        let text = Text::new(&source.content, 0);
+        Ok(OpenFile { name: path.display().to_string(), config, source, text, analyser })
+    }
+
+    /// For a command that takes one file: the error names it.
+    pub fn alone(path: &Path, flags: &Layer) -> Result<OpenFile, String> {
+        flags.resolve()?;
+        OpenFile::new(path, flags, &Project::default())
+            .map_err(|error| format!("{}: {error}", path.display()))
+    }
+
+    /// The results of the first, quick pass.
+    pub fn glance(&mut self) -> Arc<Snapshot> {
+        to_the_end(|cancel| self.analyser.update(&self.text, cancel))
+    }
+
+    /// The final results.
+    pub fn settle(&mut self) -> Arc<Snapshot> {
+        to_the_end(|cancel| self.analyser.settle(&self.text, cancel))
+    }
+
+    /// Changes the file on disk and here, or neither.
+    pub fn rewrite(&mut self, edits: &[TextEdit]) -> Result<(), String> {
+        let mut text = self.text.clone();
+        let changes = text.apply(edits);
+        self.source.replace(&text.to_string())?;
+        changes.iter().for_each(|change| self.analyser.edit(change));
+        self.text = text;
+        Ok(())
+    }
+
+    pub fn diagnostic_options(&self) -> DiagnosticOptions {
+        DiagnosticOptions { path: self.name.clone(), pointers: self.config.pointer_checks }
+    }
+
+    /// Prints the errors in the text to standard error.
+    pub fn print_errors(&self, snapshot: &Snapshot) -> Status {
+        let mut status = Status::Success;
+        for error in snapshot.errors().iter().filter(|error| error.severity == Severity::Error) {
+            print_aside(&snippet::diagnostic(&self.name, snapshot.text(), error, None));
+            status = Status::Error;
+        }
+        status
+    }
+}

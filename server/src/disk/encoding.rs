@@ -1,0 +1,96 @@
+//! Bytes to text and back, so that a file keeps the form it was saved in.
+
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+const BINARY: &str = "this is a binary file, not source text";
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(super) struct Form {
+    charset: Charset,
+    byte_order_mark: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+enum Charset {
+    Utf8,
+    Utf16Le,
+    Utf16Be,
+    /// Any code page that extends ASCII. It is read as Windows-1252, which gives every byte back unchanged.
+    Legacy,
+}
+
+pub(super) fn decode(bytes: &[u8]) -> Result<(String, Form), String> {
+    let (charset, mark) = match bytes {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
+            return Err("this file is in UTF-32; save it as UTF-8".into());
+        }
+        [0xEF, 0xBB, 0xBF, rest @ ..] => (eight_bit_charset(rest), 3),
+        [0xFF, 0xFE, ..] => (Charset::Utf16Le, 2),
+        [0xFE, 0xFF, ..] => (Charset::Utf16Be, 2),
+        // Source text starts with ASCII.
+        [1..0x80, 0, 1..0x80, 0, ..] => (Charset::Utf16Le, 0),
+        [0, 1..0x80, 0, 1..0x80, ..] => (Charset::Utf16Be, 0),
+        _ => (eight_bit_charset(bytes), 0),
+    };
+    let encoding = match charset {
+        Charset::Utf8 => encoding_rs::UTF_8,
+        Charset::Utf16Le => UTF_16LE,
+        Charset::Utf16Be => UTF_16BE,
+        Charset::Legacy => WINDOWS_1252,
+    };
+    let text = encoding
+        .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+        .ok_or("this file starts like UTF-16, but is cut short or damaged")?;
+    if is_binary(&text) {
+        return Err(BINARY.into());
+    }
+    Ok((text.into_owned(), Form { charset, byte_order_mark: mark > 0 }))
+}
+
+pub(super) fn encode(text: &str, form: Form) -> Result<Vec<u8>, String> {
+    let mark = if form.byte_order_mark { "\u{FEFF}" } else { "" };
+    let units = mark.encode_utf16().chain(text.encode_utf16());
+    Ok(match form.charset {
+        Charset::Utf8 => [mark, text].concat().into_bytes(),
+        Charset::Utf16Le => units.flat_map(u16::to_le_bytes).collect(),
+        Charset::Utf16Be => units.flat_map(u16::to_be_bytes).collect(),
+        Charset::Legacy => match WINDOWS_1252.encode(text) {
+            (bytes, _, false) => [mark.as_bytes(), &bytes].concat(),
+            _ => return Err("the new text does not fit the file's code page; save it as UTF-8".into()),
+        },
+    })
+}
+
+fn eight_bit_charset(bytes: &[u8]) -> Charset {
+    if str::from_utf8(bytes).is_ok() { Charset::Utf8 } else { Charset::Legacy }
+}
+
+/// A stray control character is left for the front end to name.
+fn is_binary(text: &str) -> bool {
+    let controls = text.bytes().filter(|byte| matches!(byte, 1..=8 | 14..=31)).count();
+    text.contains('\0') || (controls > 4 && controls * 20 > text.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_byte_of_a_code_page_comes_back() {
+        let bytes: Vec<u8> = (b' '..=0xFF).collect();
+        let (text, form) = decode(&bytes).unwrap();
+        assert_eq!(encode(&text, form).unwrap(), bytes);
+        assert!(encode("≤", form).is_err());
+    }
+
+    #[test]
+    fn each_unicode_form_is_recognised() {
+        for charset in [Charset::Utf8, Charset::Utf16Le, Charset::Utf16Be] {
+            for byte_order_mark in [false, true] {
+                let form = Form { charset, byte_order_mark };
+                let text = "// é 🦀\r\n".to_owned();
+                assert_eq!(decode(&encode(&text, form).unwrap()), Ok((text, form)));
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Reading a source file, and replacing it without risk to its contents.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use super::encoding::{self, Form};
+
+const MAX_MEBIBYTES: usize = 16;
+const MAX_BYTES: usize = MAX_MEBIBYTES << 20;
+
+pub(crate) struct SourceFile {
+    path: PathBuf,
+    form: Form,
+    /// Without a byte-order mark, and with its line endings as they are.
+    pub content: String,
+}
+
+pub(crate) fn check_size(bytes: usize) -> Result<(), String> {
+    if bytes > MAX_BYTES {
+        return Err(format!("this file is larger than the limit of {MAX_MEBIBYTES} MiB; split it"));
+    }
+    Ok(())
+}
+
+impl SourceFile {
+    pub fn read(path: &Path) -> Result<SourceFile, String> {
+        let mut bytes = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
+            .map_err(|error| format!("cannot read this file: {error}"))?;
+        check_size(bytes.len())?;
+        let (content, form) = encoding::decode(&bytes)?;
+        Ok(SourceFile { path: path.to_owned(), form, content })
+    }
+
+    /// Writes `content` in the file's encoding, all at once or not at all. A link stays a link.
+    pub fn replace(&self, content: &str) -> Result<(), String> {
+        let bytes = encoding::encode(content, self.form)?;
+        if !self.path.is_file() {
+            return Err("cannot write this file: it is not a regular file".into());
+        }
+        if SourceFile::read(&self.path)?.content != self.content {
+            return Err("this file changed on disk while Holds worked on it, so it is left as it is".into());
+        }
+        write_atomically(&self.path, &bytes).map_err(|error| format!("cannot write this file: {error}"))
+    }
+}
+
+fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let target = fs::canonicalize(path)?;
+    let metadata = fs::metadata(&target)?;
+    if metadata.permissions().readonly() {
+        return Err(io::Error::other("it is read-only"));
+    }
+    let mut draft = tempfile::NamedTempFile::new_in(target.parent().unwrap_or(&target))?;
+    draft.write_all(bytes)?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only a privileged user may give a file away; for the others it becomes their own.
+        let _ = fchown(draft.as_file(), Some(metadata.uid()), Some(metadata.gid()));
+    }
+    draft.as_file().set_permissions(metadata.permissions())?;
+    draft.as_file().sync_all()?;
+    draft.persist(target)?;
+    Ok(())
+}

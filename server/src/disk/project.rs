@@ -1,0 +1,101 @@
+//! The settings that the folders above a file give it: `holds.toml` and `compile_commands.json`.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use holds_ide::Language;
+use serde::Deserialize;
+
+use super::SourceFile;
+use super::compile_commands::CompileCommands;
+use crate::config::{Layer, parse_data_model};
+
+/// Parses each of those files once. To see changes, make a new one.
+#[derive(Default)]
+pub(crate) struct Project {
+    manifests: Parsed<Layer>,
+    databases: Parsed<CompileCommands>,
+}
+
+struct Parsed<T>(Mutex<HashMap<PathBuf, Result<Arc<T>, String>>>);
+
+#[derive(Deserialize, Default)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+struct Manifest {
+    domain: Option<String>,
+    #[serde(alias = "with")]
+    techniques: Option<Vec<String>>,
+    hints: Option<String>,
+    pointer_checks: Option<bool>,
+    c: CTable,
+}
+
+#[derive(Deserialize, Default)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+struct CTable {
+    include_paths: Vec<PathBuf>,
+    defines: Vec<String>,
+    data_model: Option<String>,
+}
+
+impl Project {
+    pub fn layer_for(&self, file: &Path, language: Language) -> Result<Layer, String> {
+        let file = in_real_folder(file);
+        let mut layer = Layer::default();
+        if language == Language::C
+            && let Some(path) = nearest(&file, &["compile_commands.json", "build/compile_commands.json"])
+        {
+            layer = self.databases.get(&path, CompileCommands::read)?.layer_for(&file);
+        }
+        if let Some(path) = nearest(&file, &["holds.toml"]) {
+            layer = self.manifests.get(&path, read_manifest)?.over(&layer);
+        }
+        Ok(layer)
+    }
+}
+
+impl<T> Default for Parsed<T> {
+    fn default() -> Self {
+        Parsed(Mutex::default())
+    }
+}
+
+impl<T> Parsed<T> {
+    fn get(&self, path: &Path, read: fn(&Path) -> Result<T, String>) -> Result<Arc<T>, String> {
+        let read = || read(path).map(Arc::new).map_err(|error| format!("in {}: {error}", path.display()));
+        let mut parsed = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        parsed.entry(path.to_owned()).or_insert_with(read).clone()
+    }
+}
+
+/// An absolute path with no link or `..` among its folders. The file itself need not exist.
+pub(super) fn in_real_folder(file: &Path) -> PathBuf {
+    let file = std::path::absolute(file).unwrap_or_else(|_| file.to_owned());
+    let real = || Some(file.parent()?.canonicalize().ok()?.join(file.file_name()?));
+    real().unwrap_or(file)
+}
+
+fn nearest(file: &Path, names: &[&str]) -> Option<PathBuf> {
+    let folders = file.ancestors().skip(1);
+    folders.flat_map(|folder| names.iter().map(|name| folder.join(name))).find(|path| path.is_file())
+}
+
+fn read_manifest(path: &Path) -> Result<Layer, String> {
+    let content = SourceFile::read(path)?.content;
+    let manifest: Manifest = toml::from_str(&content).map_err(|error| {
+        let before = error.span().and_then(|span| content.get(..span.start)).unwrap_or_default();
+        format!("line {}: {}", before.matches('\n').count() + 1, error.message())
+    })?;
+    let layer = Layer {
+        domain: manifest.domain,
+        techniques: manifest.techniques,
+        hints: manifest.hints.as_deref().map(str::parse).transpose()?,
+        pointer_checks: manifest.pointer_checks,
+        include_dirs: manifest.c.include_paths.iter().map(|folder| path.with_file_name(folder)).collect(),
+        defines: manifest.c.defines,
+        data_model: manifest.c.data_model.as_deref().map(parse_data_model).transpose()?,
+    };
+    layer.resolve()?;
+    Ok(layer)
+}

@@ -1,0 +1,148 @@
+//! What lasts from `initialize` to `exit`: the client, its settings and its open documents.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use holds_ide::Cache;
+use serde_json::Value;
+use tokio::sync::Notify;
+use tower_lsp_server::Client;
+use tower_lsp_server::ls_types::{ConfigurationItem, InitializeParams, MessageType, TextDocumentItem, Uri};
+
+use super::capabilities::Support;
+use super::convert::file_path;
+use super::document::Document;
+use super::worker::Environment;
+use super::{publish, settings};
+use crate::disk::Project;
+
+pub(super) struct Session {
+    pub client: Client,
+    pub support: Support,
+    /// The workspace's first folder, or an empty path.
+    pub root: PathBuf,
+    pub cache: Arc<Cache>,
+    /// Tells that the hints and lenses which the client holds are out of date.
+    pub refresh: Notify,
+    initial_settings: Value,
+    shared: Mutex<Shared>,
+}
+
+#[derive(Default)]
+struct Shared {
+    documents: HashMap<Uri, Document>,
+    environment: Arc<Environment>,
+    /// Counts changes of the settings, so that a slow answer cannot undo a later change.
+    settings_changes: u64,
+    last_warning: String,
+}
+
+impl Session {
+    pub fn start(client: Client, params: &InitializeParams) -> Arc<Session> {
+        #[expect(deprecated, reason = "clients without workspace folders still send it")]
+        let root = params
+            .workspace_folders
+            .iter()
+            .flatten()
+            .map(|folder| &folder.uri)
+            .chain(&params.root_uri)
+            .next();
+        let options = params.initialization_options.as_ref();
+        let session = Arc::new(Session {
+            client,
+            support: Support::new(params),
+            root: root.and_then(file_path).unwrap_or_default(),
+            cache: Arc::default(),
+            refresh: Notify::new(),
+            initial_settings: options.map(settings::section).cloned().unwrap_or_default(),
+            shared: Mutex::default(),
+        });
+        session.configure(&Value::Null);
+        tokio::spawn(publish::refresh_when_told(session.clone()));
+        session
+    }
+
+    pub fn open(self: &Arc<Self>, item: TextDocumentItem) {
+        let environment = self.shared().environment.clone();
+        let uri = item.uri.clone();
+        match Document::open(self, item, environment) {
+            Ok(document) => _ = self.shared().documents.insert(uri, document),
+            Err(error) => self.warn(format!("cannot analyse {}: {error}", uri.as_str())),
+        }
+    }
+
+    pub fn close(&self, uri: &Uri) {
+        self.shared().documents.remove(uri);
+    }
+
+    pub fn close_all(&self) {
+        self.shared().documents.clear();
+    }
+
+    /// `None` if the document is not open.
+    pub fn with_document<T>(&self, uri: &Uri, work: impl FnOnce(&mut Document) -> T) -> Option<T> {
+        self.shared().documents.get_mut(uri).map(work)
+    }
+
+    /// Applies the `holds` section of the editor's settings.
+    pub fn configure(&self, section: &Value) {
+        let (layer, complaints) = settings::read(&[section, &self.initial_settings], &self.root);
+        if !complaints.is_empty() {
+            self.warn(complaints.join("\n"));
+        }
+        let mut shared = self.shared();
+        shared.settings_changes += 1;
+        if layer != shared.environment.editor {
+            shared.enter(Environment { editor: layer, project: Project::default() });
+        }
+    }
+
+    /// Asks the client for its settings, if it can be asked.
+    pub async fn fetch_settings(self: Arc<Self>) {
+        if !self.support.has("/workspace/configuration") {
+            return;
+        }
+        let change = {
+            let mut shared = self.shared();
+            shared.settings_changes += 1;
+            shared.settings_changes
+        };
+        let item = ConfigurationItem { scope_uri: None, section: Some("holds".into()) };
+        if let Ok(sections) = self.client.configuration(vec![item]).await
+            && self.shared().settings_changes == change
+        {
+            self.configure(sections.first().unwrap_or(&Value::Null));
+        }
+    }
+
+    /// Reads `holds.toml`, the compilation database and the headers again.
+    pub fn reload_files(&self) {
+        let mut shared = self.shared();
+        let editor = shared.environment.editor.clone();
+        shared.enter(Environment { editor, project: Project::default() });
+    }
+
+    /// Shows a message, unless it was the last one shown.
+    pub fn warn(&self, message: String) {
+        if std::mem::replace(&mut self.shared().last_warning, message.clone()) != message {
+            let client = self.client.clone();
+            tokio::spawn(async move {
+                client.show_message(MessageType::WARNING, format!("Holds: {message}")).await
+            });
+        }
+    }
+
+    fn shared(&self) -> MutexGuard<'_, Shared> {
+        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Shared {
+    fn enter(&mut self, environment: Environment) {
+        self.environment = Arc::new(environment);
+        for document in self.documents.values_mut() {
+            document.enter(self.environment.clone());
+        }
+    }
+}

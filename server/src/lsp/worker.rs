@@ -1,0 +1,159 @@
+//! The thread that analyses one document: quick results first, then refinements until the next order.
+
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, mpsc};
+
+use holds_ide::{Analyser, Cache, Cancel, Cancelled, Change, Input, Language, Snapshot, Text};
+use tokio::sync::watch;
+
+use super::document::{Identity, State};
+use crate::config::{Config, Layer};
+use crate::disk::{DiskHeaders, Project, check_size};
+
+/// All that a document's results depend on, apart from its text.
+#[derive(Default)]
+pub(super) struct Environment {
+    pub editor: Layer,
+    pub project: Project,
+}
+
+pub(super) struct Order {
+    pub revision: u64,
+    pub text: Text,
+    /// From the text of the order before.
+    pub changes: Vec<Change>,
+    pub environment: Arc<Environment>,
+    pub cancel: Cancel,
+}
+
+pub(super) struct Results {
+    pub revision: u64,
+    pub version: i32,
+    pub config: Arc<Config>,
+    /// What is wrong with the files that hold the settings.
+    pub complaint: Option<String>,
+    /// Whether they replace results for the same text, which a client will not ask about again unless told.
+    pub supersede: bool,
+    /// The number of functions that are still to be refined.
+    pub pending: usize,
+    /// The error says why the document as a whole has no analysis.
+    pub snapshot: Result<Arc<Snapshot>, String>,
+}
+
+struct Worker {
+    identity: Arc<Identity>,
+    cache: Arc<Cache>,
+    state: watch::Sender<State>,
+    environment: Option<Arc<Environment>>,
+    config: Arc<Config>,
+    complaint: Option<String>,
+    headers: Arc<DiskHeaders>,
+    analyser: Option<Analyser>,
+    /// Whether results for the latest text have gone out.
+    delivered: bool,
+}
+
+/// The thread ends when the sender is dropped.
+pub(super) fn start(
+    identity: Arc<Identity>,
+    cache: Arc<Cache>,
+    state: watch::Sender<State>,
+) -> io::Result<mpsc::Sender<Order>> {
+    let (sender, orders) = mpsc::channel::<Order>();
+    let mut worker = Worker {
+        identity,
+        cache,
+        state,
+        environment: None,
+        config: Arc::default(),
+        complaint: None,
+        headers: Arc::default(),
+        analyser: None,
+        delivered: false,
+    };
+    crate::spawn("analysis", move || {
+        while let Ok(mut order) = orders.recv() {
+            for mut newer in orders.try_iter() {
+                order.changes.append(&mut newer.changes);
+                order = Order { changes: order.changes, ..newer };
+            }
+            worker.serve(&order);
+        }
+    })?;
+    Ok(sender)
+}
+
+impl Worker {
+    fn serve(&mut self, order: &Order) {
+        self.delivered &= order.changes.is_empty();
+        let outcome = check_size(order.text.len()).and_then(|()| {
+            catch_unwind(AssertUnwindSafe(|| _ = self.analyse(order)))
+                .map_err(|panic| crate::describe_panic(&*panic))
+        });
+        if let Err(reason) = outcome {
+            self.analyser = None;
+            self.deliver(order, Err(reason));
+        }
+    }
+
+    fn analyse(&mut self, order: &Order) -> Result<(), Cancelled> {
+        if let Some(analyser) = &mut self.analyser {
+            order.changes.iter().for_each(|change| analyser.edit(change));
+        }
+        if !self.environment.as_ref().is_some_and(|own| Arc::ptr_eq(own, &order.environment)) {
+            self.enter(&order.environment);
+        }
+        let snapshot = self.analyser().update(&order.text, &order.cancel)?;
+        self.deliver(order, Ok(snapshot));
+        while let Some(snapshot) = self.analyser().refine(&order.cancel)? {
+            self.deliver(order, Ok(snapshot));
+            order.cancel.check()?;
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, environment: &Arc<Environment>) {
+        let from_files = environment.project.layer_for(&self.identity.path, self.identity.language);
+        self.complaint = from_files.as_ref().err().cloned();
+        // Both layers were checked when they were read.
+        let config = environment.editor.over(&from_files.unwrap_or_default()).resolve().unwrap_or_default();
+        if self.identity.language == Language::C && (config.c != self.config.c || self.headers.are_stale()) {
+            self.headers = Arc::default();
+            self.analyser = None;
+        }
+        if let Some(analyser) = self.analyser.as_mut().filter(|_| config.settings != self.config.settings) {
+            analyser.set_settings(config.settings.clone());
+        }
+        self.config = Arc::new(config);
+        self.environment = Some(environment.clone());
+    }
+
+    fn analyser(&mut self) -> &mut Analyser {
+        self.analyser.get_or_insert_with(|| {
+            let input = match self.identity.language {
+                Language::Toy => Input::Toy,
+                Language::C => Input::C {
+                    path: self.identity.path.clone(),
+                    options: self.config.c.clone(),
+                    headers: self.headers.clone(),
+                },
+            };
+            Analyser::new(input, self.config.settings.clone(), self.cache.clone())
+        })
+    }
+
+    fn deliver(&mut self, order: &Order, snapshot: Result<Arc<Snapshot>, String>) {
+        let mut results = Some(Arc::new(Results {
+            revision: order.revision,
+            version: order.text.version(),
+            config: self.config.clone(),
+            complaint: self.complaint.clone(),
+            supersede: std::mem::replace(&mut self.delivered, true),
+            pending: snapshot.as_ref().map_or(0, |snapshot| snapshot.pending()),
+            snapshot,
+        }));
+        // Swapped, so that the old results are freed outside the lock.
+        self.state.send_modify(|state| std::mem::swap(&mut state.results, &mut results));
+    }
+}

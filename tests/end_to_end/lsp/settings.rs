@@ -1,0 +1,97 @@
+//! Settings from the editor and from files, applied without a restart.
+
+use serde_json::{Value, json};
+
+use crate::support::client::{Client, rich, uri_of};
+use crate::support::folder::{Folder, items};
+use crate::support::programs::{COUNT, POINTER_C, SIZED_C};
+
+fn push(client: &mut Client, settings: Value) {
+    client.inbox.clear();
+    client.notify("workspace/didChangeConfiguration", json!({"settings": {"holds": settings}}));
+}
+
+fn warnings_under(client: &mut Client, settings: &str) -> usize {
+    items(&client.settle_when(|status| status["settings"] == settings)).len()
+}
+
+#[test]
+fn settings_come_at_start_by_push_and_by_pull() {
+    let options = json!({"status": true, "settings": {"domain": "interval"}});
+    let mut client = Client::start_with(json!({"capabilities": rich(), "initializationOptions": options}));
+    client.open(COUNT);
+    assert_eq!(warnings_under(&mut client, "interval"), 1);
+    push(&mut client, json!({"domain": "zone", "techniques": ["unroll"]}));
+    assert_eq!(warnings_under(&mut client, "zone with unroll"), 0);
+    client.next("workspace/inlayHint/refresh");
+    client.settings = json!({"domain": "sign"});
+    client.notify("workspace/didChangeConfiguration", json!({"settings": null}));
+    assert_eq!(warnings_under(&mut client, "sign"), 1);
+}
+
+#[test]
+fn hint_density_applies_at_once() {
+    let mut client = Client::with(COUNT);
+    let counts = ["off", "loops", "all"].map(|density| {
+        push(&mut client, json!({"hints": density}));
+        client.hints().len()
+    });
+    assert!(counts[0] == 0 && counts[0] < counts[1] && counts[1] < counts[2], "{counts:?}");
+}
+
+#[test]
+fn unset_settings_defer_to_the_manifest_which_is_watched() {
+    let folder = Folder::with(&[("holds.toml", "domain = 'interval'")]);
+    let mut client = Client::start(rich());
+    client.uri = uri_of(&folder.path("mes données/a b.toy"));
+    client.open(COUNT);
+    assert_eq!(warnings_under(&mut client, "interval"), 1);
+    push(&mut client, json!({"domain": "octagon"}));
+    assert_eq!(warnings_under(&mut client, "octagon"), 0);
+    push(&mut client, json!({"domain": "", "techniques": [], "hints": null}));
+    assert_eq!(warnings_under(&mut client, "interval"), 1);
+    folder.write("holds.toml", "domain = 'zone'");
+    client.notify("workspace/didChangeWatchedFiles", json!({"changes": []}));
+    assert_eq!(warnings_under(&mut client, "zone"), 0);
+    folder.write("holds.toml", "domian = 'zone'");
+    client.notify("textDocument/didSave", client.document());
+    assert!(client.next("window/showMessage")["message"].as_str().unwrap().contains("`domian`"));
+}
+
+#[test]
+fn a_wrong_setting_is_named_and_the_others_apply() {
+    let mut client = Client::with(COUNT);
+    push(&mut client, json!({"domain": "interval", "hints": 3, "techniques": ["magic"]}));
+    let message = client.next("window/showMessage")["message"].to_string();
+    assert!(message.contains("holds.hints") && message.contains("`magic`"), "{message}");
+    assert_eq!(warnings_under(&mut client, "interval"), 1);
+}
+
+#[test]
+fn c_follows_its_options_and_its_headers() {
+    let folder = Folder::with(&[("include/size.h", "#define SIZE (BASE + 0)\n")]);
+    let options =
+        json!({"status": true, "settings": {"c": {"includePaths": ["include"], "defines": ["BASE=9"]}}});
+    let params =
+        json!({"capabilities": {}, "rootUri": uri_of(folder.root()), "initializationOptions": options});
+    let mut client = Client::start_with(params);
+    client.uri = uri_of(&folder.path("a.c"));
+    client.open(SIZED_C);
+    assert_eq!(client.settle()[0]["severity"], 1);
+    push(&mut client, json!({"c": {"defines": ["BASE=8"]}}));
+    assert_eq!(client.settle(), json!([]));
+    folder.write("include/size.h", "#define SIZE (BASE + 1)\n");
+    client.notify("textDocument/didSave", client.document());
+    assert_eq!(client.settle()[0]["severity"], 1);
+}
+
+#[test]
+fn c_is_quiet_about_pointers_and_syntax() {
+    let mut client = Client::start(rich());
+    client.uri = "untitled:a.c".into();
+    client.open(&format!("{POINTER_C}int broken(void) {{ return 1 +; }}\n"));
+    assert_eq!(client.settle(), json!([]));
+    push(&mut client, json!({"pointerChecks": true}));
+    let published = client.take(|message| message["params"]["diagnostics"][0].is_object());
+    assert_eq!(published["params"]["diagnostics"][0]["range"]["start"]["line"], 1);
+}

@@ -1,0 +1,25 @@
+//! Tests of the real binary: its command line, and its server over standard input and output.
+
+mod cli {
+    mod cases;
+    mod check;
+    mod commands;
+    mod files;
+    mod hostile;
+    mod settings;
+}
+
+mod lsp {
+    mod actions;
+    mod live;
+    mod navigation;
+    mod settings;
+    mod stress;
+}
+
+mod support {
+    pub mod client;
+    pub mod folder;
+    pub mod programs;
+    pub mod wire;
+}
