@@ -18,7 +18,7 @@ mod tests;
 use holds_domains::solver::{Answer, Budget};
 use holds_program::{Cond, Function};
 
-pub(crate) use cuts::{Cuts, reverse_postorder};
+pub(crate) use cuts::Cuts;
 pub(crate) use encode::Frame;
 pub(crate) use paths::{Paths, Point, Summaries};
 pub(crate) use prover::Prover;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use holds_domains::solver::Literal;
 use holds_domains::{Interval, Linear, Var};
-use holds_program::{Action, Argument, ArrayId, Call, Cond, Edge, Name, NodeId, Parameter};
+use holds_program::{Action, Argument, ArrayId, Call, Cond, Name, NodeId, Parameter};
 
 use super::arrays::Contents;
 use super::{Cuts, Frame, Prover};
@@ -44,12 +44,10 @@ impl Prover<'_> {
         let mut pending: BTreeMap<NodeId, Vec<Point>> = BTreeMap::from([(from, vec![start])]);
         for node in cuts.region(self.function, from) {
             let point = self.merge(pending.remove(&node).unwrap_or_default());
-            let edges: Vec<&Edge> =
-                cuts.outgoing[node.index()].iter().map(|edge| self.function.edge(*edge)).collect();
-            for (edge, chosen) in edges.iter().zip(self.selectors(&edges)) {
+            for edge in cuts.outgoing[node.index()].iter().map(|edge| self.function.edge(*edge)) {
                 let mut frame = point.frame.clone();
                 let taken = self.step(&mut frame, &edge.action, summaries);
-                let reached = self.solver.and([point.reached, chosen, taken]);
+                let reached = self.solver.and([point.reached, taken]);
                 pending.entry(edge.to).or_default().push(Point { reached, frame });
             }
             paths.inside.insert(node, point);
@@ -58,23 +56,7 @@ impl Prover<'_> {
         paths
     }
 
-    /// Tests exclude each other. Any other fork is a free choice, with a literal for each edge.
-    fn selectors(&mut self, edges: &[&Edge]) -> Vec<Literal> {
-        let are_tests = edges.iter().all(|edge| matches!(edge.action, Action::Assume(_)));
-        let mut none_yet = Literal::TRUE;
-        let selector = |at| {
-            if are_tests || at + 1 == edges.len() {
-                return none_yet;
-            }
-            let this = self.solver.fresh();
-            let chosen = self.solver.and([none_yet, this]);
-            none_yet = self.solver.and([none_yet, !this]);
-            chosen
-        };
-        (0..edges.len()).map(selector).collect()
-    }
-
-    /// The points exclude each other.
+    /// The points exclude each other, since the choices fix the run.
     fn merge(&mut self, mut points: Vec<Point>) -> Point {
         points.retain(|point| point.reached != Literal::FALSE);
         let mut merged = points.pop().unwrap_or(Point { reached: Literal::FALSE, ..Point::start() });
@@ -139,7 +121,8 @@ impl Prover<'_> {
                 Literal::TRUE
             }
             Action::Call(call) => {
-                let summary = summaries.iter().find(|(name, _)| *name == call.callee);
+                let summary =
+                    summaries.iter().find(|(name, summary)| *name == call.callee && summary.fits(call));
                 self.call(frame, call, summary.map(|(_, summary)| &**summary))
             }
         }

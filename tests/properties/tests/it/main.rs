@@ -1,2 +1,3 @@
 //! Tests of the engine on source programs.
+mod slices;
 mod soundness;
