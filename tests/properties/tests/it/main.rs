@@ -1,3 +1,4 @@
 //! Tests of the engine on source programs.
 mod slices;
 mod soundness;
+mod techniques;
