@@ -3,7 +3,9 @@
 use holds_program::{Action, Binary, Cond, Expr};
 
 use crate::Settings;
-use crate::Technique::{self, Accelerate, Guided, Packing, Partition, Powerset, Segments, Unroll, Views};
+use crate::Technique::{
+    self, Accelerate, Backward, Guided, Packing, Partition, Powerset, Segments, Unroll, Views,
+};
 use crate::plan::{Kept, Plan};
 use crate::space::accumulated;
 use crate::strategy::Strategy;
@@ -19,6 +21,8 @@ pub(crate) enum Step {
     Paths,
     /// The same with guessed invariants; some come from these strategies, run as if nothing wrapped around.
     Induction(Vec<Strategy>),
+    /// Backward from the failures, with up to this many turns back and forth.
+    Backward(Strategy, usize),
     /// A symbolic run of every path, if they are few enough.
     Exhaust,
     /// The long search for counterexamples.
@@ -59,10 +63,27 @@ pub(crate) fn for_recursion(plan: &Plan, kept: &Kept, settings: &Settings) -> St
     strategy
 }
 
+/// The forward strategies and the backward one that find the states from which a check can fail. They do not
+/// depend on the settings: a precondition should be as weak as it can be, whichever domain is to prove it.
+pub(crate) fn for_preconditions(plan: &Plan, kept: &Kept) -> (Vec<Strategy>, Strategy) {
+    let packing = (kept.widest() > MOST_RELATED).then_some(Packing);
+    let polyhedra = |cases: Option<Technique>| Strategy {
+        predicates: 0,
+        learns_from_overflow: false,
+        budget: STEP_BUDGET,
+        ..Strategy::new("polyhedra", cases.into_iter().chain(packing))
+    };
+    let mut forward = opening(plan, kept, &Settings::default());
+    forward.extend((!plan.order.heads.is_empty()).then(|| polyhedra(None)));
+    (forward, polyhedra(Some(Partition)))
+}
+
 /// The steps after the opening, cheapest first. `kept` has what the open checks depend on.
 pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Step> {
-    if settings.domain.is_some() {
-        return vec![Step::Search];
+    if let Some(domain) = &settings.domain {
+        let strategy = Strategy::new(domain, settings.techniques.iter().copied());
+        let backward = strategy.uses(Backward).then_some(Step::Backward(strategy, 3));
+        return backward.into_iter().chain([Step::Search]).collect();
     }
     let has_loops = !plan.order.heads.is_empty();
     let is_relevant = |action: &&Action| plan.uses(action).iter().all(|var| kept.is_ever_kept(*var));
@@ -84,6 +105,7 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Step>
     add(has_loops, Step::Domain(strategy(convex, &[], 0)));
     add(multiplies, Step::Domain(strategy("affine+octagon", &[Views], 0)));
     add(true, Step::Domain(strategy(convex, &[Partition], 0)));
+    add(has_loops, Step::Backward(strategy(convex, &[Backward, Partition], 0), 1));
     add(true, Step::Search);
     let hopeful =
         [(convex, &[][..]), ("affine", &[Views])].map(|(domain, techniques)| strategy(domain, techniques, 0));
@@ -96,6 +118,7 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Step>
     add(has_loops, Step::Domain(strategy("octagon+constant-set", &[Powerset], 0)));
     add(has_loops, Step::Domain(strategy(convex, &[Guided, Partition], 0)));
     add(multiplies, Step::Domain(strategy("polyhedra", &[Views, Partition], 1)));
+    add(has_loops, Step::Backward(strategy(convex, &[Backward, Partition], 2), 2));
     add(has_loops, Step::Induction(vec![strategy(convex, &[Partition], 2)]));
     add(plan.graph.calls().next().is_some(), Step::Inline);
     add(true, Step::Exhaust);

@@ -8,16 +8,18 @@ use crate::analysis::Reading;
 use crate::auto::{self, Step};
 use crate::induction::{self, Lemmas};
 use crate::inline::Inlined;
+use crate::layer::Layer;
 use crate::plan::Kept;
 use crate::recursion::{self, Assuming};
+use crate::strategy::Strategy;
 use crate::trial::Trial;
 use crate::{Analysis, Context, Effort, Origin, Outcome, Summary, search};
 
+const MOST_TRIED_ALONE: usize = 6;
+
 /// Analyses functions that call each other, or one function, each for all arguments that meet its contract.
 pub fn analyse(group: &[Arc<Function>], context: Context) -> Result<Vec<Analysis>, Cancelled> {
-    let is_recursive =
-        group.len() > 1 || group.iter().any(|own| own.calls().any(|call| call.callee == own.name));
-    if !is_recursive {
+    if !is_recursive(group) {
         return group
             .iter()
             .map(|function| Ok(judge(Inlined::alone(function), context)?.remove(0)))
@@ -37,6 +39,28 @@ pub fn analyse_reached(root: &Arc<Function>, context: Context) -> Result<Vec<Ana
     judge(Inlined::new(root, context.callees, false), context)
 }
 
+/// Whether all of `checks` are proved in a changed copy of a function. No other check is looked at.
+pub(crate) fn settle(
+    function: &Arc<Function>,
+    checks: &[CheckId],
+    context: Context,
+) -> Result<bool, Cancelled> {
+    let own = std::slice::from_ref(function);
+    let (group, summaries) =
+        if is_recursive(own) { (own, recursion::summarise(own, context)?) } else { (&[][..], Vec::new()) };
+    let callees = Assuming { outer: context.callees, group, summaries: &summaries };
+    let inlined = Inlined::alone(function);
+    let mut judge = Judge::new(&inlined, Context { callees: &callees, ..context });
+    judge.targets.retain(|(target, _)| checks.contains(&target.id));
+    judge.open(inlined)?;
+    judge.finish()?;
+    Ok(judge.targets.iter().all(|(_, outcome)| outcome.is_safe()))
+}
+
+fn is_recursive(group: &[Arc<Function>]) -> bool {
+    group.len() > 1 || group.iter().any(|own| own.calls().any(|call| call.callee == own.name))
+}
+
 struct Judge<'a> {
     context: Context<'a>,
     /// The root first.
@@ -44,35 +68,46 @@ struct Judge<'a> {
     targets: Vec<(Origin<CheckId>, Outcome)>,
     /// The last one is in progress.
     trials: Vec<Trial>,
+    /// The states that may lead to a failure of an open target.
+    danger: Option<Arc<Layer>>,
     has_searched: bool,
 }
 
 fn judge(inlined: Inlined, context: Context) -> Result<Vec<Analysis>, Cancelled> {
-    let mut functions: Vec<Arc<Function>> = Vec::new();
-    for placement in &inlined.placements {
-        if functions.iter().all(|seen| seen.name != placement.function.name) {
-            functions.push(placement.function.clone());
-        }
-    }
-    let checks =
-        functions.iter().flat_map(|own| (0..own.checks.len()).map(|id| Origin::new(own, CheckId::new(id))));
-    let targets = checks.map(|target| (target, Outcome::Pending)).collect();
-    let mut judge = Judge { context, functions, targets, trials: Vec::new(), has_searched: false };
+    let mut judge = Judge::new(&inlined, context);
     judge.open(inlined)?;
     let summary = Arc::new(Summary::read_off(&judge.trials[0].layers));
-    judge.search(Effort::Quick)?;
-    if context.effort == Effort::Full {
-        judge.climb()?;
-        judge
-            .targets
-            .iter_mut()
-            .filter(|(_, outcome)| *outcome == Outcome::Pending)
-            .for_each(|(_, outcome)| *outcome = Outcome::Unproved);
-    }
+    judge.finish()?;
     Ok(judge.into_analyses(summary))
 }
 
-impl Judge<'_> {
+impl<'a> Judge<'a> {
+    fn new(inlined: &Inlined, context: Context<'a>) -> Judge<'a> {
+        let mut functions: Vec<Arc<Function>> = Vec::new();
+        for placement in &inlined.placements {
+            if functions.iter().all(|seen| seen.name != placement.function.name) {
+                functions.push(placement.function.clone());
+            }
+        }
+        let checks = functions
+            .iter()
+            .flat_map(|own| (0..own.checks.len()).map(|id| Origin::new(own, CheckId::new(id))));
+        let targets = checks.map(|target| (target, Outcome::Pending)).collect();
+        Judge { context, functions, targets, trials: Vec::new(), danger: None, has_searched: false }
+    }
+
+    /// Works on what the opening has left, for as long as the effort allows.
+    fn finish(&mut self) -> Result<(), Cancelled> {
+        self.search(Effort::Quick)?;
+        if self.context.effort == Effort::Full {
+            self.climb()?;
+            for (_, outcome) in self.targets.iter_mut().filter(|(_, outcome)| *outcome == Outcome::Pending) {
+                *outcome = Outcome::Unproved;
+            }
+        }
+        Ok(())
+    }
+
     fn trial(&mut self) -> &mut Trial {
         self.trials.last_mut().expect("a trial is open")
     }
@@ -135,6 +170,7 @@ impl Judge<'_> {
                         induction::candidates(&plan, &kept, &checks, hopeful, self.context.callees, cancel)?;
                     self.trial().add_lemmas(candidates, &checks, cancel)?;
                 }
+                Step::Backward(strategy, rounds) => self.go_backward((&strategy, rounds), &kept, &checks)?,
                 Step::Exhaust if is_first_trial => self.exhaust()?,
                 Step::Search if !self.has_searched => self.search(Effort::Full)?,
                 Step::Inline if is_first_trial => self.climb_inlined()?,
@@ -147,6 +183,23 @@ impl Judge<'_> {
             }
             if open != checks {
                 (kept, checks) = (Arc::new(Kept::for_checks(&plan, &open)), open);
+            }
+        }
+        Ok(())
+    }
+
+    /// All checks together, which also gives the search its guide; then the first few one by one.
+    fn go_backward(
+        &mut self,
+        how: (&Strategy, usize),
+        kept: &Arc<Kept>,
+        checks: &[CheckId],
+    ) -> Result<(), Cancelled> {
+        let cancel = self.context.cancel;
+        self.danger = Some(self.trial().go_backward(how, kept, checks, cancel)?);
+        if checks.len() > 1 && !self.open_checks().is_empty() {
+            for check in checks.iter().take(MOST_TRIED_ALONE) {
+                self.trial().go_backward(how, kept, &[*check], cancel)?;
             }
         }
         Ok(())
@@ -167,14 +220,11 @@ impl Judge<'_> {
         if open.is_empty() {
             return Ok(());
         }
-        let found = search::refute(
-            &self.functions[0],
-            &open,
-            self.context.callees,
-            effort,
-            None,
-            self.context.cancel,
-        )?;
+        let Context { callees, cancel, .. } = self.context;
+        let vars: Vec<_> = self.functions[0].vars().collect();
+        let guide = self.danger.as_ref().map(|danger| |node| danger.facts_about(node, &vars, 1));
+        let guide = guide.as_ref().map(|guide| guide as search::Guide);
+        let found = search::refute(&self.functions[0], &open, callees, effort, guide, cancel)?;
         for (broken, counterexample) in found {
             if let Some((_, outcome)) = self.targets.iter_mut().find(|(target, _)| *target == broken) {
                 *outcome = Outcome::Fails(Arc::new(counterexample));

@@ -1,15 +1,14 @@
 //! The result of one strategy on one graph, and the facts that can be read off it.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use holds_domains::{Constraint, Domain, Interval, State, Var};
 use holds_program::{Action, Cancel, Cancelled, CheckId, Comparison, Cond, Expr, NodeId};
 
 use crate::cases::{Case, hull};
-use crate::fixpoint;
+use crate::fixpoint::{self, Known};
 use crate::plan::{Kept, Plan};
-use crate::space::{Space, array_of};
+use crate::space::{Space, array_of, is_wide};
 use crate::store::Store;
 use crate::strategy::Strategy;
 use crate::transfer::Transfer;
@@ -31,28 +30,37 @@ pub(crate) enum Verdict {
     Open,
 }
 
+/// The linear facts that the layers have at the nodes, over the variables that `kept` has there.
+pub(crate) fn known_from(
+    layers: &[Arc<Layer>],
+    nodes: impl Iterator<Item = NodeId>,
+    kept: &Kept,
+    strategy: &Strategy,
+) -> Known {
+    let mut known = Known::new();
+    for node in nodes.filter(|_| !layers.is_empty()) {
+        known.entry(node).or_insert_with(|| {
+            let mut facts: Vec<Constraint> =
+                layers.iter().flat_map(|layer| layer.linear_facts(node, kept)).collect();
+            facts.retain(|fact| strategy.learns_from_overflow || !is_wide(fact.form().constant()));
+            facts.sort();
+            facts.dedup();
+            facts
+        });
+    }
+    known
+}
+
 impl Layer {
-    /// The new layer takes what `earlier` ones say at loop heads for granted.
     pub fn compute(
         plan: Arc<Plan>,
         kept: Arc<Kept>,
         strategy: Strategy,
-        earlier: &[Arc<Layer>],
+        known: &Known,
         cancel: &Cancel,
     ) -> Result<Layer, Cancelled> {
         let space = Space::new(&plan, &kept, &strategy);
-        let known_at = |head: &NodeId| {
-            let mut known: Vec<Constraint> =
-                earlier.iter().flat_map(|layer| layer.linear_facts(*head, &kept)).collect();
-            known.retain(|fact| {
-                strategy.learns_from_overflow || !crate::space::is_wide(fact.form().constant())
-            });
-            known.sort();
-            known.dedup();
-            (!known.is_empty()).then_some((*head, known))
-        };
-        let known: BTreeMap<NodeId, Vec<Constraint>> = plan.order.heads.iter().filter_map(known_at).collect();
-        let solution = fixpoint::solve(&Transfer::new(&plan, &kept, &space, &strategy), &known, cancel)?;
+        let solution = fixpoint::solve(&Transfer::new(&plan, &kept, &space, &strategy), known, cancel)?;
         Ok(Layer {
             states: solution.states,
             out_of_budget: solution.out_of_budget,
@@ -120,8 +128,8 @@ impl Layer {
         either(self.stores(node).map(|store| self.facts_of(store)).collect())
     }
 
-    /// What the layer says of some variables alone: the join of the cases, and up to `most_cases` of them.
-    pub fn facts_about(&self, node: NodeId, vars: &[Var], most_cases: usize) -> Vec<Cond> {
+    /// The cases at a node, with all but some variables forgotten.
+    pub fn cases_about(&self, node: NodeId, vars: &[Var]) -> Vec<Store> {
         let hidden =
             self.plan.graph.vars().filter(|var| self.kept.contains(node, *var) && !vars.contains(var));
         let hidden: Vec<Var> = hidden.collect();
@@ -134,6 +142,12 @@ impl Layer {
                 stores.push(store);
             }
         }
+        stores
+    }
+
+    /// What the layer says of some variables alone: the join of the cases, and up to `most_cases` of them.
+    pub fn facts_about(&self, node: NodeId, vars: &[Var], most_cases: usize) -> Vec<Cond> {
+        let stores = self.cases_about(node, vars);
         let Some(all) = hull(&stores, &self.space) else { return vec![Cond::Const(false)] };
         let mut facts = self.facts_of(&all);
         if (2..=most_cases).contains(&stores.len()) {

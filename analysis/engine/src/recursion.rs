@@ -6,6 +6,7 @@ use holds_domains::Constraint;
 use holds_program::{Action, Cancelled, Cond, Function, Functions};
 
 use crate::cases::hull;
+use crate::fixpoint::Known;
 use crate::layer::Layer;
 use crate::plan::{Kept, Plan};
 use crate::space::atoms;
@@ -59,7 +60,8 @@ pub(crate) fn summarise(group: &[Arc<Function>], context: Context) -> Result<Vec
             );
             let kept = Kept::everything(&plan);
             let strategy = auto::for_recursion(&plan, &kept, context.settings);
-            let layer = Layer::compute(Arc::new(plan), Arc::new(kept), strategy, &[], context.cancel)?;
+            let layer =
+                Layer::compute(Arc::new(plan), Arc::new(kept), strategy, &Known::new(), context.cancel)?;
             let (writes, old) = (written_arrays(&layer.plan), &summaries[at]);
             if writes != old.writes || !layer.proves(group[at].exit, &Cond::and(old.inferred.clone())) {
                 summaries[at] = Arc::new(Summary::with_facts(&group[at], writes, grown(&layer, old, round)));

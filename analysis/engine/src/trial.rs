@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use holds_program::{Cancel, Cancelled, CheckId, EdgeId, NodeId};
 
+use crate::backward;
 use crate::induction::{self, Lemmas};
 use crate::inline::Inlined;
-use crate::layer::{Layer, Verdict};
+use crate::layer::{Layer, Verdict, known_from};
 use crate::plan::{Kept, Plan};
 use crate::strategy::Strategy;
 use crate::{Callees, Origin, Outcome, Proof};
@@ -63,7 +64,8 @@ impl Trial {
         cancel: &Cancel,
     ) -> Result<(), Cancelled> {
         let by: Arc<str> = strategy.name().into();
-        let layer = Layer::compute(self.plan.clone(), kept, strategy, &self.layers, cancel)?;
+        let known = known_from(&self.layers, self.plan.order.heads.iter().copied(), &kept, &strategy);
+        let layer = Layer::compute(self.plan.clone(), kept, strategy, &known, cancel)?;
         for (check, verdict) in checks.iter().zip(layer.verdicts(checks, cancel)?) {
             self.outcomes[check.index()] = match verdict {
                 Verdict::Open => continue,
@@ -92,12 +94,31 @@ impl Trial {
         .into();
         let (lemmas, proved) =
             induction::prove(&self.plan, &|node| so_far.facts(node), candidates, checks, cancel)?;
+        self.adopt(lemmas, &proved, by);
+        Ok(())
+    }
+
+    /// Tries the checks from their failures backward, and returns the states that may lead there.
+    pub fn go_backward(
+        &mut self,
+        how: (&Strategy, usize),
+        kept: &Arc<Kept>,
+        checks: &[CheckId],
+        cancel: &Cancel,
+    ) -> Result<Arc<Layer>, Cancelled> {
+        let refinement = backward::refine(&self.plan, kept, checks, how, &self.layers, cancel)?;
+        if let Some(lemmas) = refinement.lemmas {
+            self.adopt(lemmas, checks, how.0.name().into());
+        }
+        Ok(refinement.danger)
+    }
+
+    fn adopt(&mut self, lemmas: Lemmas, proved: &[CheckId], by: Arc<str>) {
         if !proved.is_empty() {
             proved.iter().for_each(|check| self.outcomes[check.index()] = Outcome::Proved { by: by.clone() });
             lemmas.into_iter().for_each(|(head, facts)| self.lemmas.entry(head).or_default().extend(facts));
             self.useful = self.layers.len();
         }
-        Ok(())
     }
 
     pub fn proof(&self) -> Proof {

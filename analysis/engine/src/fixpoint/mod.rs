@@ -37,12 +37,10 @@ pub(crate) struct Solution {
     pub out_of_budget: bool,
 }
 
-/// `known` has, for loop heads, constraints that an earlier analysis has shown there.
-pub(crate) fn solve(
-    transfer: &Transfer,
-    known: &BTreeMap<NodeId, Vec<Constraint>>,
-    cancel: &Cancel,
-) -> Result<Solution, Cancelled> {
+/// For some nodes, constraints that cut the state down before it goes on.
+pub(crate) type Known = BTreeMap<NodeId, Vec<Constraint>>;
+
+pub(crate) fn solve(transfer: &Transfer, known: &Known, cancel: &Cancel) -> Result<Solution, Cancelled> {
     let plan = transfer.plan;
     let mut search = Search {
         transfer,
@@ -63,7 +61,7 @@ pub(crate) fn solve(
 
 struct Search<'a> {
     transfer: &'a Transfer<'a>,
-    known: &'a BTreeMap<NodeId, Vec<Constraint>>,
+    known: &'a Known,
     cancel: &'a Cancel,
     guesses: BTreeMap<NodeId, Guesses>,
     states: Vec<Vec<Case>>,

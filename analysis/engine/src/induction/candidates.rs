@@ -1,12 +1,15 @@
 //! Guessing invariants: from the checks, carried back to the loops before them, and from an analysis that
 //! pretends that nothing wraps around.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use holds_domains::{Constraint, Num, Relation};
 use holds_program::{Action, Binary, Cancel, Cancelled, CheckId, Comparison, Cond, Expr, NodeId, Unary};
 
 use super::Lemmas;
+use crate::backward::{Clause, is_total};
+use crate::fixpoint::Known;
 use crate::layer::Layer;
 use crate::plan::{Kept, Plan};
 use crate::space::{atoms, unwrapped};
@@ -18,7 +21,6 @@ const MOST_STEPS_BACK: usize = 1_500;
 /// How many heads a check is carried back past.
 const MOST_HEADS_PASSED: usize = 3;
 const MOST_LITERALS: usize = 5;
-const MOST_SIZE: usize = 60;
 
 /// `hopeful` are the strategies for the analysis without wrap-around.
 pub(crate) fn candidates(
@@ -42,7 +44,7 @@ pub(crate) fn candidates(
     if !moduli.is_empty() {
         let unwrapped = Arc::new(Plan::new(Arc::new(without_wrapping(plan)), callees));
         for strategy in hopeful {
-            let layer = Layer::compute(unwrapped.clone(), kept.clone(), strategy, &[], cancel)?;
+            let layer = Layer::compute(unwrapped.clone(), kept.clone(), strategy, &Known::new(), cancel)?;
             for &head in &plan.order.heads {
                 let vars: Vec<_> = plan.graph.vars().collect();
                 for fact in layer.facts_about(head, &vars, 4) {
@@ -69,23 +71,6 @@ pub(crate) fn candidates(
         }
     }
     Ok(lemmas)
-}
-
-/// A fact has to have a value in every state: no element, and no divisor that may be zero.
-fn is_total(fact: &Cond) -> bool {
-    let mut is_total = true;
-    fact.walk(&mut |part| match part {
-        Expr::Element(_, index) if **index != Expr::Position(0) => is_total = false,
-        Expr::Binary(
-            Binary::Divide | Binary::Quotient | Binary::Remainder | Binary::ShiftLeft | Binary::ShiftRight,
-            _,
-            right,
-        ) => {
-            is_total &= right.as_const().is_some_and(Num::is_positive);
-        }
-        _ => {}
-    });
-    is_total
 }
 
 fn moduli(plan: &Plan) -> Vec<Num> {
@@ -125,56 +110,31 @@ fn modulo(fact: &Cond, modulus: &Num) -> Option<Cond> {
     Some(Cond::compare(Comparison::Eq, rest, Expr::int(0)))
 }
 
-/// What each check asks of the loop heads before it, one path at a time. Each is a disjunction, with the
-/// check's own condition first and then the ways off the path.
+/// What each check asks of the loop heads before it, one path at a time, as the literals of a [`Clause`].
 fn carried_back(plan: &Plan, checks: &[CheckId]) -> Vec<(NodeId, Vec<Cond>)> {
-    let goals = checks.iter().flat_map(|check| plan.graph.check_edges(*check));
-    let mut pending: std::collections::VecDeque<(NodeId, Vec<Cond>, usize)> = goals
-        .flat_map(|(edge, goal)| {
-            goal.conjuncts().iter().map(move |part| (plan.graph.edge(edge).from, vec![part.clone()], 0))
-        })
-        .collect();
+    let mut pending = VecDeque::new();
+    for (edge, goal) in checks.iter().flat_map(|check| plan.graph.check_edges(*check)) {
+        let from = plan.graph.edge(edge).from;
+        pending.extend(goal.conjuncts().iter().map(|part| (from, Clause::new(part), 0)));
+    }
     let mut found = Vec::new();
     for _ in 0..MOST_STEPS_BACK {
         let Some((node, clause, mut passed)) = pending.pop_front() else { break };
-        if plan.order.is_head(node) {
-            if found.contains(&(node, clause.clone())) {
+        if plan.order.is_head(node) && !clause.literals.is_empty() {
+            if found.contains(&(node, clause.literals.clone())) {
                 continue;
             }
-            found.push((node, clause.clone()));
+            found.push((node, clause.literals.clone()));
             passed += 1;
         }
         for &edge in plan.incoming[node.index()].iter().filter(|_| passed <= MOST_HEADS_PASSED) {
-            let before = plan
-                .steps(edge)
-                .iter()
-                .rev()
-                .try_fold(clause.clone(), |clause, action| before(plan, clause, action));
-            pending.extend(before.map(|clause| (plan.graph.edge(edge).from, clause, passed)));
+            let mut clause = clause.clone();
+            plan.steps(edge).iter().rev().for_each(|action| clause.step_back(action, &plan.graph));
+            clause.literals.truncate(MOST_LITERALS);
+            pending.extend((!clause.always_holds()).then_some((plan.graph.edge(edge).from, clause, passed)));
         }
     }
     found
-}
-
-fn before(plan: &Plan, mut clause: Vec<Cond>, action: &Action) -> Option<Vec<Cond>> {
-    match action {
-        Action::Assume(condition) => {
-            let room = MOST_LITERALS.saturating_sub(clause.len());
-            clause.extend(condition.conjuncts().iter().map(Cond::negated).take(room));
-        }
-        Action::Assign(target, value) => {
-            let mut replace = |part: &Expr| (*part == Expr::Var(*target)).then(|| value.clone());
-            clause = clause.iter().map(|literal| literal.rewrite(&mut replace)).collect();
-        }
-        _ => {
-            let written = action.writes(&plan.graph);
-            clause.retain(|literal| literal.vars().iter().all(|var| !written.contains(var)));
-        }
-    }
-    clause.retain(|literal| *literal != Cond::Const(false));
-    let mut size = 0;
-    clause.iter().for_each(|literal| literal.walk(&mut |_| size += 1));
-    (!clause.is_empty() && !clause.contains(&Cond::Const(true)) && size <= MOST_SIZE).then_some(clause)
 }
 
 /// Stronger facts that stand a better chance of being inductive: the goal under one condition alone, and the

@@ -49,6 +49,13 @@ impl Kept {
         Kept::new(plan, live(plan, sets, matters, false))
     }
 
+    /// The same variables at the same nodes of a reversed plan.
+    pub fn along(&self, reversed: &Plan) -> Kept {
+        let mut sets = self.sets.clone();
+        sets.resize(reversed.graph.nodes.len(), FixedBitSet::new());
+        Kept::new(reversed, sets)
+    }
+
     fn new(plan: &Plan, sets: Vec<FixedBitSet>) -> Kept {
         let graph = &plan.graph;
         let vars: Vec<Var> = graph.vars().collect();

@@ -1,6 +1,7 @@
 //! A graph made ready for analysis: ordered, and with each call replaced by what its summary says.
 
 mod kept;
+mod reverse;
 
 use std::sync::Arc;
 
@@ -24,31 +25,31 @@ pub(crate) struct Plan {
     pub incoming: Vec<Vec<EdgeId>>,
     pub outgoing: Vec<Vec<EdgeId>>,
     pub summaries: Vec<(Name, Arc<Summary>)>,
-    /// For the edges that are calls, in order.
-    calls: Vec<(EdgeId, Vec<Action>)>,
+    /// For the edges that take several steps, such as calls, in order.
+    expansions: Vec<(EdgeId, Vec<Action>)>,
 }
 
 impl Plan {
     pub fn new(graph: Arc<Function>, callees: &dyn Callees) -> Plan {
         let mut summaries: Vec<(Name, Arc<Summary>)> = Vec::new();
-        let mut calls = Vec::new();
+        let mut expansions = Vec::new();
         for (index, edge) in graph.edges.iter().enumerate() {
             let Action::Call(call) = &edge.action else { continue };
             let summary = callees.summary(&call.callee).filter(|summary| summary.fits(call));
-            calls.push((EdgeId::new(index), expand(call, summary.as_deref(), &graph)));
+            expansions.push((EdgeId::new(index), expand(call, summary.as_deref(), &graph)));
             if let Some(summary) = summary.filter(|_| summaries.iter().all(|(name, _)| *name != call.callee))
             {
                 summaries.push((call.callee.clone(), summary));
             }
         }
         let (incoming, outgoing) = (graph.incoming(), graph.outgoing());
-        Plan { order: Order::new(&graph), incoming, outgoing, summaries, calls, graph }
+        Plan { order: Order::new(&graph), incoming, outgoing, summaries, expansions, graph }
     }
 
     /// What an edge does, in actions that are never calls.
     pub fn steps(&self, edge: EdgeId) -> &[Action] {
-        match self.calls.binary_search_by_key(&edge, |(own, _)| *own) {
-            Ok(at) => &self.calls[at].1,
+        match self.expansions.binary_search_by_key(&edge, |(own, _)| *own) {
+            Ok(at) => &self.expansions[at].1,
             Err(_) => std::slice::from_ref(&self.graph.edge(edge).action),
         }
     }

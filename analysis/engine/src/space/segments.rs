@@ -152,6 +152,7 @@ fn around_accesses(plan: &Plan, array: ArrayId) -> Vec<(Linear, Linear)> {
             let starts: Vec<Linear> =
                 starts_of(plan, *counter).map(|start| front.substitute(*counter, &start)).collect();
             bounds.push(covered(if is_rising { 0.into() } else { length.clone() }, front.clone()));
+            bounds.push(covered(front.clone(), if is_rising { length.clone() } else { 0.into() }));
             for start in starts {
                 bounds.push(covered(start.clone(), front.clone()));
                 let ends = ends_of(plan, *counter).map(|end| front.substitute(*counter, &end));

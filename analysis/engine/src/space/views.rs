@@ -2,7 +2,7 @@
 //! abstractions"). The paper leaves the choice to the user; here it is drawn from the function.
 
 use holds_domains::{Constraint, Domain, Linear, Num, Relation, State, Var};
-use holds_program::{Action, CheckKind, Cond, Expr};
+use holds_program::{Action, CheckKind, Cond, Expr, NodeId};
 
 use super::{FIRST_VIEW, unwrapped};
 use crate::plan::{Kept, Plan};
@@ -222,6 +222,38 @@ pub(crate) fn accumulated(plan: &Plan) -> Vec<Monomial> {
                 monomials.push(monomial);
             }
         }
+        monomials.extend(counted_in_inner_loops(plan, *head));
+    }
+    monomials
+}
+
+/// A counter that runs on through all turns of an inner loop grows as their number times the outer counter.
+fn counted_in_inner_loops(plan: &Plan, outer: NodeId) -> Vec<Monomial> {
+    let is_count = |action: &Action| match action {
+        Action::Assign(target, value) => {
+            unwrapped(value).as_linear().is_some_and(|form| form.terms() == [(*target, Num::ONE)])
+        }
+        _ => false,
+    };
+    let written_by = |head: NodeId, counts: bool| -> Vec<Var> {
+        plan.loop_actions(head)
+            .filter(|action| is_count(action) == counts)
+            .flat_map(|action| action.writes(&plan.graph))
+            .collect()
+    };
+    let mut monomials = Vec::new();
+    for &inner in
+        plan.order.heads.iter().filter(|inner| **inner != outer && plan.order.is_inside(**inner, outer))
+    {
+        let (inner_counters, reset) = (written_by(inner, true), written_by(outer, false));
+        let counter = written_by(outer, true).into_iter().find(|var| !inner_counters.contains(var));
+        let Some(counter) = counter.filter(|_| inner_counters.iter().any(|var| !reset.contains(var))) else {
+            continue;
+        };
+        let tests =
+            plan.outgoing[inner.index()].iter().flat_map(|edge| plan.graph.edge(*edge).action.reads());
+        let bounds = tests.filter(|var| !inner_counters.contains(var) && !reset.contains(var));
+        monomials.extend(bounds.map(|bound| vec![bound.min(counter), bound.max(counter)]));
     }
     monomials
 }

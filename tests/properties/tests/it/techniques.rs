@@ -103,7 +103,10 @@ fn widening_stops_at_the_functions_own_conditions() {
 fn packing_keeps_the_relations_that_the_budget_would_lose() {
     let counters = 0..14;
     let declare: String = counters.clone().map(|k| format!("var i{k} = 0; var j{k} = 0; ")).collect();
-    let step: String = counters.clone().map(|k| format!("if any {{ i{k} += 1; j{k} = i{k} + j{k} - i{k} + rand(0, 2); }} ")).collect();
+    let step: String = counters
+        .clone()
+        .map(|k| format!("if any {{ i{k} += 1; j{k} = i{k} + j{k} - i{k} + rand(0, 2); }} "))
+        .collect();
     let check: String = counters.map(|k| format!("var d{k} = 2 * i{k} - j{k}; assert d{k} >= 0; ")).collect();
     let text = format!("fn f() {{ {declare} while any {{ {step} }} {check} }}");
     assert!(proves(&text, "--domain polyhedra --with packing"));
@@ -119,7 +122,9 @@ fn views() {
 
 #[test]
 fn a_declared_view_needs_no_flag() {
-    let text = |view: &str| format!("fn f() {{ var x = rand(-2, 2); {view} if x * x >= 4 {{ x += 1; assert x * x > 0; }} }}");
+    let text = |view: &str| {
+        format!("fn f() {{ var x = rand(-2, 2); {view} if x * x >= 4 {{ x += 1; assert x * x > 0; }} }}")
+    };
     assert!(!proves(&text(""), "--domain interval"));
     assert!(proves(&text("view x * x;"), "--domain interval"));
 }
