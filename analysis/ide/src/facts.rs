@@ -1,9 +1,10 @@
 //! The analysis's facts at a point, chosen and worded for a reader.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use holds_domains::{Interval, Var};
+use holds_domains::{Constraint, Interval, Var};
 use holds_engine::readable;
+use holds_engine::slice::Sliced;
 use holds_frontend::{Language, LoopSite, Loss, StatementSite, print};
 use holds_program::{Action, Argument, CheckId, Comparison, Cond, Expr, Function, NodeId, Role, Type};
 use rustc_hash::FxHashMap;
@@ -15,18 +16,23 @@ use crate::hints::sites::within;
 
 /// Simplified facts, each computed when first wanted.
 #[derive(Default)]
-pub(crate) struct FactCache(Mutex<FxHashMap<Question, Arc<[Cond]>>>);
+pub(crate) struct FactCache {
+    answers: Mutex<FxHashMap<Question, Arc<[Cond]>>>,
+    /// For all the function's checks.
+    pub(crate) slices: OnceLock<Vec<Sliced>>,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Question {
+pub(crate) enum Question {
     At(NodeId),
     Since(NodeId, NodeId),
+    Needed(NodeId),
 }
 
 impl FactCache {
     /// The lock is not held while the answer is worked out, so a slow one delays no other.
-    fn answer(&self, question: Question, work: impl FnOnce() -> Vec<Cond>) -> Arc<[Cond]> {
-        let answers = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+    pub(crate) fn answer(&self, question: Question, work: impl FnOnce() -> Vec<Cond>) -> Arc<[Cond]> {
+        let answers = || self.answers.lock().unwrap_or_else(PoisonError::into_inner);
         let known = answers().get(&question).cloned();
         known.unwrap_or_else(|| {
             let answer: Arc<[Cond]> = work().into();
@@ -48,6 +54,10 @@ impl<'a> Placed<'a> {
             let facts = self.analysis().map_or(Vec::new(), |analysis| analysis.facts(node));
             self.polished(&facts, &facts)
         })
+    }
+
+    pub(crate) fn print_all(self, node: NodeId) -> Vec<String> {
+        self.print(&self.facts(node), node)
     }
 
     /// Simplifies the facts. `known` is all that holds where they do.
@@ -77,16 +87,24 @@ impl<'a> Placed<'a> {
             || readable::simplify_given(self.graph(), known, std::slice::from_ref(fact)).is_empty()
     }
 
-    pub(crate) fn print(self, facts: &[Cond]) -> Vec<String> {
-        print::facts(facts, self.graph(), self.snapshot.language())
+    /// For facts that hold at the node.
+    pub(crate) fn print(self, facts: &[Cond], node: NodeId) -> Vec<String> {
+        let (function, language) = (self.graph(), self.snapshot.language());
+        let plain = print::facts(facts, function, language);
+        let Some(analysis) = self.analysis().filter(|_| language == Language::C) else { return plain };
+        // The printer leaves out a cast if the facts that it is given rule out the overflow.
+        let bounds = |var: Var| Constraint::within(&var.into(), &analysis.range(node, &var.into()));
+        let bounds = Cond::And(facts.to_vec()).vars().into_iter().flat_map(bounds);
+        let with_bounds: Vec<Cond> = upright(facts).chain(bounds.map(|bound| Cond::from(&bound))).collect();
+        print::facts(&with_bounds, function, language).into_iter().take(plain.len()).collect()
     }
 
     /// As clauses, which for C are in ACSL.
     pub(crate) fn print_contract(self, facts: &[Cond]) -> Vec<String> {
         match self.snapshot.language() {
-            Language::Toy => self.print(facts),
+            Language::Toy => print::facts(facts, self.graph(), Language::Toy),
             Language::C => {
-                facts.iter().filter_map(|fact| print::contract(fact, self.graph(), Language::C)).collect()
+                upright(facts).filter_map(|fact| print::contract(&fact, self.graph(), Language::C)).collect()
             }
         }
     }
@@ -100,17 +118,27 @@ impl<'a> Placed<'a> {
         let written = self.written_in(&site.span);
         let (main, rest): (Vec<Cond>, Vec<Cond>) =
             self.facts(site.head).iter().cloned().partition(|fact| self.is_about(fact, &written));
-        Statement { main: self.print(&main), rest: self.print(&rest) }
+        Statement { main: self.print(&main, site.head), rest: self.print(&rest, site.head) }
     }
 
     /// What holds at `node` but not before the statement, unless the statement says it in so many words.
     pub(crate) fn news(self, statement: &StatementSite, node: NodeId) -> Vec<String> {
-        let facts = self.part.facts.answer(Question::Since(statement.before, node), || {
-            // One at a time: the old facts and the new ones need not hold together.
-            let before = self.facts(statement.before);
-            self.facts(node).iter().filter(|fact| !self.follows(fact, &before)).cloned().collect()
-        });
-        let mut news = self.print(&facts);
+        let work = || self.beyond(&self.facts(node), &self.facts(statement.before));
+        self.print_news(
+            statement,
+            &self.part.facts.answer(Question::Since(statement.before, node), work),
+            node,
+        )
+    }
+
+    /// The facts that do not follow from the known ones. Each is judged alone, as the two lists may speak of
+    /// different moments.
+    pub(crate) fn beyond(self, facts: &[Cond], known: &[Cond]) -> Vec<Cond> {
+        facts.iter().filter(|fact| !self.follows(fact, known)).cloned().collect()
+    }
+
+    pub(crate) fn print_news(self, statement: &StatementSite, facts: &[Cond], node: NodeId) -> Vec<String> {
+        let mut news = self.print(facts, node);
         if statement.branches.is_empty() && !news.is_empty() {
             let source = self.source(&statement.span);
             news.retain(|fact| !restates(fact, &source));
@@ -167,7 +195,7 @@ impl<'a> Placed<'a> {
     pub(crate) fn operand_facts(self, check: CheckId) -> Vec<String> {
         let Some((node, condition)) = self.check_point(check) else { return Vec::new() };
         let (function, operands) = (self.graph(), self.operands(condition));
-        let mut facts = self.print(&self.relations(node, &operands));
+        let mut facts = self.print(&self.relations(node, &operands), node);
         let hidden = operands.iter().filter(|var| !function.nodes[node.index()].visible.contains(var));
         facts.extend(hidden.filter_map(|var| {
             let value = Expr::Var(*var);
@@ -250,6 +278,21 @@ impl<'a> Placed<'a> {
         let operands = self.check_point(check).map(|(_, condition)| self.operands(condition));
         self.losses(&operands.unwrap_or_default(), &self.check_span(check))
     }
+}
+
+/// `x >= 2` for `2 <= x`, unless the next fact goes on with `x <= 9`.
+fn upright(facts: &[Cond]) -> impl Iterator<Item = Cond> + '_ {
+    facts.iter().enumerate().map(|(index, fact)| match (fact, facts.get(index + 1)) {
+        (Cond::Compare(_, _, middle), Some(Cond::Compare(Comparison::Le | Comparison::Lt, next, _)))
+            if middle == next =>
+        {
+            fact.clone()
+        }
+        (Cond::Compare(comparison, bound @ Expr::Const(_), value), _) => {
+            Cond::Compare(comparison.flipped(), value.clone(), bound.clone())
+        }
+        _ => fact.clone(),
+    })
 }
 
 /// Whether the statement, `x = y + 1;` or `assume x > 0;`, is the fact, `x == y + 1` or `x > 0`.

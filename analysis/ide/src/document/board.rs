@@ -146,7 +146,7 @@ impl Board {
     fn rebuild(&mut self, slot: Slot, lowered: &Arc<Lowered>, earlier: Option<Earlier>, schedule: &Schedule) {
         let mut part = Part { lowered: lowered.clone(), ..Part::default() };
         if let Some(function) = &lowered.function {
-            part.summary = schedule.summary(&function.name);
+            part.own = schedule.own(&function.name);
             match contain(|| schedule.shown(&function.name)).and_then(|shown| shown) {
                 Ok(analysis) => part.analysis = (!lowered.has_errors()).then_some(analysis),
                 Err(message) => part.crash = Some(message),

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use holds_engine::{Analysis, Summary};
+use holds_engine::Analysis;
 use holds_frontend::{Lowered, SourceMap};
 use holds_program::{CheckId, Function};
 
@@ -18,8 +18,8 @@ pub(crate) struct Part {
     pub(crate) lowered: Arc<Lowered>,
     /// `None` without a function, or with an error in it.
     pub(crate) analysis: Option<Arc<Analysis>>,
-    /// What callers were given.
-    pub(crate) summary: Option<Arc<Summary>>,
+    /// For all arguments, even if the function is internal or has an error. Callers were given its summary.
+    pub(crate) own: Option<Arc<Analysis>>,
     /// The message of a panic.
     pub(crate) crash: Option<String>,
     pub(crate) counts: Counts,

@@ -268,7 +268,6 @@ impl Schedule {
     pub(super) fn take_touched(&mut self) -> Vec<Name> {
         let mut names: Vec<Name> = std::mem::take(&mut self.touched).into_iter().collect();
         names.retain(|name| self.units.contains_key(name));
-        names.sort_by_key(|name| self.calls.rank(name));
         for name in &names {
             let unit = &self.units[name];
             let own = unit.own.iter().filter(|_| unit.reached.is_empty());
@@ -296,14 +295,14 @@ impl Schedule {
         unit.own.clone().expect("every function is analysed before it is shown")
     }
 
-    /// Whether this very analysis is what [`Schedule::shown`] would give.
+    /// Whether this very analysis is all that there is to know of the function.
     pub(super) fn shows(&self, name: &str, analysis: &Arc<Analysis>) -> bool {
-        self.units[name].reached.len() <= 1
-            && self.shown(name).is_ok_and(|shown| Arc::ptr_eq(&shown, analysis))
+        self.units[name].reached.is_empty() && self.shown(name).is_ok_and(|own| Arc::ptr_eq(&own, analysis))
     }
 
-    pub(super) fn summary(&self, name: &str) -> Option<Arc<Summary>> {
-        self.units.get(name)?.summary()
+    /// The analysis for all arguments.
+    pub(super) fn own(&self, name: &str) -> Option<Arc<Analysis>> {
+        self.units[name].own.clone()?.ok()
     }
 
     pub(super) fn pending(&self) -> usize {
@@ -343,5 +342,23 @@ impl Callees for Others<'_> {
     fn summary(&self, name: &str) -> Option<Arc<Summary>> {
         let is_mate = self.group.binary_search_by(|mate| (**mate).cmp(name)).is_ok();
         self.units.get(name).filter(|_| !is_mate)?.summary()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_costs_one_function() {
+        let items = holds_frontend::toy::lower("fn bad() {} fn caller() { bad(); assert true; }");
+        let function = |index: usize| items[index].lowered.function.clone().unwrap();
+        let without_nodes = Function { nodes: Vec::new(), ..(*function(0)).clone() };
+        let mut schedule = Schedule::new(Settings::default(), Arc::default());
+        schedule.set(&Arc::new(without_nodes));
+        schedule.set(&function(1));
+        schedule.catch_up(&Cancel::default()).unwrap();
+        assert!(schedule.shown("bad").is_err());
+        assert!(schedule.shown("caller").unwrap().outcomes[0].is_safe());
     }
 }

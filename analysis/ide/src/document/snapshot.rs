@@ -126,6 +126,6 @@ impl Functions for Snapshot {
 
 impl Callees for Snapshot {
     fn summary(&self, name: &str) -> Option<Arc<Summary>> {
-        self.named(name)?.part.summary.clone()
+        Some(self.named(name)?.part.own.as_ref()?.summary.clone())
     }
 }

@@ -135,11 +135,11 @@ impl Placed<'_> {
                 }
                 return Ok(Statement { main, rest });
             }
-            (Density::All, _) => self.print(&self.facts(site.node)),
+            (Density::All, _) => self.print_all(site.node),
             (Density::Loops, _) | (_, Role::Branch(_, 0)) => Vec::new(),
             // The contract says what holds on entry, unless the callers do.
             (_, Role::Entry) if !analysis.function.internal => Vec::new(),
-            (_, Role::Entry) => self.print(&self.facts(site.node)),
+            (_, Role::Entry) => self.print_all(site.node),
             (_, Role::After(statement)) if self.is_assertion(statement) => Vec::new(),
             (_, Role::After(statement) | Role::Branch(statement, _)) => self.news(statement, site.node),
         };

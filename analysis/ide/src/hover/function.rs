@@ -20,11 +20,11 @@ impl<'a> Placed<'a> {
             page.paragraph().text("It has an error, so callers rely on its contract alone.");
             return;
         };
-        let entry = self.print(&self.facts(function.body));
+        let entry = self.print_all(function.body);
         if function.internal && !entry.is_empty() {
             page.paragraph().text("In every call that reaches it:").block(&entry);
         }
-        let summary = self.print(&self.inferred_postcondition());
+        let summary = self.print_contract(&self.inferred_postcondition());
         if !analysis.is_reachable(function.exit) {
             page.paragraph().text("It never returns.");
         } else if !summary.is_empty() {

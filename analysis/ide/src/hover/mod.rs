@@ -3,7 +3,7 @@
 mod function;
 mod verdict;
 
-use holds_frontend::LoopSite;
+use holds_frontend::{LoopSite, Loss};
 use holds_program::{Cancel, CheckId, CheckKind, Expr, NodeId, Role};
 
 use crate::document::Placed;
@@ -56,7 +56,7 @@ impl<'a> Placed<'a> {
             spans.push(subject.span);
         } else if let Some(loss) = map.losses.iter().find(|loss| loss.span.contains(&offset)) {
             page.section()
-                .text(&format!("Not modelled: {}. What it can touch is unknown from here.", loss.cause));
+                .message(&format!("Not modelled: {}. What it can touch is unknown from here.", loss.cause));
             spans.push(loss.span.clone());
         }
         for check in self.hovered_checks(offset) {
@@ -132,13 +132,21 @@ impl<'a> Placed<'a> {
             None if relations.is_empty() => page.code(&name).text(" may have any value"),
             None => page.code(&name).text(" has no constant bounds"),
         };
+        let is_target = self.map().variables.iter().any(|site| site.span == *span && site.node == *node);
+        if is_target && self.map().body.contains(&span.start) {
+            page.text(", once it is set here");
+        }
         if !relations.is_empty() {
-            page.block(&self.print(&relations));
+            page.block(&self.print(&relations, *node));
         }
         for loss in self.losses(&vars, span) {
-            page.paragraph().text("Knowledge was lost on ").line_link(self.line(loss.span.start));
-            page.text(&format!(": {} is not modelled.", loss.cause));
+            self.describe_loss(loss, page);
         }
+    }
+
+    pub(crate) fn describe_loss(self, loss: &Loss, page: &mut Markup) {
+        page.paragraph().text("Knowledge was lost on ").line_link(self.line(loss.span.start));
+        page.message(&format!(", at {}.", loss.cause));
     }
 
     fn describe_loop(self, site: &LoopSite, page: &mut Markup, cancel: &Cancel) {
@@ -147,7 +155,13 @@ impl<'a> Placed<'a> {
             page.paragraph().text("No run gets here.");
             return;
         }
-        if self.describe_needed(site, page, cancel) {
+        let needed = self.needed(site.head, cancel).unwrap_or_default();
+        if !needed.is_empty() {
+            page.text(", as far as the checks need it:").block(&self.print(&needed, site.head));
+            let rest = self.print(&self.beyond(&self.facts(site.head), &needed), site.head);
+            if !rest.is_empty() {
+                page.paragraph().text("Also:").block(&rest);
+            }
             return;
         }
         let Statement { main, rest } = self.invariant(site);
@@ -163,7 +177,7 @@ impl<'a> Placed<'a> {
 
     fn describe_line(self, offset: usize, page: &mut Markup) -> Option<Span> {
         let node = self.node_at(offset)?;
-        let facts = self.print(&self.facts(node));
+        let facts = self.print_all(node);
         match self.analysis()?.is_reachable(node) {
             false => page.text("No run gets here."),
             true if facts.is_empty() => page.text("Nothing is known here."),

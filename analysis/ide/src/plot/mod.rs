@@ -93,7 +93,7 @@ impl Placed<'_> {
             line: self.line(offset),
             function: function.name.to_string(),
             variables: vars.iter().map(name).collect(),
-            facts: self.print(&self.relations(node, &axes)),
+            facts: self.print(&self.relations(node, &axes), node),
             regions: region.polygons(&[(x.low, y.low), (x.high, y.low), (x.high, y.high), (x.low, y.high)]),
             x,
             y,

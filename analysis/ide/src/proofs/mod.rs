@@ -1,65 +1,80 @@
-//! Why checks hold: the facts that their proofs need, as outlines and as certificates.
+//! Why checks hold: the facts that their proofs need, as hints, outlines and certificates.
+
+mod outline;
+mod reasons;
 
 use std::sync::Arc;
 
-use holds_frontend::LoopSite;
+use holds_engine::certificate::{self, Options};
+use holds_engine::slice::{self, Sliced};
 use holds_program::{Cancel, Cancelled, CheckId, Cond, NodeId};
 
+pub use self::outline::{Explanation, Outline, Step};
+use crate::Snapshot;
 use crate::document::Placed;
+use crate::facts::Question;
 use crate::hints::Statement;
 use crate::hints::sites::{Role, Site};
-use crate::markup::Markup;
-use crate::{CheckReport, Snapshot, Span};
-
-#[derive(Clone, PartialEq, Eq, Debug, Default)]
-pub struct Explanation {
-    /// Finite constraints at all program points, before slicing.
-    pub facts_total: usize,
-    pub facts_needed: usize,
-    pub functions: Vec<Outline>,
-}
-
-/// The proof of some checks of one function, in Hoare's style.
-#[derive(Clone, PartialEq, Eq, Debug)]
-pub struct Outline {
-    pub function: String,
-    pub span: Span,
-    pub checks: Vec<CheckReport>,
-    pub steps: Vec<Step>,
-}
-
-/// Facts that hold before a line or, for a loop, each time its test is about to run.
-#[derive(Clone, PartialEq, Eq, Debug)]
-pub struct Step {
-    pub line: usize,
-    pub is_loop: bool,
-    pub facts: Vec<String>,
-}
 
 impl Snapshot {
-    pub fn explain(&self, _line: Option<usize>, _cancel: &Cancel) -> Result<Explanation, Cancelled> {
-        Err(Cancelled)
-    }
-
-    pub fn certify(&self, _sliced: bool, _cancel: &Cancel) -> Result<String, Cancelled> {
-        Err(Cancelled)
+    /// An SMT-LIB script of the proofs of all safe checks. Sliced, it keeps only the facts that they need.
+    pub fn certify(&self, sliced: bool, cancel: &Cancel) -> Result<String, Cancelled> {
+        let analysed = || self.parts().filter(|placed| placed.analysis().is_some());
+        // The summary of an internal function rests on its analysis for all arguments, which is not shown.
+        let for_summaries = analysed().filter_map(|placed| placed.part.own.as_deref());
+        let analyses: Vec<_> = analysed().filter_map(Placed::analysis).chain(for_summaries).collect();
+        let line = |site: certificate::Site| {
+            let (placed, span) = match site {
+                certificate::Site::Edge(edge) => {
+                    let placed = self.named(&edge.function)?;
+                    (placed, placed.map().edges.get(edge.id.index())?.clone())
+                }
+                certificate::Site::Check(check) => {
+                    let placed = self.named(&check.function)?;
+                    (placed, placed.check_span(check.id))
+                }
+            };
+            Some(placed.line(span.start) + 1)
+        };
+        certificate::certify(&analyses, Options { sliced, every_point: !sliced, line: &line, cancel })
     }
 }
 
-impl Placed<'_> {
-    pub(crate) fn needed(self, node: NodeId, _cancel: &Cancel) -> Result<Arc<[Cond]>, Cancelled> {
-        Ok(self.facts(node))
+impl<'a> Placed<'a> {
+    fn slices(self, checks: &[CheckId], cancel: &Cancel) -> Result<Vec<Sliced>, Cancelled> {
+        self.analysis().map_or(Ok(Vec::new()), |analysis| slice::slice(analysis, checks, cancel))
     }
 
-    pub(crate) fn needed_statement(self, site: &Site, _cancel: &Cancel) -> Result<Statement, Cancelled> {
-        Ok(if let Role::Loop(site) = site.role { self.invariant(site) } else { Statement::default() })
+    fn needed_by(self, slices: &[Sliced], node: NodeId) -> Vec<Cond> {
+        let Some(analysis) = self.analysis() else { return Vec::new() };
+        self.polished(&slice::needed(analysis, slices, node), &analysis.facts(node))
     }
 
-    pub(crate) fn describe_needed(self, _site: &LoopSite, _page: &mut Markup, _cancel: &Cancel) -> bool {
-        false
+    /// The facts at the node that the proofs of the function's checks rest on.
+    pub(crate) fn needed(self, node: NodeId, cancel: &Cancel) -> Result<Arc<[Cond]>, Cancelled> {
+        let cache = &self.part.facts;
+        let slices = match cache.slices.get() {
+            Some(slices) => slices,
+            None => {
+                let slices = self.slices(&self.part.checks().collect::<Vec<_>>(), cancel)?;
+                cache.slices.get_or_init(|| slices)
+            }
+        };
+        Ok(cache.answer(Question::Needed(node), || self.needed_by(slices, node)))
     }
 
-    pub(crate) fn describe_reasons(self, _check: CheckId, _page: &mut Markup, _cancel: &Cancel) {}
-
-    pub(crate) fn describe_gap(self, _check: CheckId, _page: &mut Markup, _cancel: &Cancel) {}
+    /// At a loop, all that is needed; elsewhere, what is newly so.
+    pub(crate) fn needed_statement(self, site: &Site, cancel: &Cancel) -> Result<Statement, Cancelled> {
+        let needed = self.needed(site.node, cancel)?;
+        let main = match site.role {
+            Role::Loop(_) => self.print(&needed, site.node),
+            Role::Entry if self.graph().internal => self.print(&needed, site.node),
+            Role::Entry | Role::Branch(_, 0) => Vec::new(),
+            Role::After(statement) | Role::Branch(statement, _) => {
+                let news = self.beyond(&needed, &self.needed(statement.before, cancel)?);
+                self.print_news(statement, &news, site.node)
+            }
+        };
+        Ok(Statement { main, rest: Vec::new() })
+    }
 }
