@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use holds_program::{Cancel, Cancelled, Name};
 use ropey::Rope;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use tree_sitter::InputEdit;
 
 use super::constants;
 use super::globals::{Global, Globals, Signature};
 use super::lower::{self, Standing};
-use super::piece::Piece;
+use super::name_set::{NameSet, Sieve};
+use super::piece::{Content, Piece};
 use super::syntax::Parser;
 use super::tokens::{self, Kind};
 use crate::{Item, Lowered, Source};
@@ -22,7 +23,7 @@ pub struct File {
     slots: Vec<Slot>,
     globals: Globals,
     /// Names whose pieces have come, gone or moved since `globals` was brought up to date.
-    touched: FxHashSet<Name>,
+    touched: NameSet,
     /// What the replaced pieces lowered to, for a successor that lowers alike.
     retired: FxHashMap<Name, Arc<Lowered>>,
 }
@@ -36,14 +37,30 @@ struct Slot {
     standing: Standing,
     /// `lowered` has an unknown name, so the suggestion for it depends on all names.
     suggests: bool,
+    summary: Summary,
     piece: Arc<Piece>,
     lowered: Option<Arc<Lowered>>,
 }
 
+/// What the scans over all slots ask of a piece. To look in each piece would be most of a keystroke's cost.
+#[derive(Clone, Copy)]
+struct Summary {
+    name: Sieve,
+    uses: Sieve,
+    is_constant: bool,
+    has_stray: bool,
+}
+
 impl Slot {
     fn new(start: usize, piece: Arc<Piece>) -> Slot {
+        let summary = Summary {
+            name: Sieve::of(piece.name.iter().map(|(name, _)| name)),
+            uses: Sieve::of(&piece.uses),
+            is_constant: matches!(piece.content, Content::Constant(_)),
+            has_stray: piece.stray.is_some(),
+        };
         let standing = Standing::Sound;
-        Slot { start, edited: false, stale: true, standing, suggests: false, piece, lowered: None }
+        Slot { start, edited: false, stale: true, standing, suggests: false, summary, piece, lowered: None }
     }
 
     fn name(&self) -> Option<&Name> {
@@ -54,8 +71,12 @@ impl Slot {
         self.name().filter(|_| self.standing != Standing::Duplicate)
     }
 
-    fn uses_any(&self, names: &FxHashSet<Name>) -> bool {
-        !names.is_empty() && self.piece.uses.iter().any(|name| names.contains(name))
+    fn is_among(&self, names: &NameSet) -> bool {
+        names.may_meet(self.summary.name) && self.name().is_some_and(|name| names.contains(name))
+    }
+
+    fn uses_any(&self, names: &NameSet) -> bool {
+        names.may_meet(self.summary.uses) && self.piece.uses.iter().any(|name| names.contains(name))
     }
 
     fn set_standing(&mut self, standing: Standing) {
@@ -87,24 +108,18 @@ impl Source for File {
     fn items(&mut self, text: &Rope, cancel: &Cancel) -> Result<Vec<Item>, Cancelled> {
         self.cut_again(text, cancel)?;
         self.update_globals();
+        self.lower_stale(cancel)?;
         let mut items = Vec::with_capacity(self.slots.len());
-        for slot in &mut self.slots {
-            if slot.stale {
-                cancel.check()?;
-                let (lowered, suggests) = lower::item(&slot.piece, slot.standing, &self.globals);
-                let old = slot.lowered.take().or_else(|| self.retired.remove(slot.name()?));
-                slot.lowered =
-                    lowered.map(|new| old.filter(|old| **old == new).unwrap_or_else(|| new.into()));
-                (slot.stale, slot.suggests) = (false, suggests);
-            }
+        for slot in &self.slots {
             if let Some(lowered) = &slot.lowered {
                 items.push(Item { start: slot.start, lowered: lowered.clone() });
             }
-            if let Some(stray) = &slot.piece.stray {
+            if slot.summary.has_stray
+                && let Some(stray) = &slot.piece.stray
+            {
                 items.push(Item { start: slot.start + stray.start, lowered: stray.lowered.clone() });
             }
         }
-        self.retired = FxHashMap::default();
         Ok(items)
     }
 }
@@ -115,6 +130,26 @@ impl File {
         let whole = Slot { edited: true, ..Slot::new(0, Piece::parse("".into(), &mut parser).into()) };
         let (globals, touched, retired) = Default::default();
         File { parser, slots: vec![whole], globals, touched, retired }
+    }
+
+    fn lower_stale(&mut self, cancel: &Cancel) -> Result<(), Cancelled> {
+        // Each call counts a reference to every item, which is quicker if their `Arc`s were allocated together.
+        const BATCH: usize = 128;
+        for batch in self.slots.chunks_mut(BATCH) {
+            let mut results = Vec::new();
+            for slot in batch.iter_mut().filter(|slot| slot.stale) {
+                cancel.check()?;
+                results.push((lower::item(&slot.piece, slot.standing, &self.globals), slot));
+            }
+            for ((lowered, suggests), slot) in results {
+                let old = slot.lowered.take().or_else(|| self.retired.remove(slot.name()?));
+                slot.lowered =
+                    lowered.map(|new| old.filter(|old| **old == new).unwrap_or_else(|| new.into()));
+                (slot.stale, slot.suggests) = (false, suggests);
+            }
+        }
+        self.retired = FxHashMap::default();
+        Ok(())
     }
 
     /// Replaces the edited slots. Nothing changes if it is cancelled.
@@ -183,11 +218,8 @@ impl File {
             self.update_constants(&touched, &mut changed);
         }
         let mut signatures = Vec::new();
-        for slot in &self.slots {
-            if let Some(name) =
-                slot.defines().filter(|name| touched.contains(*name) || slot.uses_any(&changed))
-                && !slot.piece.is_constant()
-            {
+        for slot in self.slots.iter().filter(|slot| slot.is_among(&touched) || slot.uses_any(&changed)) {
+            if let Some(name) = slot.defines().filter(|_| !slot.summary.is_constant) {
                 let signature = lower::signature(&slot.piece, &self.globals);
                 if self.globals.set(name, Some(Global::Function(signature.into()))) {
                     signatures.push(name.clone());
@@ -201,15 +233,15 @@ impl File {
     }
 
     /// Finds the piece that defines each touched name. Returns the names that came, went or changed kind.
-    fn update_kinds(&mut self, touched: &FxHashSet<Name>) -> FxHashSet<Name> {
+    fn update_kinds(&mut self, touched: &NameSet) -> NameSet {
         let mut is_function = FxHashMap::default();
-        for slot in &mut self.slots {
-            let Some(name) = slot.name().filter(|name| touched.contains(*name)).cloned() else { continue };
+        for slot in self.slots.iter_mut().filter(|slot| slot.is_among(touched)) {
+            let Some(name) = slot.name().cloned() else { continue };
             if is_function.contains_key(&name) {
                 slot.set_standing(Standing::Duplicate);
                 continue;
             }
-            is_function.insert(name, !slot.piece.is_constant());
+            is_function.insert(name, !slot.summary.is_constant);
             if slot.standing == Standing::Duplicate {
                 slot.set_standing(Standing::Sound);
             }
@@ -218,20 +250,20 @@ impl File {
             true => Global::Function(Signature::Unreadable(None).into()),
             false => Global::Constant(None),
         };
-        let mut changed = FxHashSet::default();
-        for name in touched {
+        let mut changed = NameSet::default();
+        for name in touched.iter() {
             let kind = is_function.get(name).copied();
             if kind != self.globals.get(name).map(Global::is_function) {
                 self.globals.set(name, kind.map(unknown));
-                changed.insert(name.clone());
+                changed.extend([name.clone()]);
             }
         }
         changed
     }
 
-    fn update_constants(&mut self, touched: &FxHashSet<Name>, changed: &mut FxHashSet<Name>) {
+    fn update_constants(&mut self, touched: &NameSet, changed: &mut NameSet) {
         let defining =
-            self.slots.iter_mut().filter(|slot| slot.piece.is_constant() && slot.defines().is_some());
+            self.slots.iter_mut().filter(|slot| slot.summary.is_constant && slot.defines().is_some());
         let mut slots: Vec<&mut Slot> = defining.collect();
         let order = constants::order(&slots.iter().map(|slot| &*slot.piece).collect::<Vec<_>>());
         let mut blocked = vec![true; slots.len()];
@@ -248,7 +280,7 @@ impl File {
                 _ => lower::constant(&slot.piece, &self.globals),
             };
             if self.globals.set(name, Some(Global::Constant(value))) {
-                changed.insert(name.clone());
+                changed.extend([name.clone()]);
             }
         }
     }

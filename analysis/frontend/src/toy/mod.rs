@@ -10,6 +10,7 @@ mod format;
 mod globals;
 mod limits;
 mod lower;
+mod name_set;
 pub mod names;
 mod piece;
 mod problem;

@@ -64,10 +64,6 @@ impl Piece {
             text,
         }
     }
-
-    pub(super) fn is_constant(&self) -> bool {
-        matches!(self.content, Content::Constant(_))
-    }
 }
 
 /// A declared local counts, as it may not have the name of a function or constant.

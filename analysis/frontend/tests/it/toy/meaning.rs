@@ -182,3 +182,11 @@ fn every_line_ending_ends_a_comment() {
         );
     }
 }
+
+#[test]
+fn the_examples_of_the_manual_run() {
+    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/toy.md")).unwrap();
+    let examples: String = manual.split("```").filter_map(|part| part.strip_prefix("toy\n")).collect();
+    let text = examples + "fn f(a: [int]) -> int { examples(a, 1); return fullest(a); }";
+    check(&text, &[(&["[1, 7, 3, 7]"], "7")]);
+}
