@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use holds_domains::{Constraint, Interval, Var};
+use holds_domains::{Constraint, Interval, Relation, Var};
 use holds_engine::readable;
 use holds_engine::slice::Sliced;
 use holds_frontend::{Language, LoopSite, Loss, StatementSite, print};
@@ -90,7 +90,7 @@ impl<'a> Placed<'a> {
     /// For facts that hold at the node.
     pub(crate) fn print(self, facts: &[Cond], node: NodeId) -> Vec<String> {
         let (function, language) = (self.graph(), self.snapshot.language());
-        let plain = print::facts(facts, function, language);
+        let plain = print::facts(&upright(facts).collect::<Vec<_>>(), function, language);
         let Some(analysis) = self.analysis().filter(|_| language == Language::C) else { return plain };
         // The printer leaves out a cast if the facts that it is given rule out the overflow.
         let bounds = |var: Var| Constraint::within(&var.into(), &analysis.range(node, &var.into()));
@@ -123,7 +123,13 @@ impl<'a> Placed<'a> {
 
     /// What holds at `node` but not before the statement, unless the statement says it in so many words.
     pub(crate) fn news(self, statement: &StatementSite, node: NodeId) -> Vec<String> {
-        let work = || self.beyond(&self.facts(node), &self.facts(statement.before));
+        let work = || {
+            let mut facts = self.facts(node).to_vec();
+            if !self.written_in(&statement.span).is_empty() {
+                facts.retain(|fact| !bounds_a_sum(fact));
+            }
+            self.beyond(&facts, &self.facts(statement.before))
+        };
         self.print_news(
             statement,
             &self.part.facts.answer(Question::Since(statement.before, node), work),
@@ -214,14 +220,18 @@ impl<'a> Placed<'a> {
 
     /// An operand of a check in the user's words, if there are any for it.
     pub(crate) fn name_of(self, operand: &Expr, check: CheckId) -> Option<String> {
-        let is_temporary = |var: &Var| self.graph().variable(*var).role == Role::Temporary;
-        if !operand.vars().iter().any(is_temporary) {
-            return self.print_expr(operand);
-        }
+        let is_named = operand.vars().iter().all(|var| self.graph().variable(*var).role != Role::Temporary);
+        let printed = self.print_expr(operand).filter(|_| is_named);
         let span = self.check_span(check);
         let sites =
             self.map().expressions.iter().filter(|site| site.value == *operand && within(&site.span, &span));
-        sites.map(|site| self.source(&site.span)).min_by_key(String::len)
+        // The source names an array where the graph has its length.
+        let written = sites.map(|site| self.source(&site.span)).min_by_key(String::len);
+        if matches!(operand, Expr::Var(_) | Expr::Element(..)) {
+            printed.or(written)
+        } else {
+            written.or(printed)
+        }
     }
 
     /// The range of a value that the source calls `name`, as a condition. `None` if its type says as much.
@@ -280,8 +290,16 @@ impl<'a> Placed<'a> {
     }
 }
 
+/// Like `x + y > 0`. After an assignment, such a fact is far more often a by-product of octagons than news.
+fn bounds_a_sum(fact: &Cond) -> bool {
+    fact.as_constraint().is_some_and(|constraint| {
+        let is_sum = matches!(constraint.form().terms(), [(_, a), (_, b)] if a == b);
+        is_sum && matches!(constraint.relation(), Relation::Le | Relation::Lt)
+    })
+}
+
 /// `x >= 2` for `2 <= x`, unless the next fact goes on with `x <= 9`.
-fn upright(facts: &[Cond]) -> impl Iterator<Item = Cond> + '_ {
+pub(crate) fn upright(facts: &[Cond]) -> impl Iterator<Item = Cond> + '_ {
     facts.iter().enumerate().map(|(index, fact)| match (fact, facts.get(index + 1)) {
         (Cond::Compare(_, _, middle), Some(Cond::Compare(Comparison::Le | Comparison::Lt, next, _)))
             if middle == next =>

@@ -91,7 +91,7 @@ impl Placed<'_> {
         alarms.sort_by_key(|check| self.check_span(*check).start);
         for check in alarms {
             if let Some(offer) = self.offer(check, cancel)? {
-                return Ok(Some(offer.condition));
+                return Ok(Some(offer.text));
             }
         }
         Ok(None)

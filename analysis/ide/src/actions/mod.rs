@@ -139,7 +139,7 @@ impl Placed<'_> {
     }
 
     /// The checks that the editor warns of.
-    fn alarms(self) -> impl Iterator<Item = CheckId> {
+    pub(crate) fn alarms(self) -> impl Iterator<Item = CheckId> {
         self.part
             .checks()
             .filter(move |check| self.part.verdict(*check).is_alarm() && !self.part.is_quiet(*check))

@@ -1,11 +1,15 @@
 //! Offers the `requires` that makes a check hold.
 
-use holds_frontend::ClauseKind;
-use holds_program::{Cancel, Cancelled, CheckId};
+use std::sync::Arc;
 
-use crate::document::Placed;
+use holds_engine::precondition;
+use holds_frontend::{ClauseKind, print};
+use holds_program::{Action, Cancel, Cancelled, CheckId, CheckKind, Cond, Edge, Function};
+
+use crate::document::{Placed, contain};
+use crate::facts::upright;
 use crate::markup::plural;
-use crate::{CheckRef, Snapshot, Span, TextEdit};
+use crate::{CheckRef, Snapshot, TextEdit};
 
 /// A verified precondition for one check.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -19,7 +23,8 @@ pub struct Precondition {
 }
 
 pub(super) struct Offer {
-    pub(super) condition: String,
+    condition: Cond,
+    pub(super) text: String,
     exact: bool,
 }
 
@@ -47,21 +52,74 @@ impl Placed<'_> {
         check: CheckId,
         cancel: &Cancel,
     ) -> Result<Option<Precondition>, Cancelled> {
-        let Some(offer) = self.offer(check, cancel)? else { return Ok(None) };
-        let condition = offer.condition;
-        let edit = self.add_to_contract(ClauseKind::Requires, std::slice::from_ref(&condition));
-        Ok(Some(Precondition { condition, exact: offer.exact, failing_calls: 0, edit }))
+        let Some(Offer { condition, text, exact }) = self.offer(check, cancel)? else { return Ok(None) };
+        let mut failing_calls = 0;
+        for caller in self.snapshot.parts() {
+            failing_calls += caller.calls_that_break(self.graph(), &condition, cancel)?;
+        }
+        let edit = self.add_to_contract(ClauseKind::Requires, std::slice::from_ref(&text));
+        Ok(Some(Precondition { condition: text, exact, failing_calls, edit }))
     }
 
-    pub(super) fn offer(self, _check: CheckId, cancel: &Cancel) -> Result<Option<Offer>, Cancelled> {
-        self.snapshot.context(cancel).cancel.check()?;
-        Ok(None)
+    pub(super) fn offer(self, check: CheckId, cancel: &Cancel) -> Result<Option<Offer>, Cancelled> {
+        let is_open = self.is_written_here() && !self.part.verdict(check).is_safe();
+        let Some(analysis) = self.analysis().filter(|_| is_open) else { return Ok(None) };
+        // The verdicts stand without an offer, so a panic here costs only the offer.
+        let found = contain(|| precondition::infer(analysis, check, self.snapshot.context(cancel)));
+        Ok(found.unwrap_or(Ok(None))?.and_then(|found| {
+            let condition = Cond::and(upright(&found.conditions));
+            let text = print::contract(&condition, self.graph(), self.snapshot.language())?;
+            Some(Offer { condition, text, exact: found.exact })
+        }))
     }
 
-    pub(crate) fn error_paths(
+    /// How many of this function's calls of `callee` are not proved to meet the condition.
+    fn calls_that_break(
         self,
-        _cancel: &Cancel,
-    ) -> Result<Vec<(CheckId, Vec<(Span, String)>)>, Cancelled> {
-        Ok(Vec::new())
+        callee: &Function,
+        condition: &Cond,
+        cancel: &Cancel,
+    ) -> Result<usize, Cancelled> {
+        let Some(analysis) = self.analysis() else { return Ok(0) };
+        let caller = self.graph();
+        let doubtful = |(index, edge): (usize, &Edge)| {
+            let Action::Call(call) = &edge.action else { return None };
+            (call.callee == callee.name).then_some(())?;
+            let goal = callee.at_call(condition, caller, &call.arguments);
+            (!self.follows(&goal, &analysis.facts(edge.from))).then_some((index, goal))
+        };
+        let goals: Vec<(usize, Cond)> = caller.edges.iter().enumerate().filter_map(doubtful).collect();
+        if goals.is_empty() {
+            return Ok(0);
+        }
+        let probe = with_checks_only(caller, &goals, (caller.name == callee.name).then_some(condition));
+        let analyses = holds_engine::analyse(&[Arc::new(probe)], self.snapshot.context(cancel))?;
+        Ok(analyses[0].outcomes.iter().filter(|outcome| !outcome.is_safe()).count())
     }
+}
+
+/// The function with a check before each of the given edges, its other checks taken for granted, and
+/// perhaps one more requirement.
+fn with_checks_only(function: &Function, goals: &[(usize, Cond)], required: Option<&Cond>) -> Function {
+    let mut probe = Function { checks: Vec::new(), ..function.clone() };
+    for edge in &mut probe.edges {
+        if let Action::Check(_, condition) = &edge.action {
+            edge.action = Action::Assume(condition.clone());
+        }
+    }
+    for (index, goal) in goals {
+        let from = probe.edges[*index].from;
+        let checked = probe.add_node(probe.nodes[from.index()].visible.clone());
+        let check = probe.add_check(CheckKind::Requires);
+        probe.edges[*index].from = checked;
+        probe.add_edge(from, checked, Action::Check(check, goal.clone()));
+    }
+    if let Some(required) = required {
+        let body = probe.add_node(probe.nodes[function.body.index()].visible.clone());
+        probe.edges.iter_mut().filter(|edge| edge.from == function.body).for_each(|edge| edge.from = body);
+        probe.add_edge(function.body, body, Action::Assume(required.clone()));
+        probe.requires.push(required.clone());
+        probe.body = body;
+    }
+    probe
 }

@@ -25,8 +25,8 @@ impl Placed<'_> {
         for loss in self.losses_behind(check) {
             diagnostic.related.push((loss.span.clone(), format!("not modelled: {}", loss.cause)));
         }
-        let paths = self.part.error_paths.iter().filter(|(own, _)| *own == check);
-        diagnostic.related.extend(paths.flat_map(|(_, path)| path.iter().cloned()));
+        let paths = self.part.error_paths.iter().filter(|path| path.check == check);
+        diagnostic.related.extend(paths.flat_map(|path| path.lines.iter().cloned()));
         let callee = self.map().checks[check.index()].callee.as_deref().map(Into::into);
         Some(Finding { diagnostic, origin: Origin::Check, callee, run: self.invocation(check) })
     }

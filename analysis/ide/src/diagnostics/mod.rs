@@ -2,9 +2,11 @@
 
 mod checks;
 mod notices;
+mod paths;
 
 use holds_program::{CheckId, CheckKind, Name};
 
+pub(crate) use self::paths::ErrorPath;
 use crate::document::Placed;
 use crate::run::Invocation;
 use crate::{Example, Language, Snapshot, Span, Verdict};

@@ -4,11 +4,11 @@ use std::sync::{Arc, OnceLock};
 
 use holds_engine::Analysis;
 use holds_frontend::{Lowered, SourceMap};
-use holds_program::{CheckId, Function};
+use holds_program::Function;
 
 use super::Snapshot;
 use super::moves::Moves;
-use crate::diagnostics::Finding;
+use crate::diagnostics::{ErrorPath, Finding};
 use crate::facts::FactCache;
 use crate::{Counts, Span, Text};
 
@@ -28,7 +28,7 @@ pub(crate) struct Part {
     /// The last results that stood on text without errors, while this function or a callee has one.
     pub(crate) last_good: Option<LastGood>,
     /// For open checks, the lines that can lead to a failure.
-    pub(crate) error_paths: Vec<(CheckId, Vec<(Span, String)>)>,
+    pub(crate) error_paths: Vec<ErrorPath>,
     pub(crate) findings: OnceLock<Vec<Finding>>,
     pub(crate) facts: Arc<FactCache>,
 }
