@@ -1,0 +1,1 @@
+return require("holds.client").config("toy")
