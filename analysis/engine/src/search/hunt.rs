@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use holds_domains::Num;
+use holds_domains::{Num, Var};
 use holds_program::interpreter::{
-    Choice, Chooser, Ending, Failure, Interpreter, Limits, Recorded, Run, Value,
+    Choice, Chooser, Ending, Failure, Frame, Interpreter, Limits, Recorded, Run, Value,
 };
 use holds_program::{Cancel, Cancelled, CheckId, Function, Functions};
 
@@ -79,6 +79,31 @@ impl<'a> Hunt<'a> {
     ) -> Result<Run, Cancelled> {
         self.interpreter.limits = Limits { steps, ..SEARCH_LIMITS };
         let run = self.interpreter.run(self.entry, arguments, chooser)?;
+        self.judge(arguments, &run)?;
+        Ok(run)
+    }
+
+    /// Like `attempt`, with an observer. `None` if an argument lies outside its type.
+    pub(super) fn watch(
+        &mut self,
+        arguments: &[Value],
+        chooser: &mut dyn Chooser,
+        steps: u64,
+        observer: &mut dyn FnMut(&Frame),
+    ) -> Result<Option<Run>, Cancelled> {
+        let fits = |(var, value): (Var, &Value)| {
+            value.number().is_none_or(|number| Choice::of(self.entry.variable(var).ty).allows(&number))
+        };
+        if !self.entry.inputs().into_iter().zip(arguments).all(fits) {
+            return Ok(None);
+        }
+        self.interpreter.limits = Limits { steps, ..SEARCH_LIMITS };
+        let run = self.interpreter.observe(self.entry, arguments, chooser, observer)?;
+        self.judge(arguments, &run)?;
+        Ok(Some(run))
+    }
+
+    fn judge(&mut self, arguments: &[Value], run: &Run) -> Result<(), Cancelled> {
         if let Ending::Failed(failure) = &run.ending
             && let Some(target) = self.open.iter().find(|target| breaks(failure, target)).cloned()
         {
@@ -90,7 +115,7 @@ impl<'a> Hunt<'a> {
                 self.found.push((target, counterexample));
             }
         }
-        Ok(run)
+        Ok(())
     }
 
     fn replay(
@@ -98,7 +123,7 @@ impl<'a> Hunt<'a> {
         witness: Witness,
         target: &Origin<CheckId>,
     ) -> Result<Option<Counterexample>, Cancelled> {
-        self.interpreter.limits.steps = witness.steps + 1;
+        self.interpreter.limits.steps = 2 * witness.steps + 400;
         let mut chooser = Essential { recorded: Recorded::new(&witness.choices), made: 0, needed: 0 };
         let Run { ending, mut choices, .. } =
             self.interpreter.run(self.entry, &witness.arguments, &mut chooser)?;

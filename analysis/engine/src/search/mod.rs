@@ -2,6 +2,7 @@
 //!
 //! Whatever proposes a run, only the interpreter's word makes it a counterexample.
 
+mod descent;
 mod hunt;
 mod random;
 mod sampler;
@@ -31,7 +32,7 @@ pub struct Counterexample {
 }
 
 /// For a node of the entry function, conditions that every state on the way to a failure meets.
-pub(crate) type Guide<'a> = &'a dyn Fn(NodeId) -> Vec<Cond>;
+pub type Guide<'a> = &'a dyn Fn(NodeId) -> Vec<Cond>;
 
 /// One run of [`sample_runs`].
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -57,7 +58,7 @@ pub(crate) const SEARCH_LIMITS: Limits = Limits { steps: 0, depth: 20_000, digit
 
 /// Counterexamples for some of the targets, which may lie in callees. Each run starts in `entry`, meets its
 /// `requires`, and has the target as its first failure.
-pub(crate) fn refute(
+pub fn refute(
     entry: &Arc<Function>,
     targets: &[Origin<CheckId>],
     functions: &dyn Functions,
@@ -71,6 +72,7 @@ pub(crate) fn refute(
     if effort == Effort::Full && !settled && !hunt.open().is_empty() {
         symbolic::refute(&mut hunt, entry, functions, guide, cancel)?;
         try_random_runs(&mut hunt, &mut sampler, &random::FULL)?;
+        descent::descend(&mut hunt, &mut sampler, functions)?;
     }
     Ok(hunt.into_counterexamples())
 }

@@ -1,11 +1,14 @@
 //! Random runs: many short ones, and then some of those that were cut short, for longer.
 
+use std::collections::BTreeSet;
+
 use holds_domains::Num;
 use holds_program::Cancelled;
 use holds_program::interpreter::{Choice, Chooser, Ending, Limit, Run, Value};
 
 use super::Hunt;
 use super::sampler::Sampler;
+use super::shrink::Lenient;
 
 /// Work, in the interpreter's steps.
 pub(super) struct Budget {
@@ -14,16 +17,16 @@ pub(super) struct Budget {
     steps: u64,
     /// For each later round: how many runs go on, and for how many steps each.
     rounds: &'static [(usize, u64)],
-    /// For a program that has only one run.
-    only_run: u64,
+    /// For one run of a program that has no other, or no short one.
+    long_run: u64,
 }
 
-pub(super) const QUICK: Budget = Budget { runs: 64, steps: 10_000, rounds: &[], only_run: 10_000 };
+pub(super) const QUICK: Budget = Budget { runs: 64, steps: 10_000, rounds: &[], long_run: 10_000 };
 pub(super) const FULL: Budget = Budget {
     runs: 1500,
     steps: 400_000,
     rounds: &[(24, 25_000), (2, 600_000)],
-    only_run: super::ONLY_RUN_STEPS,
+    long_run: super::ONLY_RUN_STEPS,
 };
 
 /// Runs count as the same if they agree in their arguments and so many choices.
@@ -32,6 +35,14 @@ const TELLING_CHOICES: usize = 6;
 /// The arguments and the first choices of a run that was cut short.
 #[derive(PartialEq)]
 struct Opening(Vec<Value>, Vec<Value>);
+
+impl Opening {
+    /// How many different values other than zero it has.
+    fn variety(&self) -> usize {
+        let numbers = self.0.iter().chain(&self.1).filter_map(Value::number);
+        numbers.filter(|number| !number.is_zero()).collect::<BTreeSet<_>>().len()
+    }
+}
 
 /// Repeats an opening, and then chooses at random.
 struct Resumed<'a>(std::slice::Iter<'a, Value>, &'a mut dyn Chooser);
@@ -53,6 +64,7 @@ pub(super) fn try_random_runs(
     budget: &Budget,
 ) -> Result<bool, Cancelled> {
     let (mut left, mut openings) = (budget.steps, Vec::new());
+    let mut all_cut = true;
     let most_kept = budget.rounds.first().map_or(0, |(runs, _)| *runs);
     for turn in 1..=budget.runs {
         if hunt.open().is_empty() || left == 0 {
@@ -63,12 +75,13 @@ pub(super) fn try_random_runs(
         let steps = (400 << (turn.trailing_zeros() & !1)).min(left);
         let mut run = hunt.attempt(&arguments, sampler.chooser(), steps)?;
         if arguments.is_empty() && run.choices.is_empty() && was_cut(&run) {
-            run = hunt.attempt(&[], sampler.chooser(), budget.only_run)?;
+            run = hunt.attempt(&[], sampler.chooser(), budget.long_run)?;
         }
         if arguments.is_empty() && run.choices.is_empty() {
             return Ok(!was_cut(&run));
         }
         left = left.saturating_sub(run.steps + sampler.take_work());
+        all_cut &= was_cut(&run);
         if was_cut(&run) && openings.len() < most_kept {
             run.choices.truncate(TELLING_CHOICES);
             let opening = Opening(arguments, run.choices);
@@ -77,7 +90,23 @@ pub(super) fn try_random_runs(
             }
         }
     }
-    for (runs, steps) in budget.rounds {
+    if all_cut
+        && !hunt.open().is_empty()
+        && let Some(opening) = openings.iter().max_by_key(|opening| opening.variety())
+    {
+        hunt.attempt(&opening.0, &mut Lenient(opening.1.iter()), budget.long_run)?;
+        return Ok(false);
+    }
+    go_on(hunt, sampler, openings, budget.rounds).map(|()| false)
+}
+
+fn go_on(
+    hunt: &mut Hunt,
+    sampler: &mut Sampler,
+    mut openings: Vec<Opening>,
+    rounds: &[(usize, u64)],
+) -> Result<(), Cancelled> {
+    for (runs, steps) in rounds {
         for opening in std::mem::take(&mut openings).into_iter().take(*runs) {
             let mut chooser = Resumed(opening.1.iter(), sampler.chooser());
             if !hunt.open().is_empty() && was_cut(&hunt.attempt(&opening.0, &mut chooser, *steps)?) {
@@ -85,5 +114,5 @@ pub(super) fn try_random_runs(
             }
         }
     }
-    Ok(false)
+    Ok(())
 }

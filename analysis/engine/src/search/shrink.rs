@@ -12,7 +12,7 @@ use holds_program::{Cancelled, CheckId, Function};
 use super::hunt::breaks;
 use crate::Origin;
 
-/// A run that breaks the target.
+/// What fixes a run, and how long it is.
 #[derive(Clone, PartialEq)]
 pub(super) struct Witness {
     pub arguments: Vec<Value>,
@@ -22,7 +22,7 @@ pub(super) struct Witness {
 
 /// A number of a witness.
 #[derive(Clone)]
-enum Knob {
+pub(super) enum Knob {
     Argument(usize),
     /// The length of an array argument.
     Length(usize),
@@ -32,7 +32,7 @@ enum Knob {
 }
 
 /// Follows a list as nearly as the bounds allow, since a change may move the later bounds.
-struct Lenient<'a>(std::slice::Iter<'a, Value>);
+pub(super) struct Lenient<'a>(pub std::slice::Iter<'a, Value>);
 
 impl Chooser for Lenient<'_> {
     fn choose(&mut self, choice: &Choice) -> Num {
@@ -79,7 +79,7 @@ pub(super) fn shrink(
 }
 
 impl Witness {
-    fn knobs(&self) -> Vec<Knob> {
+    pub fn knobs(&self) -> Vec<Knob> {
         let mut knobs = Vec::new();
         for (at, argument) in self.arguments.iter().enumerate() {
             knobs.push(if matches!(argument, Value::Array(_)) {
@@ -107,7 +107,7 @@ impl Witness {
         }
     }
 
-    fn get(&self, knob: &Knob) -> Option<Num> {
+    pub fn get(&self, knob: &Knob) -> Option<Num> {
         match knob {
             Knob::Argument(at) => self.arguments[*at].number(),
             Knob::Length(at) => Some(self.list(*at)?.length()),
@@ -119,7 +119,7 @@ impl Witness {
         }
     }
 
-    fn with(mut self, knob: &Knob, number: Num) -> Witness {
+    pub fn with(mut self, knob: &Knob, number: Num) -> Witness {
         let like = |old: Option<&Value>| match old {
             Some(Value::Bool(_)) => Value::Bool(!number.is_zero()),
             _ => Value::Number(number.clone()),

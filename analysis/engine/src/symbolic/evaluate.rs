@@ -39,6 +39,7 @@ impl Executor<'_> {
             self.budget.spend(15 + 8 * form.terms().len());
             let taken = constraint(&form, held);
             if self.state.path.settles(&taken) != Some(true) {
+                self.state.depth += 1;
                 let mut other = self.state.clone();
                 other.mark = self.step_start;
                 self.put_aside(Reason::Outcome(!truth), other, vec![constraint(&form, held.negated())]);

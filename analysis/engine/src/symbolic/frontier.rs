@@ -4,7 +4,7 @@
 //! loop starves the rest (Bucur, Kinder and Candea, "Prototyping symbolic execution engines for interpreted
 //! languages", 2014).
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet};
 
 use holds_domains::Constraint;
 use holds_program::NodeId;
@@ -27,11 +27,12 @@ pub(super) enum Reason {
 }
 
 /// A function's graph, a node of it, and what happened there.
-type Site = (usize, NodeId, Reason);
+pub(super) type Site = (usize, NodeId, Reason);
 
 #[derive(Default)]
 struct Group {
-    waiting: VecDeque<Pending>,
+    /// By depth, and then by age. A path on a streak counts as the deepest.
+    waiting: BTreeMap<(u32, u64), (Site, Pending)>,
     cost: u64,
     distance: u32,
     turns: u64,
@@ -45,6 +46,7 @@ pub(super) struct Frontier {
     order: BTreeSet<(u64, u32, usize)>,
     /// The group of the path that is running.
     current: usize,
+    pushed: u64,
 }
 
 impl Frontier {
@@ -57,15 +59,28 @@ impl Frontier {
             self.groups.push(Group { distance, ..Group::default() });
             self.groups.len() - 1
         });
-        self.update(place, |group| group.waiting.push_back(pending));
+        self.pushed += 1;
+        let rank =
+            (if pending.state.streak == Some(site) { u32::MAX } else { pending.state.depth }, self.pushed);
+        self.update(place, |group| group.waiting.insert(rank, (site, pending)));
     }
 
-    /// A group gives its oldest path twice, for breadth, and then its newest, for depth.
+    /// A group gives its shallowest path and its deepest by turns. The first starts a streak, as many failures
+    /// need a test to go the unlikely way every time.
     pub fn pop(&mut self) -> Option<Pending> {
         self.current = self.order.first()?.2;
         self.update(self.current, |group| {
             group.turns += 1;
-            if group.turns.is_multiple_of(3) { group.waiting.pop_back() } else { group.waiting.pop_front() }
+            let next = if group.turns.is_multiple_of(2) {
+                group.waiting.pop_last()
+            } else {
+                group.waiting.pop_first()
+            };
+            let (_, (site, mut pending)) = next?;
+            if group.turns == 1 && matches!(site.2, Reason::Outcome(_)) {
+                pending.state.streak = Some(site);
+            }
+            Some(pending)
         })
     }
 

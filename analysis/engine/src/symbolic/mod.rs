@@ -36,7 +36,7 @@ use state::{Mark, State, Trail};
 const REFUTE_WORK: u64 = 2_000_000;
 const EXHAUST_WORK: u64 = 1_200_000;
 /// How long a path runs before the others get a turn.
-const TURN_WORK: u64 = 30_000;
+const TURN_WORK: u64 = 15_000;
 /// The most steps of a replay.
 const REPLAY_STEPS: u64 = 3_000_000;
 
@@ -205,9 +205,12 @@ impl<'a> Executor<'a> {
         self.graphs.distance(call.graph, call.node).or(call.distance_after)
     }
 
-    fn put_aside(&mut self, reason: Reason, state: State, constraints: Vec<Constraint>) {
+    fn put_aside(&mut self, reason: Reason, mut state: State, constraints: Vec<Constraint>) {
         self.budget.spend(40 + state.size());
         let site = (state.call.graph, state.call.node, reason);
+        if reason != Reason::Paused {
+            state.streak = self.state.streak.take_if(|streak| *streak == site);
+        }
         self.frontier.push(site, self.distance().unwrap_or(u32::MAX), Pending { state, constraints });
     }
 

@@ -27,7 +27,7 @@ pub(super) struct Range {
 }
 
 /// A constraint as a form of a [`Path`] and its values: those that are allowed, or for `!=` the one that is not.
-fn split(constraint: &Constraint) -> (Linear, Interval) {
+pub(super) fn split(constraint: &Constraint) -> (Linear, Interval) {
     let form = constraint.form().with_constant(Num::ZERO);
     let relation = if *constraint.relation() == Relation::Ne { &Relation::Eq } else { constraint.relation() };
     let values = relation.range().minus(&Interval::point(constraint.form().constant().clone()));

@@ -5,14 +5,11 @@ use std::collections::BTreeSet;
 use holds_domains::solver::{Answer, Budget, Formula};
 use holds_domains::{Constraint, Interval, Linear, Num, Var};
 
-use super::path::Path;
+use super::path::{Path, split};
 use super::{Flow, Stop, products};
 
 /// The most work for one query.
 const QUERY_WORK: u64 = 250_000;
-/// How many symbols of a constraint are tried on their own.
-const MOST_MOVED: usize = 3;
-
 impl Path {
     /// Adds the constraints, and finds a model again.
     pub fn assume(&mut self, constraints: &[Constraint], budget: &mut Budget) -> Flow<()> {
@@ -25,38 +22,48 @@ impl Path {
             }
         }
         for constraint in constraints {
-            let mut newest = constraint.form().terms().iter().rev().take(MOST_MOVED);
-            if !self.holds(constraint) && !newest.any(|(symbol, _)| self.move_alone(*symbol, budget)) {
+            if !self.holds(constraint) && !self.move_symbols(constraint, budget) {
                 self.solve_around(constraint, budget)?;
             }
         }
         Ok(())
     }
 
-    /// Gives the symbol a small value with which every range that mentions it is met, if there is one.
-    fn move_alone(&mut self, symbol: Var, budget: &mut Budget) -> bool {
-        budget.spend(self.ranges.len() / 4 + self.products.len());
-        if self.products.iter().any(|product| product.symbols().contains(&symbol)) {
-            return false;
+    /// Moves the constraint's symbols, newest first, each as far as the other ranges let it, until it is met.
+    fn move_symbols(&mut self, constraint: &Constraint, budget: &mut Budget) -> bool {
+        let own = split(constraint).0;
+        for (symbol, _) in own.terms().iter().rev() {
+            budget.spend(self.ranges.len() / 8 + self.products.len());
+            if budget.is_spent() || self.products.iter().any(|product| product.symbols().contains(symbol)) {
+                continue;
+            }
+            let (mut free, mut wanted, mut holes) = (Interval::ALL, Interval::ALL, BTreeSet::new());
+            for (form, range) in self.ranges.iter().filter(|(form, _)| form.mentions(*symbol)) {
+                budget.spend(15 + form.terms().len() + 2 * range.holes.len());
+                let factor = form.coefficient(*symbol);
+                let (rest, scale) =
+                    (self.value(form) - self.symbol_value(*symbol) * &factor, Num::ONE / factor);
+                let limit = if **form == own { &mut wanted } else { &mut free };
+                *limit = limit.meet(&range.interval.minus(&Interval::point(rest.clone())).scaled(&scale));
+                holes.extend(range.holes.iter().map(|hole| (hole - &rest) * &scale));
+            }
+            if let Some(value) = small_member(&free.meet(&wanted), &holes, symbol.is_integer()) {
+                self.set(*symbol, value);
+                return true;
+            }
+            let (free, now) = (free.integers(), self.symbol_value(*symbol));
+            let end = if wanted.low_value().is_some_and(|low| *low >= now) {
+                free.high_value()
+            } else {
+                free.low_value()
+            };
+            if let Some(end) =
+                end.filter(|end| free.meet(&wanted).is_empty() && free.contains(end) && !holes.contains(end))
+            {
+                self.set(*symbol, end.clone());
+            }
         }
-        let ranges: Vec<_> = self.ranges.iter().filter(|(form, _)| form.mentions(symbol)).collect();
-        let (mut allowed, mut holes) = (Interval::ALL, BTreeSet::new());
-        for (form, range) in ranges {
-            budget.spend(15 + 2 * range.holes.len());
-            let (rest, scale) = (self.value(&form.without(symbol)), Num::ONE / form.coefficient(symbol));
-            allowed = allowed.meet(&range.interval.minus(&Interval::point(rest.clone())).scaled(&scale));
-            holes.extend(range.holes.iter().map(|hole| (hole - &rest) * &scale));
-        }
-        let whole = allowed.integers();
-        let start = [whole.low_value(), whole.high_value()].into_iter().flatten().min_by_key(|end| end.abs());
-        let start = start.filter(|_| !whole.contains(&Num::ZERO)).cloned().unwrap_or_default();
-        let near =
-            (0..=holes.len() as i64).flat_map(|away| [away, -away]).map(|away| &start + Num::int(away));
-        let middle =
-            allowed.low_value().zip(allowed.high_value()).map(|(low, high)| (low + high) / Num::int(2));
-        let mut candidates = near.chain(middle.filter(|_| !symbol.is_integer()));
-        let found = candidates.find(|value| allowed.contains(value) && !holes.contains(value));
-        found.map(|value| self.set(symbol, value)).is_some()
+        false
     }
 
     /// Solves the part of the path condition that is linked to the constraint.
@@ -100,4 +107,13 @@ impl Path {
             }
         }
     }
+}
+
+fn small_member(allowed: &Interval, holes: &BTreeSet<Num>, integer: bool) -> Option<Num> {
+    let whole = allowed.integers();
+    let start = [whole.low_value(), whole.high_value()].into_iter().flatten().min_by_key(|end| end.abs());
+    let start = start.filter(|_| !whole.contains(&Num::ZERO)).cloned().unwrap_or_default();
+    let near = (0..=holes.len() as i64).flat_map(|away| [away, -away]).map(|away| &start + Num::int(away));
+    let middle = allowed.low_value().zip(allowed.high_value()).map(|(low, high)| (low + high) / Num::int(2));
+    near.chain(middle.filter(|_| !integer)).find(|value| allowed.contains(value) && !holes.contains(value))
 }

@@ -7,6 +7,7 @@ use holds_program::{Comparison, Function, NodeId};
 
 use super::arrays::Array;
 use super::extrapolate::Loop;
+use super::frontier::Site;
 use super::path::Path;
 
 /// `None` is a value that is not modelled.
@@ -26,6 +27,10 @@ pub(super) struct State {
     pub mark: Mark,
     /// How often a loop was extrapolated. After that, the state is a guess.
     pub guesses: u32,
+    /// How many tests were open on the way here.
+    pub depth: u32,
+    /// The place at which this path is to go the same way again and again.
+    pub streak: Option<Site>,
 }
 
 #[derive(Clone, Default)]

@@ -29,7 +29,7 @@ pub struct Random {
     random: fastrand::Rng,
     constants: Vec<Num>,
     /// How often a truth value is true, out of 256.
-    bias: u8,
+    bias: u16,
     /// How often a number is small, out of 256.
     modesty: u8,
     /// The last numbers given, since equal and adjacent values open many branches.
@@ -116,7 +116,7 @@ impl Random {
     /// Draws anew how often truth values are true and numbers small. Call it between runs: a long loop
     /// needs a run in which nearly every answer is the same.
     pub fn change_habits(&mut self) {
-        self.bias = [128, 128, 128, 192, 224, 248, 64, 16][self.random.usize(..8)];
+        self.bias = [128, 128, 128, 128, 192, 224, 248, 256, 64, 16][self.random.usize(..10)];
         self.modesty = [255, 230, 180, 100][self.random.usize(..4)];
     }
 
@@ -146,7 +146,7 @@ impl Random {
 impl Chooser for Random {
     fn choose(&mut self, choice: &Choice) -> Num {
         if choice.ty == Type::Bool {
-            return choice.nearest((self.random.u8(..) < self.bias).into());
+            return choice.nearest((self.random.u16(..256) < self.bias).into());
         }
         let mut value = if self.random.u8(..) < self.modesty { self.small() } else { self.notable(choice) };
         if choice.ty == Type::Real && self.random.bool() {
