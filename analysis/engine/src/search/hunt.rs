@@ -123,7 +123,7 @@ impl<'a> Hunt<'a> {
         witness: Witness,
         target: &Origin<CheckId>,
     ) -> Result<Option<Counterexample>, Cancelled> {
-        self.interpreter.limits.steps = 2 * witness.steps + 400;
+        self.interpreter.limits.steps = witness.allowance();
         let mut chooser = Essential { recorded: Recorded::new(&witness.choices), made: 0, needed: 0 };
         let Run { ending, mut choices, .. } =
             self.interpreter.run(self.entry, &witness.arguments, &mut chooser)?;

@@ -61,7 +61,7 @@ pub(super) fn shrink(
     witness: Witness,
     fuel: u64,
 ) -> Result<Witness, Cancelled> {
-    interpreter.limits.steps = 2 * witness.steps + 400;
+    interpreter.limits.steps = witness.allowance();
     let mut shrinker = Shrinker { interpreter, entry, target, best: witness, fuel };
     for _ in 0..MOST_ROUNDS {
         let before = shrinker.best.clone();
@@ -79,6 +79,11 @@ pub(super) fn shrink(
 }
 
 impl Witness {
+    /// Steps enough to make the run again: trying leaps and remembering calls cost some too.
+    pub fn allowance(&self) -> u64 {
+        4 * self.steps + 400
+    }
+
     pub fn knobs(&self) -> Vec<Knob> {
         let mut knobs = Vec::new();
         for (at, argument) in self.arguments.iter().enumerate() {
