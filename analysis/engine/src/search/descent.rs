@@ -14,7 +14,7 @@ use super::shrink::{Knob, Lenient, Witness};
 use crate::Origin;
 
 /// Work, in the interpreter's steps: for all targets, and for one run.
-const STEPS: u64 = 400_000;
+const STEPS: u64 = 250_000;
 const RUN_STEPS: u64 = 60_000;
 /// How many random runs are tried as a start, for each gap.
 const STARTS: usize = 4;
@@ -100,12 +100,10 @@ impl Descent<'_, '_> {
             Knob::Choice(at) => matches!(start.choices[*at], Value::Number(_)),
             Knob::Length(_) | Knob::Elements(..) => false,
         };
-        start
-            .knobs()
-            .into_iter()
-            .filter(numeric)
-            .take(MOST_KNOBS)
-            .try_for_each(|knob| self.seek(gap, &start, &knob))
+        start.knobs().into_iter().filter(numeric).take(MOST_KNOBS).try_for_each(|knob| {
+            self.seek(gap, &start, &knob)?;
+            self.lift(gap, &start, &knob)
+        })
     }
 
     /// The gap nearest to zero in the run with this input. `None` if the run does not get to it.
@@ -152,6 +150,23 @@ impl Descent<'_, '_> {
                 }
                 _ if turn == 0 => stride = -stride,
                 _ => break,
+            }
+        }
+        Ok(())
+    }
+
+    /// Clears the gap's bits from the lowest up, each by changing the same bit of the input (Hensel lifting).
+    /// It suits hashes made of sums, odd multiples and exclusive ors, where no bit affects a lower one.
+    fn lift(&mut self, gap: &Gap, start: &Witness, knob: &Knob) -> Result<(), Cancelled> {
+        let zeros = |point: &Point| point.gap.to_i128().map(i128::trailing_zeros);
+        let mut best = self.measure(gap, start, knob, start.get(knob).unwrap_or_default())?;
+        while let Some(point) = best.take()
+            && let Some(bit @ ..64) = zeros(&point)
+        {
+            for input in [&point.input + Num::power_of_two(bit), &point.input - Num::power_of_two(bit)] {
+                if best.is_none() {
+                    best = self.measure(gap, start, knob, input)?.filter(|next| zeros(next) > Some(bit));
+                }
             }
         }
         Ok(())

@@ -23,9 +23,9 @@ pub(super) struct Budget {
 
 pub(super) const QUICK: Budget = Budget { runs: 64, steps: 10_000, rounds: &[], long_run: 10_000 };
 pub(super) const FULL: Budget = Budget {
-    runs: 1500,
-    steps: 400_000,
-    rounds: &[(24, 25_000), (2, 600_000)],
+    runs: 800,
+    steps: 150_000,
+    rounds: &[(12, 25_000), (1, 500_000)],
     long_run: super::ONLY_RUN_STEPS,
 };
 

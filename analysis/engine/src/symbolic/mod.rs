@@ -33,8 +33,8 @@ use graphs::Graphs;
 use state::{Mark, State, Trail};
 
 /// Work, in the solver's units.
-const REFUTE_WORK: u64 = 2_000_000;
-const EXHAUST_WORK: u64 = 1_200_000;
+const REFUTE_WORK: u64 = 1_000_000;
+const EXHAUST_WORK: u64 = 800_000;
 /// How long a path runs before the others get a turn.
 const TURN_WORK: u64 = 15_000;
 /// The most steps of a replay.

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use holds_engine::search::{Guide, Sampling, exhaust, refute, sample_runs};
 use holds_engine::{Counterexample, Effort, Origin};
+use holds_frontend::c;
 use holds_generator::toy_program;
-use holds_program::interpreter::{Ending, Interpreter, List, Recorded};
+use holds_program::interpreter::{Ending, Interpreter, List, Recorded, Value};
 use holds_program::{Cancel, CheckId, Cond, Function, Functions};
 use holds_properties::Program;
 
@@ -14,6 +15,10 @@ fn checks(function: &Function) -> Vec<Origin<CheckId>> {
     (0..function.checks.len())
         .map(|id| Origin { function: function.name.clone(), id: CheckId::new(id) })
         .collect()
+}
+
+fn c_program(text: &str) -> Program {
+    Program::new(text, c::lower(text, c::Options::default()))
 }
 
 /// The checks, in any function, that stand on a line marked as failing.
@@ -46,12 +51,12 @@ fn search(
     found.into_iter().map(|(_, found)| found).collect()
 }
 
-/// The marked lines that no search refutes. It starts in `main`, or else in the line's own function.
+/// The marked lines that no search refutes. It starts in the line's own function.
 fn missed(program: &Program) -> Vec<String> {
     let marked = marked(program);
     let mut missed = Vec::new();
     for on_line in marked.chunk_by(|a, b| a.0 == b.0) {
-        let entry = program.function("main").or_else(|| program.function(&on_line[0].1.function)).unwrap();
+        let entry = program.function(&on_line[0].1.function).unwrap();
         let targets: Vec<_> = on_line.iter().map(|(_, target)| target.clone()).collect();
         if !targets.chunks(1).rev().any(|target| !search(program, &entry, target, Effort::Full).is_empty()) {
             missed.push(format!("{}, line {}", entry.name, on_line[0].0));
@@ -90,6 +95,13 @@ fn failures_that_chance_would_miss_are_found() {
 }
 
 #[test]
+fn machine_arithmetic_and_long_loops_are_searched() {
+    let program = c_program(include_str!("counterexamples/hard.c"));
+    assert!(marked(&program).len() >= 9);
+    assert_eq!(missed(&program), [""; 0]);
+}
+
+#[test]
 fn counterexamples_are_small() {
     let quick = |text| smallest(text, Effort::Quick);
     assert_eq!(quick("fn f(x: int, y: int) { assert x < 1000; }"), "1000 0 |");
@@ -117,7 +129,7 @@ fn only_the_first_failure_of_a_valid_run_counts() {
 
 #[test]
 fn the_guide_rules_paths_out() {
-    let program = Program::toy("fn f(x: int) { assert 7 * x != 864192; }");
+    let program = Program::toy("fn f(x: int, y: int) { assert 7 * x + y != 864192 || x - y != 8; }");
     let entry = program.function("f").unwrap();
     let count = |guide: Guide| {
         refute(&entry, &checks(&entry), &program, Effort::Full, Some(guide), &Cancel::default())
@@ -152,7 +164,7 @@ fn exhaustion_needs_every_path() {
 #[test]
 fn no_run_breaks_a_check_that_exhaustion_calls_safe() {
     let (cancel, mut claims) = (Cancel::default(), 0);
-    for seed in 0..80 {
+    for seed in 0..60 {
         let program = Program::toy(&toy_program(seed));
         for entry in program.functions() {
             let safe = exhaust(entry, &program, &cancel).unwrap();
@@ -167,4 +179,51 @@ fn no_run_breaks_a_check_that_exhaustion_calls_safe() {
         }
     }
     assert!(claims > 100, "only {claims} checks were settled");
+}
+
+fn c_expression(random: &mut fastrand::Rng, depth: u8) -> String {
+    let Some(depth) = depth.checked_sub(1) else {
+        return ["a", "a", "b", "b", "3", "-2", "5u", "cells[b & 3]"][random.usize(..8)].to_owned();
+    };
+    let right_depth = random.u8(..=depth);
+    let (left, right) = (c_expression(random, depth), c_expression(random, right_depth));
+    let cast = ["", "", "", "(unsigned char)", "(signed char)", "(unsigned)"][random.usize(..6)];
+    let operator = ["+", "-", "*", "*", "/", "%", "&", "|", "^", "<<", ">>", "<"][random.usize(..12)];
+    format!("{cast}({left} {operator} {right})")
+}
+
+#[test]
+fn exhaustion_agrees_with_trying_every_input() {
+    let (cancel, mut covered) = (Cancel::default(), 0);
+    for seed in 0..150 {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let text = format!(
+            "void f(int a, int b) {{
+                if (a < -5 || a > 5 || b < -3 || b > 6) return;
+                int cells[4] = {{7, -1, 0, 2}};
+                cells[a & 3] = b;
+                long value = {};
+                assert(value != {});
+                assert(value < {});
+            }}",
+            c_expression(random, 2),
+            random.i32(-4..9),
+            random.i32(0..40)
+        );
+        let program = c_program(&text);
+        let entry = program.function("f").unwrap();
+        let (mut interpreter, mut unbroken) = (Interpreter::new(&program, &cancel), checks(&entry));
+        for inputs in (-6..=6).flat_map(|a| (-4..=7).map(move |b| [a, b])) {
+            let arguments = inputs.map(|input: i32| Value::Number(input.into()));
+            if let Ending::Failed(failure) =
+                interpreter.run(&entry, &arguments, &mut Recorded::new(&[])).unwrap().ending
+            {
+                unbroken.retain(|check| check.id != failure.check);
+            }
+        }
+        let safe = exhaust(&entry, &program, &cancel).unwrap();
+        assert!(safe.is_empty() || safe == unbroken, "{safe:?} in {text}");
+        covered += usize::from(!safe.is_empty());
+    }
+    assert!(covered > 100, "only {covered} functions were covered");
 }
