@@ -24,6 +24,7 @@ impl Transfer<'_> {
         let (a, b) = (a.rounded_outward(512), b.rounded_outward(512));
         let range = if left == right { a.power(2) } else { a.times(&b) };
         let polynomial = self.polynomial(&branch, left).times(&self.polynomial(&branch, right));
+        let polynomial = polynomial.filter(|own| own.terms().all(|(_, factor)| is_small(factor)));
         if let Some(viewed) = polynomial.as_ref().and_then(|polynomial| self.viewed(polynomial)) {
             branch.assume_within(&viewed, &narrow(&range));
             return (branch, viewed);

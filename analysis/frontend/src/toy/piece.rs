@@ -66,7 +66,7 @@ impl Piece {
     }
 }
 
-/// A declared local counts, as it may not have the name of a function or constant.
+/// A declared local counts, as it may not have the name of a constant.
 fn uses(text: &str, names: &Names) -> Vec<Name> {
     let outward = names
         .mentions

@@ -43,8 +43,7 @@ impl Lowering<'_> {
                 ..with_help(clash("declared"), "a name cannot be declared again while it is visible")
             }),
             (None, Some(Global::Constant(_))) => Some(clash("the name of a constant")),
-            (None, Some(Global::Function(_))) => Some(clash("the name of a function")),
-            (None, None) => None,
+            (None, Some(Global::Function(_)) | None) => None,
         });
         binding
     }

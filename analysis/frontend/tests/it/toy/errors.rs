@@ -181,7 +181,6 @@ fn names() {
             { var y = y; }
               name at y: cannot find a variable or constant named `y`
             { var f = 1; }
-              name at f: `f` is already the name of a function
             { for i in 0..i { i = 1; } }
               name at i: cannot find a variable or constant named `i`
               type at i: cannot assign to `i`: it counts the turns of a `for` loop
