@@ -7,8 +7,8 @@ use super::vector::{self, Vector, cancel, dot};
 use crate::Num;
 
 /// The most rays that a cone may have.
-pub(super) const MAX_RAYS: usize = 300;
-const WORDS: usize = 8;
+pub(super) const MAX_RAYS: usize = 140;
+const WORDS: usize = 5;
 /// The most rows that a cone may have.
 const MAX_ROWS: usize = 64 * WORDS;
 
@@ -22,14 +22,14 @@ pub(super) struct Work(usize);
 
 impl Default for Work {
     fn default() -> Work {
-        Work(300_000)
+        Work(150_000)
     }
 }
 
 impl Work {
-    /// Each conversion gets a little, so that one costly block does not cost the others their bounds.
+    /// Each conversion gets a little, so that one costly block does not cost the others their generators.
     pub fn topped_up(&mut self) -> &mut Work {
-        self.0 = self.0.max(30_000);
+        self.0 = self.0.max(15_000);
         self
     }
 
@@ -95,7 +95,7 @@ impl Cone {
         Ok(Cone { size, saturated: frame.rays.iter().map(saturated_by).collect(), rows, frame })
     }
 
-    /// Adds an inequality. Past the budget, the cone stays as it was.
+    /// Adds an inequality.
     pub fn add(&mut self, row: Vector, work: &mut Work) -> Result<(), OverBudget> {
         let index = self.rows.rays.len();
         if index == MAX_ROWS {

@@ -1,18 +1,22 @@
 //! The convex hull of two polyhedra. Only the blocks in which they differ are merged.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::block::{Block, Product};
+use super::block::Block;
 use super::cone::{Cone, OverBudget, Work};
 use super::partition::{Group, groups};
+use super::product::Product;
 use super::shape::{MAX_INEQUALITIES, Shape, simplest};
 use crate::relational::bottom::Empty;
 use crate::relational::inequality::{Inequality, looser};
 use crate::relational::subspace::Row;
-use crate::{Linear, Var};
+use crate::{Linear, Num, Var};
 
 /// Groups that differ are joined as one, which finds relations between them, up to this many generators.
 const MAX_JOINT_SIZE: usize = 80;
+/// When a hull is past the budget, one over this many of its variables is tried.
+const MAX_CHANGED: usize = 5;
 /// A facet with a larger coefficient is an accident of the bounds, and slows all that follows.
 const MAX_COEFFICIENT_BITS: u64 = 40;
 
@@ -96,6 +100,7 @@ fn join_group(result: &mut Shape, group: &Group<Part>, operands: &[Shape; 2]) ->
         }
         kept.extend(simplest(&block).into_iter().filter(is_modest));
     }
+    kept.extend(hull_of_changes(&group.vars, &sides, operands)?);
     kept.extend(relaxed(&group.vars, &sides, operands));
     result.refreshed().insert(kept)
 }
@@ -126,6 +131,34 @@ fn exact(
     Ok(Block::new(vars.to_vec(), &facets.rays, frame, &strict))
 }
 
+/// The hull of what each side says about those variables alone on which the two disagree, if they are few.
+fn hull_of_changes(
+    all: &[Var],
+    sides: &[Product; 2],
+    operands: &[Shape; 2],
+) -> Result<Vec<Inequality>, Empty> {
+    let mut changed = BTreeSet::new();
+    for (side, other) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
+        let own = side.inequalities().filter(|own| !other.inequalities().any(|theirs| theirs == *own));
+        changed.extend(own.flat_map(|own| own.form.vars()));
+        changed.extend(side.equalities.iter().flat_map(|row| row.value.vars().chain([row.pivot])));
+    }
+    if changed.len() == all.len() || !(2..=MAX_CHANGED).contains(&changed.len()) {
+        return Ok(Vec::new());
+    }
+    let part = |side: usize| -> Result<Shape, Empty> {
+        let mut part = Shape::default();
+        part.equate(&sides[side].equalities.iter().map(|row| row.form()).collect::<Vec<_>>())?;
+        let inside =
+            sides[side].inequalities().filter(|own| own.form.vars().all(|var| changed.contains(&var)));
+        let forms = changed.iter().map(|var| Linear::from(*var));
+        let bounds = forms.flat_map(|form| Inequality::within(&form, &operands[side].range(&form)));
+        part.insert(inside.cloned().chain(bounds))?;
+        Ok(part)
+    };
+    Ok(hull(&part(0)?, &part(1)?)?.inequalities().cloned().collect())
+}
+
 /// The bounds of the variables, and the constraints of each side, moved out until they hold of both.
 fn relaxed(vars: &[Var], sides: &[Product; 2], operands: &[Shape; 2]) -> Vec<Inequality> {
     let equalities = sides.iter().flat_map(|side| &side.equalities).map(|row| row.form());
@@ -136,9 +169,9 @@ fn relaxed(vars: &[Var], sides: &[Product; 2], operands: &[Shape; 2]) -> Vec<Ine
         let high = looser(operands[0].supremum(&form)?, operands[1].supremum(&form)?);
         Some(Inequality::at_most(&form, &high))
     };
-    let mut found: Vec<_> = two_sided.chain(facets).filter_map(relax).collect();
-    found.sort_by_cached_key(|inequality| (inequality.complexity(), inequality.clone()));
-    found.dedup();
-    found.truncate(MAX_INEQUALITIES);
+    let forms: BTreeSet<_> = two_sided.chain(facets).map(|form| form.with_constant(Num::ZERO)).collect();
+    let mut found: Vec<_> = forms.into_iter().filter_map(relax).collect();
+    found.sort_by_key(Inequality::complexity);
+    found.truncate(MAX_INEQUALITIES + 2 * vars.len());
     found
 }

@@ -2,14 +2,19 @@
 //! variables of a program", 1978).
 //!
 //! Integers are taken into account here alone, when a constraint is assumed and when a bound is read. Joins
-//! and widenings are rational, so their results contain their operands generator by generator.
+//! and widenings are rational, so their results contain their operands as sets of rationals.
+//!
+//! Past the budget a block does without generators and asks the simplex method. It keeps the equalities
+//! and the simplest inequalities, and its joins only relax those.
 
 mod block;
 mod cone;
 #[cfg(test)]
 mod exactness;
+mod frame;
 mod hull;
 mod partition;
+mod product;
 mod shape;
 #[cfg(test)]
 mod tests;

@@ -3,9 +3,11 @@
 
 use std::sync::Arc;
 
-use super::block::{Block, Product};
+use super::block::Block;
 use super::cone::{Cone, OverBudget, Work};
+use super::frame::Frame;
 use super::partition::groups;
+use super::product::Product;
 use super::vector;
 use crate::relational::bottom::Empty;
 use crate::relational::inequality::{Inequality, eliminated, range_by};
@@ -80,7 +82,7 @@ impl Shape {
             && other.blocks.iter().all(|block| self.shares(block) || block.inequalities.iter().all(&test))
     }
 
-    /// Intersects with the inequalities. Past the budget, the most complex are left out.
+    /// Intersects with the inequalities.
     pub fn insert(&mut self, inequalities: impl IntoIterator<Item = Inequality>) -> Result<(), Empty> {
         let mut fresh = Vec::new();
         for inequality in inequalities {
@@ -111,49 +113,25 @@ impl Shape {
 
     /// Merges the blocks over `vars` and cuts them.
     fn insert_connected(&mut self, vars: Vec<Var>, fresh: Vec<Inequality>) -> Result<(), Empty> {
-        let is_touched = |block: &Block| vars.binary_search(&block.vars[0]).is_ok();
-        let blocks = self.blocks.iter().map(|block| &**block).filter(|block| is_touched(block)).collect();
-        let product = Product { blocks, equalities: Vec::new() };
-        let Ok(mut cone) = product.cone(&vars) else {
-            return self.insert_apart(fresh);
-        };
-        let mut strict: Vec<_> = product.inequalities().filter(|own| own.strict).cloned().collect();
+        let touched: Vec<_> =
+            self.blocks.extract_if(.., |block| vars.binary_search(&block.vars[0]).is_ok()).collect();
+        let product =
+            Product { blocks: touched.iter().map(|block| &**block).collect(), equalities: Vec::new() };
+        let all = || product.inequalities().chain(&fresh);
         let work = self.work.topped_up();
-        for inequality in fresh {
-            if cone.add(vector::from_form(&inequality.form, &vars), work).is_ok() && inequality.strict {
-                strict.push(inequality);
-            }
-        }
-        let is_flat = |cut: &Inequality| {
-            let row = vector::from_form(&cut.form, &vars);
-            cone.frame.rays.iter().all(|ray| vector::dot(&row, ray).is_zero())
+        let cut = product.cone(&vars).and_then(|mut cone| {
+            fresh.iter().try_for_each(|own| cone.add(vector::from_form(&own.form, &vars), work))?;
+            Ok(cone)
+        });
+        let (block, equalities) = match cut {
+            Ok(cone) => read_cone(vars, cone, &all().filter(|own| own.strict).cloned().collect::<Vec<_>>())?,
+            Err(OverBudget) => Block::by_simplex(vars, all().cloned().collect())?,
         };
-        if !cone.frame.rays.iter().any(|ray| ray[0].is_positive()) || strict.iter().any(is_flat) {
-            return Err(Empty);
-        }
-        self.blocks.retain(|block| !is_touched(block));
-        let Cone { rows: frame, frame: facets, .. } = cone.dual();
-        let equalities: Vec<_> = facets.lines.iter().map(|line| vector::to_form(line, &vars)).collect();
-        let block = Block::new(vars, &facets.rays, frame, &strict);
         if equalities.is_empty() {
             return self.adopt(block);
         }
         equalities.iter().try_for_each(|form| self.space.add(form))?;
         self.insert(block.inequalities)
-    }
-
-    /// Inequalities that span too many blocks go in one by one. Of one that does so alone, there remains
-    /// what it says about each variable, given the range of the others.
-    fn insert_apart(&mut self, inequalities: Vec<Inequality>) -> Result<(), Empty> {
-        let [Inequality { form, strict }] = &inequalities[..] else {
-            return inequalities.into_iter().try_for_each(|inequality| self.insert([inequality]));
-        };
-        let bound = |(var, factor): &(Var, Num)| {
-            let least = self.range(&form.without(*var)).low.filter(|_| form.terms().len() > 1)?;
-            Some(Inequality::new(Linear::new([(*var, factor.clone())], least.value), *strict || least.open))
-        };
-        let bounds: Vec<_> = form.terms().iter().filter_map(bound).collect();
-        self.insert(bounds)
     }
 
     /// Adds a block over variables that no other has, split into its independent parts.
@@ -250,6 +228,16 @@ impl Shape {
         };
         self.insert(pending)
     }
+}
+
+/// The block that a cone describes, and the forms that are zero on it.
+fn read_cone(vars: Vec<Var>, cone: Cone, strict: &[Inequality]) -> Result<(Block, Vec<Linear>), Empty> {
+    if (Frame { vars: &vars, generators: &cone.frame }).is_empty(strict) {
+        return Err(Empty);
+    }
+    let Cone { rows: generators, frame: facets, .. } = cone.dual();
+    let equalities = facets.lines.iter().map(|line| vector::to_form(line, &vars)).collect();
+    Ok((Block::new(vars, &facets.rays, generators, strict), equalities))
 }
 
 /// The bounds of each variable, and the simplest inequalities.

@@ -63,15 +63,36 @@ fn bounds_that_push_each_other_up_are_given_up() {
     assert_entails(&head, "0 <= i, 0 <= j");
 }
 
+/// Twenty variables between `low` and `low + 2`.
+fn cube(low: i32) -> Polyhedron {
+    let sides: Vec<_> = ('a'..='t').map(|name| format!("{low} <= {name}, {name} <= {}", low + 2)).collect();
+    shape(&sides.join(","))
+}
+
+const SUM: &str = "a + b + c + d + e + f + g + h + i + j + k + l";
+
 #[test]
 fn a_hull_past_the_budget_keeps_bounds_and_equalities() {
-    let cube = |low: i32| {
-        let sides: Vec<_> =
-            ('a'..='t').map(|name| format!("{low} <= {name}, {name} <= {}", low + 2)).collect();
-        after(&shape(&sides.join(",")), "u = a + b")
-    };
-    let joined = cube(0).join(&cube(1));
-    assert!(cube(0).leq(&joined) && cube(1).leq(&joined));
+    let [low, high] = [0, 1].map(|low| after(&cube(low), "u = a + b"));
+    let joined = low.join(&high);
+    assert!(low.leq(&joined) && high.leq(&joined));
     assert_entails(&joined, "u == a + b, 0 <= t, t <= 3");
     assert_eq!(joined.bounds(&form("u")).high_value(), Some(&6.into()));
+}
+
+#[test]
+fn a_block_with_too_many_vertices_loses_no_test() {
+    let large = given(cube(0), &format!("{SUM} <= 3"));
+    assert_entails(&after(&large, "a = a + 1"), "a + b + l <= 4");
+    assert!(given(large.clone(), "2 <= a, 2 <= l").is_bottom());
+    let flat = given(large, "3 <= a + b");
+    assert!(constraints("l == 0, a + b == 3").iter().all(|equality| flat.constraints().contains(equality)));
+}
+
+#[test]
+fn a_hull_past_the_budget_still_relates_what_changed() {
+    let large = given(cube(0), &format!("{SUM} <= 3"));
+    let joined =
+        given(large.clone(), "u == 0, v == 0, w == a").join(&given(large, "u == 1, 1 <= v, v <= 3, w == 0"));
+    assert_entails(&joined, &format!("v <= 3u, {SUM} <= 3"));
 }
