@@ -139,7 +139,7 @@ pub(super) struct Fmt {
 #[derive(Args)]
 #[command(next_help_heading = "Analysis")]
 pub(super) struct AnalysisFlags {
-    /// auto, sign, constant, constant-set, interval, congruence, zone, octagon, affine, polyhedra, template,
+    /// auto, sign, constant, constant-set, interval, congruence, grid, zone, octagon, affine, polyhedra, template,
     /// symbolic-range, or a product such as interval+congruence
     #[arg(long, value_name = "D")]
     domain: Option<String>,

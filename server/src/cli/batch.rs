@@ -9,6 +9,7 @@ use ignore::WalkBuilder;
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
+use crate::disk::has_extension;
 use crate::{STACK_SIZE, describe_panic};
 
 /// Files stay in the order given, each once. A folder gives its files with one of `extensions`, sorted.
@@ -47,8 +48,7 @@ fn search(folder: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>, String> {
             // A pattern that cannot be read ignores nothing, as in git.
             Err(_) => continue,
         };
-        let wanted = path.extension().is_some_and(|own| extensions.iter().any(|extension| own == *extension));
-        if wanted && path.is_file() {
+        if has_extension(&path, extensions) && path.is_file() {
             files.push(path.strip_prefix(".").map(Path::to_owned).unwrap_or(path));
         }
     }

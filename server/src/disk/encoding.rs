@@ -1,8 +1,9 @@
 //! Bytes to text and back, so that a file keeps the form it was saved in.
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-const BINARY: &str = "this is a binary file, not source text";
+/// Plus a byte, the private-use character that stands for that byte where it is not UTF-8.
+const STRAY_BYTES: u32 = 0x10_FE00;
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(super) struct Form {
@@ -13,6 +14,8 @@ pub(super) struct Form {
 #[derive(Clone, Copy, PartialEq, Debug)]
 enum Charset {
     Utf8,
+    /// UTF-8 into which a few bytes of a code page were pasted.
+    StrayedUtf8,
     Utf16Le,
     Utf16Be,
     /// Any code page that extends ASCII. It is read as Windows-1252, which gives every byte back unchanged.
@@ -32,19 +35,21 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(String, Form), String> {
         [0, 1..0x80, 0, 1..0x80, ..] => (Charset::Utf16Be, 0),
         _ => (eight_bit_charset(bytes), 0),
     };
-    let encoding = match charset {
-        Charset::Utf8 => encoding_rs::UTF_8,
-        Charset::Utf16Le => UTF_16LE,
-        Charset::Utf16Be => UTF_16BE,
-        Charset::Legacy => WINDOWS_1252,
+    let body = &bytes[mark..];
+    let read_as = |encoding: &'static Encoding| {
+        let text = encoding.decode_without_bom_handling_and_without_replacement(body);
+        text.map(String::from).ok_or("this file starts like UTF-16, but is cut short or damaged")
     };
-    let text = encoding
-        .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
-        .ok_or("this file starts like UTF-16, but is cut short or damaged")?;
+    let text = match charset {
+        Charset::Utf8 | Charset::StrayedUtf8 => with_stand_ins(body),
+        Charset::Utf16Le => read_as(UTF_16LE)?,
+        Charset::Utf16Be => read_as(UTF_16BE)?,
+        Charset::Legacy => read_as(WINDOWS_1252)?,
+    };
     if is_binary(&text) {
-        return Err(BINARY.into());
+        return Err("this is a binary file, not source text".into());
     }
-    Ok((text.into_owned(), Form { charset, byte_order_mark: mark > 0 }))
+    Ok((text, Form { charset, byte_order_mark: mark > 0 }))
 }
 
 pub(super) fn encode(text: &str, form: Form) -> Result<Vec<u8>, String> {
@@ -52,6 +57,7 @@ pub(super) fn encode(text: &str, form: Form) -> Result<Vec<u8>, String> {
     let units = mark.encode_utf16().chain(text.encode_utf16());
     Ok(match form.charset {
         Charset::Utf8 => [mark, text].concat().into_bytes(),
+        Charset::StrayedUtf8 => without_stand_ins(&[mark, text].concat()),
         Charset::Utf16Le => units.flat_map(u16::to_le_bytes).collect(),
         Charset::Utf16Be => units.flat_map(u16::to_be_bytes).collect(),
         Charset::Legacy => match WINDOWS_1252.encode(text) {
@@ -62,7 +68,37 @@ pub(super) fn encode(text: &str, form: Form) -> Result<Vec<u8>, String> {
 }
 
 fn eight_bit_charset(bytes: &[u8]) -> Charset {
-    if str::from_utf8(bytes).is_ok() { Charset::Utf8 } else { Charset::Legacy }
+    if str::from_utf8(bytes).is_ok() {
+        return Charset::Utf8;
+    }
+    let strays: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    let wide = || bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|own| !own.is_ascii());
+    let is_mostly_utf8 = wide().count() >= strays && wide().all(|own| stray_byte(own).is_none());
+    if is_mostly_utf8 { Charset::StrayedUtf8 } else { Charset::Legacy }
+}
+
+fn with_stand_ins(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().filter_map(|byte| char::from_u32(STRAY_BYTES + u32::from(*byte))));
+    }
+    text
+}
+
+fn without_stand_ins(text: &str) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(text.len());
+    for character in text.chars() {
+        match stray_byte(character) {
+            Some(byte) => bytes.push(byte),
+            None => bytes.extend(character.encode_utf8(&mut [0; 4]).bytes()),
+        }
+    }
+    bytes
+}
+
+fn stray_byte(character: char) -> Option<u8> {
+    u32::from(character).checked_sub(STRAY_BYTES)?.try_into().ok()
 }
 
 /// A stray control character is left for the front end to name.
@@ -81,6 +117,14 @@ mod tests {
         let (text, form) = decode(&bytes).unwrap();
         assert_eq!(encode(&text, form).unwrap(), bytes);
         assert!(encode("≤", form).is_err());
+    }
+
+    #[test]
+    fn a_stray_byte_spoils_no_name_and_comes_back() {
+        let bytes = ["var größe = 1; // caf".as_bytes(), b"\xE9"].concat();
+        let (text, form) = decode(&bytes).unwrap();
+        assert!(text.starts_with("var größe"));
+        assert_eq!(encode(&text, form).unwrap(), bytes);
     }
 
     #[test]

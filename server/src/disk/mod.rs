@@ -15,6 +15,9 @@ pub(crate) use headers::DiskHeaders;
 pub(crate) use project::Project;
 
 pub(crate) fn language_of(path: &Path) -> Language {
-    let is_c = path.extension().is_some_and(|extension| matches!(extension.to_str(), Some("c" | "h" | "i")));
-    if is_c { Language::C } else { Language::Toy }
+    if has_extension(path, &["c", "h", "i"]) { Language::C } else { Language::Toy }
+}
+
+pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
 }

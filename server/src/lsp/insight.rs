@@ -39,10 +39,10 @@ pub(super) fn hover(query: &Query, position: Position) -> Option<Hover> {
 
 pub(super) fn hints(query: &Query, range: Range, shown_run: Option<usize>) -> Vec<InlayHint> {
     let span = query.lines.span(range);
-    let mut hints = match shown_run {
-        Some(check) => query.snapshot.run_hints(check, query.cancel),
-        None => query.snapshot.hints(span.clone(), query.config.hints, query.cancel),
-    };
+    let run =
+        shown_run.map(|check| query.snapshot.run_hints(check, query.cancel)).filter(|run| !run.is_empty());
+    let mut hints =
+        run.unwrap_or_else(|| query.snapshot.hints(span.clone(), query.config.hints, query.cancel));
     hints.retain(|hint| (span.start..=span.end).contains(&hint.offset));
     hints.into_iter().map(|hint| inlay_hint(query, hint)).collect()
 }

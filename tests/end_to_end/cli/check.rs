@@ -84,9 +84,9 @@ fn folders_are_searched_in_order_without_ignored_files() {
     for name in ["z/b.toy", "z/old.toy", "build/c.toy", ".hidden/d.toy", "m.toy", "a/a.toy"] {
         folder.write(name, COUNT);
     }
-    folder.write("a/main.c", "int main(void) { return 0; }\n");
+    folder.write("a/MAIN.C", "int main(void) { return 0; }\n");
     let report = folder.run("check --format json . m.toy build/c.toy").expect(0, &[]).json();
-    assert_eq!(strings(&report["files"], "path"), ["a/a.toy", "a/main.c", "m.toy", "z/b.toy", "build/c.toy"]);
+    assert_eq!(strings(&report["files"], "path"), ["a/MAIN.C", "a/a.toy", "m.toy", "z/b.toy", "build/c.toy"]);
 }
 
 #[test]

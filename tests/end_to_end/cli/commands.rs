@@ -84,7 +84,7 @@ fn certify_prints_a_script_that_slicing_shortens() {
 #[test]
 fn fmt_rewrites_only_what_parses() {
     let folder = samples();
-    let untidy = "fn mean(total:int,n:int)->int{\nreturn total/n; // why\n}";
+    let untidy = "fn mean(total:int,n:int)->int{\nreturn total/n; // why\n}\n";
     folder.write("mean.toy", untidy);
     folder.run("fmt --check mean.toy").expect(1, &["mean.toy"]);
     assert_eq!(folder.read("mean.toy"), untidy);

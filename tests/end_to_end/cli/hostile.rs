@@ -5,7 +5,7 @@ use std::process::Command;
 use crate::support::folder::{BINARY, Folder, Ran};
 
 /// Address space in KiB, and seconds of CPU: the second only turns a hang into a failure.
-const CAPS: &str = "ulimit -v 1500000; ulimit -t 120";
+const CAPS: &str = "ulimit -v 1500000; ulimit -t 60";
 
 /// `arguments` follow the file's name.
 fn capped(command: &str, name: &str, content: impl AsRef<[u8]>, arguments: &str) -> Ran {

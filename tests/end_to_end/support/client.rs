@@ -173,6 +173,7 @@ impl Client {
     pub fn apply(&mut self, edit: &Value) {
         let forms = [edit, &edit["changes"][&self.uri], &edit["documentChanges"][0]["edits"]];
         let mut edits = forms.into_iter().find_map(Value::as_array).expect("an edit").clone();
+        assert!(!edits.is_empty(), "{edit}");
         edits.sort_by_key(|edit| self.offset(&edit["range"]["start"]));
         for edit in edits.iter().rev() {
             let span = self.offset(&edit["range"]["start"])..self.offset(&edit["range"]["end"]);
