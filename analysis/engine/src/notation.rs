@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
+use holds_domains::solver::{Answer, Budget};
 use holds_program::{Cond, Function};
+
+use crate::logic::Prover;
 
 /// The first function of the text.
 pub(crate) fn lower(text: &str) -> Arc<Function> {
@@ -22,4 +25,11 @@ pub(crate) fn scope() -> Arc<Function> {
 
 pub(crate) fn read(condition: &str) -> Cond {
     Cond::and(with_ensures(condition).ensures.clone())
+}
+
+/// Whether the conditions can hold together.
+pub(crate) fn satisfy(function: &Function, conditions: &[Cond]) -> Answer {
+    let mut prover = Prover::new(function);
+    let whole = prover.literal(&Cond::And(conditions.to_vec()));
+    prover.check(&[whole], &mut Budget::new(200_000))
 }

@@ -1,9 +1,9 @@
 //! The verification conditions of one proof, in single-assignment form (Flanagan and Saxe, "Avoiding
 //! Exponential Explosion").
 //!
-//! A run starts at the entry, or at a loop head with any values that meet its facts. Where paths meet, a free
-//! choice picks one, so the text is as long as the graph. The facts at other nodes, where they are stated,
-//! are conditions too, and serve as lemmas for those after them.
+//! At a loop head, all that the loop may change becomes unknown, and the invariant is assumed. Where paths
+//! meet, a free choice picks one, so the text is as long as the graph. The facts at other nodes, where they are
+//! stated, are conditions too, and serve as lemmas for those after them.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,7 +16,7 @@ use super::expressions::{Helper, Scope, Translator, within};
 use super::script::{Script, Symbol, Term, comment};
 use super::{Options, Site, Task, label, promises};
 use crate::Summary;
-use crate::order::Order;
+use crate::slice::has_plain_loops;
 
 /// A path condition with more parts gets a name.
 const LONGEST_PATH: usize = 3;
@@ -30,8 +30,6 @@ struct Runs {
     /// What all of them have met.
     path: Vec<Symbol>,
     scope: Scope,
-    /// Facts that need not be shown again.
-    known: BTreeSet<String>,
 }
 
 struct Writer<'a> {
@@ -48,38 +46,36 @@ pub(super) fn write(
     options: Options,
     helpers: &mut BTreeSet<Helper>,
 ) -> Result<String, Cancelled> {
-    let graph = &*task.proof.graph;
+    let (graph, plan) = (&*task.proof.graph, task.proof.plan());
     let mut writer = Writer { task, graph, options, script: Script::default(), helpers };
-    let (order, outgoing, initial) = (Order::new(graph), graph.outgoing(), writer.initial());
+    let (initial, is_plain) = (writer.initial(), has_plain_loops(plan));
+    let is_join = |node: NodeId| plan.incoming[node.index()].len() > 1;
+    let has_many_joins = plan.order.nodes.iter().filter(|node| is_join(**node)).count() > FEW_JOINS;
+    let place = |node: NodeId| plan.outgoing[node.index()].first().copied();
     let mut arrivals: BTreeMap<NodeId, Runs> = BTreeMap::from([(graph.entry, initial.clone())]);
-    let is_join: Vec<bool> = graph.incoming().iter().map(|edges| edges.len() > 1).collect();
-    let has_many_joins = is_join.iter().filter(|join| **join).count() > FEW_JOINS;
-    for &node in &order.nodes {
+    for &node in &plan.order.nodes {
         options.cancel.check()?;
-        let place = |node: NodeId| outgoing[node.index()].first().copied();
-        let mut runs = arrivals.remove(&node).unwrap_or_else(|| writer.restart(&initial));
-        if order.is_head(node) {
+        let mut runs = arrivals.remove(&node).unwrap_or_else(|| initial.clone());
+        if plan.order.is_head(node) {
+            // With jumps into loops, nothing is known about how a run came to a head.
+            let repeated: Vec<EdgeId> =
+                if is_plain { plan.loop_edges(node).collect() } else { plan.edges().collect() };
+            runs = writer.forget_changes(if is_plain { runs } else { initial.clone() }, &repeated);
             writer.assume(&mut runs, "inv", &facts(node));
-        } else if options.every_point || has_many_joins && is_join[node.index()] {
+        } else if options.every_point || has_many_joins && is_join(node) {
             writer.lemma(&mut runs, place(node), &facts(node));
         }
         if node == graph.exit {
             task.summaries.iter().for_each(|summary| writer.show_summary(&runs, summary, &initial.scope));
         }
-        for &edge in &outgoing[node.index()] {
+        for &edge in &plan.outgoing[node.index()] {
             let (mut after, to) = (runs.clone(), graph.edge(edge).to);
             writer.perform(&mut after, edge);
-            if order.is_head(to) {
-                let what = if order.is_inside(node, to) {
-                    "the invariant is preserved"
-                } else {
-                    "the invariant holds on entry"
-                };
-                let claims = writer.terms(&after.scope, &facts(to));
-                if !claims.is_empty() {
-                    writer.prove(&after, &(writer.label(place(to)) + what), claims);
-                }
-            } else {
+            let is_back = plan.order.is_inside(node, to);
+            if plan.order.is_head(to) {
+                writer.show_invariant(&after, place(to), is_back, &facts(to));
+            }
+            if !is_back {
                 let merged = arrivals.remove(&to).map_or(after.clone(), |other| writer.merge(other, after));
                 arrivals.insert(to, merged);
             }
@@ -141,12 +137,11 @@ impl Writer<'_> {
             ..Scope::default()
         };
         self.graph.array_ids().for_each(|array| self.any_contents(&mut scope, array));
-        Runs { path: Vec::new(), scope, known: BTreeSet::new() }
+        Runs { path: Vec::new(), scope }
     }
 
-    /// The runs at a loop head: all that the function ever changes is unknown.
-    fn restart(&mut self, initial: &Runs) -> Runs {
-        let (mut runs, actions) = (initial.clone(), self.graph.edges.iter().map(|edge| &edge.action));
+    fn forget_changes(&mut self, mut runs: Runs, edges: &[EdgeId]) -> Runs {
+        let actions = edges.iter().map(|edge| &self.graph.edge(*edge).action);
         for var in actions.clone().flat_map(|action| action.writes(self.graph)).collect::<BTreeSet<_>>() {
             runs.scope.vars.insert(var, self.any_value(var));
         }
@@ -212,21 +207,27 @@ impl Writer<'_> {
 
     fn assume(&mut self, runs: &mut Runs, stem: &str, facts: &[Cond]) {
         let terms = self.terms(&runs.scope, facts);
-        runs.known.extend(terms.iter().map(|term| term.text.clone()));
         if !terms.is_empty() {
             let part = self.define_truth(stem, Term::connect(true, terms));
             self.restrict(runs, part);
         }
     }
 
-    /// Writes the condition that the facts hold, unless all have been stated on the way here.
+    /// Shows the facts, and assumes them from here on.
     fn lemma(&mut self, runs: &mut Runs, place: Option<EdgeId>, facts: &[Cond]) {
         let terms = self.terms(&runs.scope, facts);
-        if terms.iter().any(|term| !runs.known.contains(&term.text)) {
-            runs.known.extend(terms.iter().map(|term| term.text.clone()));
+        if !terms.is_empty() {
             let lemma = self.define_truth("facts", Term::connect(true, terms));
             self.prove(runs, &(self.label(place) + "facts"), vec![self.script.term(lemma)]);
             self.restrict(runs, lemma);
+        }
+    }
+
+    fn show_invariant(&mut self, runs: &Runs, place: Option<EdgeId>, is_back: bool, facts: &[Cond]) {
+        let claims = self.terms(&runs.scope, facts);
+        if !claims.is_empty() {
+            let what = if is_back { "invariant preserved" } else { "invariant on entry" };
+            self.prove(runs, &(self.label(place) + what), claims);
         }
     }
 
@@ -285,7 +286,6 @@ impl Writer<'_> {
                 self.set_contents(&mut first.scope, array, value);
             }
         }
-        first.known.retain(|fact| second.known.contains(fact));
         first
     }
 

@@ -15,20 +15,13 @@ mod prover;
 #[cfg(test)]
 mod tests;
 
-use holds_domains::solver::{Answer, Budget};
+use holds_domains::solver::Budget;
 use holds_program::{Cond, Function};
 
 pub(crate) use cuts::Cuts;
 pub(crate) use encode::Frame;
 pub(crate) use paths::{Paths, Point, Summaries};
 pub(crate) use prover::Prover;
-
-/// Looks for small values that meet all the conditions. Variables beyond the function's have no range.
-pub(crate) fn satisfy(function: &Function, conditions: &[Cond], budget: &mut Budget) -> Answer {
-    let mut prover = Prover::new(function);
-    let literals: Vec<_> = conditions.iter().map(|condition| prover.literal(condition)).collect();
-    prover.satisfy(&literals, budget)
-}
 
 /// True only if the goal holds wherever the facts do.
 pub(crate) fn entails(function: &Function, facts: &[Cond], goal: &Cond, budget: &mut Budget) -> bool {

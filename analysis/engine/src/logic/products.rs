@@ -114,7 +114,7 @@ impl Prover<'_> {
         live.map(|(var, factors)| (*var, factors.clone())).collect()
     }
 
-    pub(super) fn has_wrong_product(&self, model: &Model) -> bool {
+    fn has_wrong_product(&self, model: &Model) -> bool {
         self.live_products(model).iter().any(|(var, factors)| {
             self.products.written.contains(var) && model.value(*var) != exact(factors, model)
         })
@@ -236,22 +236,5 @@ impl Prover<'_> {
             self.define(var, strict);
         }
         true
-    }
-
-    /// Literals that keep all factors but one of each product at their values in the model.
-    pub(super) fn fix_factors(&mut self, model: &Model, keep_last: bool) -> Vec<Literal> {
-        let mut fixed = Vec::new();
-        for (var, mut factors) in self.live_products(model) {
-            if !self.products.written.contains(&var) {
-                continue;
-            }
-            let free = factors.remove(if keep_last { factors.len() - 1 } else { 0 });
-            let at = |factor: &Var| Constraint::equal(&(*factor).into(), &model.value(*factor).into());
-            let premises: Vec<Literal> = factors.iter().map(|factor| self.solver.atom(&at(factor))).collect();
-            let linear = Linear::from(free).scaled(&exact(&factors, model));
-            fixed.extend(premises);
-            fixed.push(self.solver.atom(&Constraint::equal(&var.into(), &linear)));
-        }
-        fixed
     }
 }

@@ -48,7 +48,21 @@ impl<'a> Prover<'a> {
 
     /// Whether the literals can hold together. After `Unsat`, `solver.core()` has those that it took.
     pub fn check(&mut self, assumptions: &[Literal], budget: &mut Budget) -> Answer {
-        self.refine(assumptions, false, budget)
+        let (mut array_rounds, mut rounds) = (0, 0);
+        while array_rounds <= ARRAY_ROUNDS && rounds <= ARITHMETIC_ROUNDS {
+            let model = match self.solver.check(assumptions, budget) {
+                Answer::Sat(model) => model,
+                other => return other,
+            };
+            if self.refine_arrays(&model, budget) {
+                array_rounds += 1;
+            } else if self.refine_opaque(&model) | self.refine_products(&model, budget) {
+                rounds += 1;
+            } else {
+                return Answer::Sat(model);
+            }
+        }
+        Answer::Unknown
     }
 
     /// True only if the goal holds wherever the facts do.
@@ -89,54 +103,6 @@ impl<'a> Prover<'a> {
             choice
         });
         self.solver.or([refuted, confirmed])
-    }
-
-    /// Like `check`, but tries harder to find a model, and one with small values.
-    pub fn satisfy(&mut self, assumptions: &[Literal], budget: &mut Budget) -> Answer {
-        self.refine(assumptions, true, budget)
-    }
-
-    fn refine(&mut self, assumptions: &[Literal], wants_model: bool, budget: &mut Budget) -> Answer {
-        let (mut array_rounds, mut rounds) = (0, 0);
-        let allowed = if wants_model { 3 * ARITHMETIC_ROUNDS } else { ARITHMETIC_ROUNDS };
-        while array_rounds <= ARRAY_ROUNDS && rounds <= allowed {
-            let mut model = match self.solver.check(assumptions, budget) {
-                Answer::Sat(model) => model,
-                other => return other,
-            };
-            if wants_model {
-                let vars: Vec<Var> = model.values().map(|(var, _)| var).filter(|var| !is_own(*var)).collect();
-                model = self.solver.shrink(assumptions, &vars, model, budget);
-            }
-            if self.refine_arrays(&model, budget) {
-                array_rounds += 1;
-                continue;
-            }
-            if !(self.refine_opaque(&model) | self.refine_products(&model, budget)) {
-                return Answer::Sat(model);
-            }
-            rounds += 1;
-            if wants_model && let Some(model) = self.with_factors_fixed(assumptions, &model, rounds, budget) {
-                return Answer::Sat(model);
-            }
-        }
-        Answer::Unknown
-    }
-
-    /// A right model in which one factor of each product keeps its value, which makes the rest linear.
-    fn with_factors_fixed(
-        &mut self,
-        assumptions: &[Literal],
-        model: &Model,
-        round: usize,
-        budget: &mut Budget,
-    ) -> Option<Model> {
-        let query = [assumptions, &self.fix_factors(model, round.is_multiple_of(2))].concat();
-        let model = budget.lend(budget.left() / 4, |share| self.solver.check(&query, share)).model()?;
-        let is_wrong = self.refine_arrays(&model, budget)
-            || self.refine_opaque(&model)
-            || self.has_wrong_product(&model);
-        (!is_wrong).then_some(model)
     }
 
     /// A new variable that is any value in the range.
@@ -206,10 +172,6 @@ impl<'a> Prover<'a> {
     pub(super) fn implies<const N: usize>(&mut self, premises: [Literal; N], conclusion: Literal) -> Literal {
         self.solver.or(premises.into_iter().map(|premise| !premise).chain([conclusion]))
     }
-}
-
-fn is_own(var: Var) -> bool {
-    var.index() >= FIRST_OWN as usize
 }
 
 pub(super) fn value_in(model: &Model, form: &Linear) -> Num {

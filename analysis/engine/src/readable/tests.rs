@@ -1,12 +1,10 @@
 //! What is shown for raw facts, and that it means the same.
 
 use fastrand::Rng;
-use holds_domains::solver::Budget;
 use holds_program::{Comparison, Cond, Expr, Function, IntType, Role, Type};
 
 use super::{simplify, simplify_given};
-use crate::logic::satisfy;
-use crate::notation::{read, scope};
+use crate::notation::{read, satisfy, scope};
 
 #[track_caller]
 fn check(raw: &str, shown: &str) {
@@ -116,7 +114,7 @@ fn the_meaning_is_kept() {
         let shown = Cond::and(simplify_given(&function, given.conjuncts(), raw.conjuncts()));
         for (one, other) in [(&raw, &shown), (&shown, &raw)] {
             let difference = [given.clone(), one.clone(), other.negated()];
-            let model = satisfy(&function, &difference, &mut Budget::new(100_000)).model();
+            let model = satisfy(&function, &difference).model();
             assert!(model.is_none(), "{facts} given {known}: {shown:?} {model:?}");
         }
     }

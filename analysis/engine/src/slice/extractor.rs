@@ -15,6 +15,8 @@ pub(super) struct Leaf {
     pub constraint: Option<Constraint>,
     pub fact: usize,
     pub is_needed: bool,
+    /// It is needed only after the enclosing loop, which leaves it alone.
+    pub is_framed: bool,
     /// By how much the bound of a needed inequality may be loosened.
     pub slack: Num,
 }
@@ -75,6 +77,7 @@ impl Extractor {
             condition: condition.clone(),
             fact,
             is_needed: false,
+            is_framed: false,
             slack: Num::ZERO,
         }));
         start..self.leaves.len()
@@ -89,7 +92,12 @@ impl Extractor {
         Cond::or(self.facts[fact].iter().map(kept))
     }
 
+    pub fn is_framed(&self, fact: usize) -> bool {
+        self.facts[fact].iter().cloned().flatten().any(|leaf| self.leaves[leaf].is_framed)
+    }
+
     pub fn extracted(&self) -> Vec<Cond> {
-        Cond::and((0..self.facts.len()).map(|fact| self.weakened(fact))).conjuncts().to_vec()
+        let stated = (0..self.facts.len()).filter(|fact| !self.is_framed(*fact));
+        Cond::and(stated.map(|fact| self.weakened(fact))).conjuncts().to_vec()
     }
 }

@@ -7,6 +7,7 @@ use holds_domains::solver::Budget;
 use holds_program::{Action, Cancel, Cancelled, CheckId, Cond, EdgeId, Expr, Function, Name, NodeId};
 
 use super::copies_of;
+use super::frame::Changes;
 use crate::logic::{Cuts, Frame, Point, Prover};
 use crate::{Analysis, Origin, Proof, readable};
 
@@ -168,12 +169,7 @@ impl Search<'_> {
     fn step_back(&self, edge: EdgeId, wanted: &mut Wanted) -> Result<(), Loss> {
         let graph = &self.proof.graph;
         let action = &graph.edge(edge).action;
-        let is_touched = |condition: &Cond| {
-            action.writes(graph).iter().any(|var| condition.vars().contains(var))
-                || condition.arrays().iter().any(|array| self.proof.layers[0].plan.steps(edge).iter().any(|step| {
-                    matches!(step, Action::Store { array: own, .. } | Action::NewArray { array: own, .. } | Action::ForgetArray(own) if own == array)
-                }))
-        };
+        let changes = Changes::of(self.proof.plan(), self.proof.plan().steps(edge));
         let mut size = 0;
         wanted.guarded().walk(&mut |_| size += 1);
         match action {
@@ -186,9 +182,9 @@ impl Search<'_> {
                     tests: wanted.tests.rewrite(&mut replace),
                 };
             }
-            _ if !is_touched(&wanted.fact) => {
+            _ if !changes.touch(&wanted.fact) => {
                 wanted.tests =
-                    Cond::and(wanted.tests.conjuncts().iter().filter(|test| !is_touched(test)).cloned());
+                    Cond::and(wanted.tests.conjuncts().iter().filter(|test| !changes.touch(test)).cloned());
             }
             Action::Call(call) => return Err(Loss::Call(call.callee.clone())),
             Action::Store { .. } | Action::NewArray { fill: Some(_), .. } => return Err(Loss::Step),

@@ -3,21 +3,27 @@
 
 mod entailment;
 mod extractor;
+mod frame;
 mod gap;
+mod minimal;
 mod octagonal;
 mod reasons;
 mod shown;
 mod slicer;
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use holds_program::{Cancel, Cancelled, CheckId, Cond, NodeId};
 
+use crate::logic::Cuts;
+use crate::plan::Plan;
 use crate::{Analysis, Origin, Proof};
 use extractor::Extractor;
+pub(crate) use frame::has_plain_loops;
 pub use gap::{Gap, Loss, gap};
 pub use reasons::{Cause, Reason};
-use slicer::{Slicer, Support};
+use slicer::{Claim, Goal, Slicer, Support};
 
 /// One proof, with the facts that its goals need picked out.
 pub struct Sliced {
@@ -25,6 +31,7 @@ pub struct Sliced {
     /// By node of the proof's graph.
     extractors: Vec<Extractor>,
     supports: Vec<Support>,
+    total: usize,
 }
 
 /// The slices that justify the safe ones among the checks of the analysed function: one for each proof used.
@@ -80,6 +87,12 @@ fn copies_of(proof: &Proof, target: &Origin<CheckId>) -> Vec<CheckId> {
     origins.filter(|(_, origin)| *origin == target).map(|(copy, _)| CheckId::new(copy)).collect()
 }
 
+impl Proof {
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.layers[0].plan
+    }
+}
+
 impl Sliced {
     /// The goals are checks of the proof's graph, and conditions that hold at its exit.
     pub(crate) fn new(
@@ -88,17 +101,43 @@ impl Sliced {
         at_exit: &[Cond],
         cancel: &Cancel,
     ) -> Result<Sliced, Cancelled> {
-        let (extractors, supports) = Slicer::new(proof, cancel)?.run(checks, at_exit, cancel)?;
-        Ok(Sliced { proof: proof.clone(), extractors, supports })
+        let (graph, cuts) = (&proof.graph, Cuts::new(&proof.graph, &[]));
+        let mut goals: Vec<Goal> = at_exit
+            .iter()
+            .map(|condition| Goal { claim: Claim::Exit, node: graph.exit, condition })
+            .collect();
+        for (check, (edge, condition)) in
+            checks.iter().flat_map(|check| graph.check_edges(*check).map(|on| (*check, on)))
+        {
+            goals.push(Goal { claim: Claim::Check(check), node: graph.edge(edge).from, condition });
+        }
+        goals.sort_by_key(|goal| Reverse(cuts.order.place(goal.node)));
+        let mut all: Vec<Extractor> = graph.nodes.iter().map(|_| Extractor::default()).collect();
+        for node in &cuts.order.nodes {
+            cancel.check()?;
+            all[node.index()] = Extractor::new(&proof.facts(*node));
+        }
+        let total = all.iter().map(|extractor| extractor.leaves.len()).sum();
+        let (mut extractors, mut supports) = Slicer::new(proof, &cuts, all).run(&goals, cancel)?;
+        if let Some(fewer) = minimal::candidates(proof, &cuts, &extractors, &goals, cancel)? {
+            let fewer = fewer.iter().map(|facts| Extractor::new(facts)).collect();
+            (extractors, supports) = Slicer::new(proof, &cuts, fewer).run(&goals, cancel)?;
+        }
+        frame::mark(proof, &mut extractors, &supports);
+        Ok(Sliced { proof: proof.clone(), extractors, supports, total })
     }
 
     /// The constraints at all nodes, before slicing. An equality counts as two.
     pub fn facts_total(&self) -> usize {
-        self.extractors.iter().map(|extractor| extractor.leaves.len()).sum()
+        self.total
     }
 
     pub fn facts_needed(&self) -> usize {
-        self.extractors.iter().flat_map(|extractor| &extractor.leaves).filter(|leaf| leaf.is_needed).count()
+        self.extractors
+            .iter()
+            .flat_map(|extractor| &extractor.leaves)
+            .filter(|leaf| leaf.is_needed && !leaf.is_framed)
+            .count()
     }
 
     /// The needed facts at a node of the proof's graph, temporaries and all.

@@ -79,7 +79,7 @@ pub(super) fn trace(
     // Most facts are just carried over an edge.
     let same = before.leaves.iter().position(|leaf| leaf.constraint.as_ref() == Some(&goal));
     let carried = same.map(|leaf| Trace { leaves: vec![(leaf, Num::ZERO)], uses_guard: false });
-    if same.is_some_and(|leaf| before.leaves[leaf].is_needed) {
+    if same.is_some_and(|leaf| before.leaves[leaf].is_needed && before.leaves[leaf].slack.is_zero()) {
         return carried;
     }
     let Some([wanted, _]) = arcs(&goal, Source::Guard).filter(|_| *goal.relation() == Relation::Le) else {

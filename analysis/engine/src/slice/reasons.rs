@@ -44,15 +44,16 @@ impl Sliced {
         let mut pending: VecDeque<Claim> =
             supports.keys().copied().filter(|claim| matches!(claim, Claim::Check(_))).collect();
         let (mut seen, mut reasons) = (BTreeSet::new(), Vec::<Reason>::new());
-        let plan = &self.proof.layers[0].plan;
+        let plan = self.proof.plan();
         while let Some(claim) = pending.pop_front() {
             let own = supports.get(&claim).map_or(&[][..], Vec::as_slice);
             pending.extend(
                 own.iter().flat_map(|support| &support.premises).filter(|premise| seen.insert(**premise)),
             );
             let Claim::Fact(node, fact) = claim else { continue };
+            let is_invariant = plan.order.is_head(node) && !self.extractors[node.index()].is_framed(fact);
             let fact = self.extractors[node.index()].weakened(fact);
-            let invariant = plan.outgoing[node.index()].first().filter(|_| plan.order.is_head(node));
+            let invariant = plan.outgoing[node.index()].first().filter(|_| is_invariant);
             let steps = own.iter().filter_map(|support| Some((support.edge?, self.cause(support, &fact)?)));
             for (edge, cause) in invariant.map(|edge| (*edge, Cause::Invariant)).into_iter().chain(steps) {
                 reasons
@@ -66,7 +67,7 @@ impl Sliced {
     fn cause(&self, support: &Support, fact: &Cond) -> Option<Cause> {
         let graph = &self.proof.graph;
         let edge = graph.edge(support.edge?);
-        let order = &self.proof.layers[0].plan.order;
+        let order = &self.proof.plan().order;
         let is_written = edge.action.writes(graph).iter().any(|var| fact.vars().contains(var));
         Some(match &edge.action {
             Action::Assume(_) if support.uses_guard && order.place(edge.from) < order.place(graph.body) => {

@@ -4,6 +4,7 @@ use holds_domains::{Constraint, Linear, Num, Relation, Var};
 use holds_program::{Cond, Expr, NodeId};
 
 use super::Sliced;
+use super::extractor::parts;
 use crate::inline::Placement;
 
 /// A variable is not projected away if that takes more pairs of bounds.

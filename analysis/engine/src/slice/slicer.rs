@@ -23,6 +23,13 @@ pub(super) enum Claim {
     Fact(NodeId, usize),
 }
 
+/// A condition that the slice must go on showing.
+pub(super) struct Goal<'a> {
+    pub claim: Claim,
+    pub node: NodeId,
+    pub condition: &'a Cond,
+}
+
 /// The leaves at one node that are enough for a goal.
 pub(super) struct Trace {
     /// Each with the slack that it may have.
@@ -34,14 +41,18 @@ pub(super) struct Trace {
 /// How a claim is met on one edge, or at one node.
 pub(super) struct Support {
     pub claim: Claim,
+    /// Where the claim is shown: at this node, or after the edge that leaves it.
+    pub node: NodeId,
     pub edge: Option<EdgeId>,
     pub uses_guard: bool,
+    /// The premises are at a cut point before the node.
+    pub uses_paths: bool,
     pub premises: Vec<Claim>,
 }
 
 pub(super) struct Slicer<'a> {
     proof: &'a Proof,
-    cuts: Cuts,
+    cuts: &'a Cuts,
     incoming: Vec<Vec<EdgeId>>,
     extractors: Vec<Extractor>,
     supports: Vec<Support>,
@@ -53,38 +64,21 @@ pub(super) struct Slicer<'a> {
 }
 
 impl<'a> Slicer<'a> {
-    pub fn new(proof: &'a Proof, cancel: &Cancel) -> Result<Slicer<'a>, Cancelled> {
-        let graph = &proof.graph;
-        let cuts = Cuts::new(graph, &[]);
-        let mut extractors: Vec<Extractor> = graph.nodes.iter().map(|_| Extractor::default()).collect();
-        for node in &cuts.order.nodes {
-            cancel.check()?;
-            extractors[node.index()] = Extractor::new(&proof.facts(*node));
-        }
+    /// The extractors' facts are inductive together, and show the goals.
+    pub fn new(proof: &'a Proof, cuts: &'a Cuts, extractors: Vec<Extractor>) -> Slicer<'a> {
         let (pending, entailments, supports) = Default::default();
-        let (incoming, budget) = (graph.incoming(), Budget::new(WORK));
-        Ok(Slicer { proof, cuts, incoming, extractors, supports, pending, entailments, budget })
+        let (incoming, budget) = (proof.graph.incoming(), Budget::new(WORK));
+        Slicer { proof, cuts, incoming, extractors, supports, pending, entailments, budget }
     }
 
+    /// Each goal is traced to the end, so that the next can lean on what is kept already.
     pub fn run(
         mut self,
-        checks: &[CheckId],
-        at_exit: &[Cond],
+        goals: &[Goal],
         cancel: &Cancel,
     ) -> Result<(Vec<Extractor>, Vec<Support>), Cancelled> {
         let graph = &self.proof.graph;
-        let mut goals: Vec<(Claim, NodeId, &Cond)> =
-            at_exit.iter().map(|goal| (Claim::Exit, graph.exit, goal)).collect();
-        for edge in &graph.edges {
-            if let Action::Check(id, condition) = &edge.action
-                && checks.contains(id)
-            {
-                goals.push((Claim::Check(*id), edge.from, condition));
-            }
-        }
-        goals.sort_by_key(|(_, node, _)| self.cuts.order.place(*node));
-        // Later goals first, each traced to the end, so that the next can lean on what is kept already.
-        for (claim, node, condition) in goals.into_iter().rev() {
+        for &Goal { claim, node, condition } in goals {
             for goal in parts(condition) {
                 cancel.check()?;
                 self.establish(claim, node, None, &goal);
@@ -93,12 +87,33 @@ impl<'a> Slicer<'a> {
                 cancel.check()?;
                 let node = self.cuts.order.nodes[place];
                 let goal = self.extractors[node.index()].weakened(fact);
+                if self.drop_if_implied(node, fact, &goal) {
+                    continue;
+                }
                 for edge in self.incoming[node.index()].clone() {
                     self.establish(Claim::Fact(node, fact), graph.edge(edge).from, Some(edge), &goal);
                 }
             }
         }
         Ok((self.extractors, self.supports))
+    }
+
+    /// Lets a fact go if the others that are kept at its node imply it.
+    fn drop_if_implied(&mut self, node: NodeId, fact: usize, goal: &Cond) -> bool {
+        let extractor = &mut self.extractors[node.index()];
+        let [only] = &extractor.facts[fact][..] else { return false };
+        let leaf = only.start;
+        extractor.leaves[leaf].is_needed = false;
+        let is_kept = |(other, slack): &(usize, Num)| {
+            extractor.leaves[*other].is_needed && extractor.leaves[*other].slack == *slack
+        };
+        let trace = octagonal::trace(&self.proof.graph, extractor, &Action::Skip, goal, &mut self.budget);
+        let Some(trace) = trace.filter(|trace| trace.leaves.iter().all(is_kept)) else {
+            extractor.leaves[leaf].is_needed = true;
+            return false;
+        };
+        self.keep(Claim::Fact(node, fact), (node, None), node, trace);
+        true
     }
 
     /// Keeps enough for the goal to hold at `node`, or after `edge`, which leaves it.
@@ -111,14 +126,19 @@ impl<'a> Slicer<'a> {
         let local = octagonal::trace(graph, &self.extractors[node.index()], action, goal, &mut self.budget)
             .or_else(|| self.entail(node, false, (node, edge), goal));
         if let Some(trace) = local {
-            return self.keep(claim, edge, node, trace);
+            return self.keep(claim, (node, edge), node, trace);
         }
         // Some facts are stated at loop heads alone, and some steps only follow path by path.
         for cut in self.cuts_before(node) {
             let everything =
                 (0..self.extractors[cut.index()].leaves.len()).map(|leaf| (leaf, Num::ZERO)).collect();
             let trace = self.entail(cut, true, (node, edge), goal);
-            self.keep(claim, edge, cut, trace.unwrap_or(Trace { leaves: everything, uses_guard: false }));
+            self.keep(
+                claim,
+                (node, edge),
+                cut,
+                trace.unwrap_or(Trace { leaves: everything, uses_guard: true }),
+            );
         }
     }
 
@@ -135,7 +155,7 @@ impl<'a> Slicer<'a> {
         let extractor = &self.extractors[given.index()];
         let entailment = self.entailments.entry((given, by_paths)).or_insert_with(|| {
             self.budget.spend(200 * extractor.leaves.len());
-            Entailment::new(self.proof, extractor, given, by_paths.then_some(&self.cuts))
+            Entailment::new(self.proof, extractor, given, by_paths.then_some(self.cuts))
         });
         entailment.trace(extractor, at, goal, &mut self.budget)
     }
@@ -155,7 +175,7 @@ impl<'a> Slicer<'a> {
         seen.into_iter().filter(|own| self.cuts.contains(*own)).collect()
     }
 
-    fn keep(&mut self, claim: Claim, edge: Option<EdgeId>, node: NodeId, trace: Trace) {
+    fn keep(&mut self, claim: Claim, (at, edge): (NodeId, Option<EdgeId>), node: NodeId, trace: Trace) {
         let mut premises = Vec::new();
         for (leaf, slack) in trace.leaves {
             // Round a loop, a loosened bound would have to be tightened again and again.
@@ -167,6 +187,13 @@ impl<'a> Slicer<'a> {
             }
             premises.push(Claim::Fact(node, leaf.fact));
         }
-        self.supports.push(Support { claim, edge, uses_guard: trace.uses_guard, premises });
+        self.supports.push(Support {
+            claim,
+            node: at,
+            edge,
+            uses_guard: trace.uses_guard,
+            uses_paths: at != node,
+            premises,
+        });
     }
 }

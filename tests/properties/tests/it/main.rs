@@ -1,7 +1,9 @@
 //! Tests of the engine on source programs.
 
+mod certificates;
 mod counterexamples;
 mod interpreter;
 mod slices;
 mod soundness;
 mod techniques;
+mod z3;

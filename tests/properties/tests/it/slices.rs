@@ -9,7 +9,7 @@ use holds_properties::{Program, settings};
 /// Describes the last assertion of the function `f`, which comes first.
 fn check(flags: &str, text: &str, expected: Expect) {
     let (program, cancel) = (Program::toy(text), Cancel::default());
-    let analysed = program.analyse(&settings(flags), Effort::Full);
+    let analysed = program.analyse(&settings(flags), Effort::Quick);
     let (analysis, item) = (&analysed.analyses["f"], &program.items[0]);
     let check =
         CheckId::new(analysis.function.checks.iter().rposition(|kind| *kind == CheckKind::Assert).unwrap());

@@ -12,12 +12,12 @@ use holds_properties::{Program, settings};
 
 const PROGRAMS: u64 = 160;
 
-fn variable(name: &str, default: u64) -> u64 {
+pub fn variable(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
 }
 
 /// Goes through the domains, and with each through no technique, each one alone, and random sets of them.
-fn flags(seed: u64) -> String {
+pub fn flags(seed: u64) -> String {
     let domains = [Settings::domain_names(), vec!["interval+congruence", "zone+affine"]].concat();
     let domain = domains[seed as usize % domains.len()];
     let mut random = fastrand::Rng::with_seed(seed);
