@@ -1,5 +1,6 @@
 //! A flat half matrix of one kind of word.
 
+use super::aligned::Aligned;
 use super::limit::Limit;
 use super::word::{Overflow, Word};
 
@@ -9,12 +10,13 @@ use super::word::{Overflow, Word};
 #[derive(Clone, Debug)]
 pub(super) struct Cells<W> {
     pub(super) literals: usize,
-    pub(super) words: Vec<W>,
+    pub(super) words: Aligned<W>,
 }
 
 impl<W: Word> Cells<W> {
     pub(super) fn new(literals: usize) -> Self {
-        let mut cells = Cells { literals: 0, words: Vec::new() };
+        let mut cells =
+            Cells { literals: 0, words: Aligned::new(&[], Self::row_start(literals), &W::INFINITE) };
         cells.resize(literals);
         cells
     }
@@ -23,6 +25,12 @@ impl<W: Word> Cells<W> {
     pub(super) fn row_start(row: usize) -> usize {
         let (band, within) = (row / W::LANES, row % W::LANES);
         W::LANES * (band + 1) * (W::LANES / 2 * band + within)
+    }
+
+    /// The length of a row with its padding.
+    #[inline(always)]
+    pub(super) fn width(row: usize) -> usize {
+        (row / W::LANES + 1) * W::LANES
     }
 
     #[inline(always)]
@@ -47,8 +55,12 @@ impl<W: Word> Cells<W> {
     #[inline(always)]
     pub(super) fn set(&mut self, i: usize, j: usize, word: W) {
         self.words[Self::index(i, j)] = word;
-        // The two diagonal cells of a variable are both stored, and stay equal to zero.
-        debug_assert!(i != j);
+    }
+
+    /// A literal minus its negation is its double.
+    #[inline(always)]
+    pub(super) fn set_unary(&mut self, literal: usize, limit: &Limit) -> Result<(), Overflow> {
+        W::new(limit).map(|word| self.set(literal, literal ^ 1, word.plus(&word).min(W::INFINITE)))
     }
 
     /// The cells that relate literal `i` to those of earlier variables.
@@ -69,7 +81,14 @@ impl<W: Word> Cells<W> {
         source: &Cells<S>,
         places: &[(usize, usize)],
     ) -> Result<(), Overflow> {
-        for (count, &(from, to)) in places.iter().enumerate() {
+        // Two states of one loop mostly list their variables alike, and whole rows can be copied.
+        let alike = places.iter().zip(0..).take_while(|(place, at)| **place == (*at, *at)).count();
+        for i in 0..2 * alike {
+            for (cell, word) in self.row_mut(i).iter_mut().zip(source.row(i)) {
+                *cell = W::new(&word.limit())?;
+            }
+        }
+        for (count, &(from, to)) in places.iter().enumerate().skip(alike) {
             for &(other_from, other_to) in &places[..count] {
                 for (a, b) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                     let word = source.get(2 * from + a, 2 * other_from + b);

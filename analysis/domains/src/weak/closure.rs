@@ -6,9 +6,10 @@
 
 use std::sync::Arc;
 
-use super::graph::{Block, Graph, Literal};
+use super::graph::{Block, Graph, Literal, Slot};
 use super::limit::Limit;
-use super::matrix::Matrix;
+use super::matrix::{Matrix, with_cells};
+use super::word::Word;
 
 /// The constraints have no solution. The graph is left in no useful state.
 #[derive(Debug)]
@@ -17,33 +18,52 @@ pub(super) struct Empty;
 /// Integers and reals in one block can round each other down for as long as their bounds are apart.
 const MAX_ROUNDINGS: usize = 8;
 
+impl Slot {
+    /// Whole numbers stay in registers: this is the inner loop of every unary update.
+    #[inline(always)]
+    fn lower(&mut self, negated: bool, limit: &Limit) -> Result<bool, Empty> {
+        match (self.limits.get_disjoint_mut([usize::from(negated), usize::from(!negated)]), limit) {
+            (_, Limit::Infinite) => Ok(false),
+            (Ok([Limit::Whole(own), _]), Limit::Whole(new)) if *own <= *new => Ok(false),
+            (Ok([Limit::Whole(own), Limit::Whole(opposite)]), Limit::Whole(new)) => {
+                *own = *new;
+                if new.saturating_add(*opposite) < 0 { Err(Empty) } else { Ok(true) }
+            }
+            _ => self.lower_exactly(negated, limit),
+        }
+    }
+
+    fn lower_exactly(&mut self, negated: bool, limit: &Limit) -> Result<bool, Empty> {
+        let own = &mut self.limits[usize::from(negated)];
+        if limit >= own {
+            return Ok(false);
+        }
+        *own = if self.var.is_integer() { limit.rounded() } else { limit.clone() };
+        if self.limits[0].plus(&self.limits[1]) < Limit::ZERO { Err(Empty) } else { Ok(true) }
+    }
+}
+
 impl Graph {
     /// Records `literal <= limit` without its consequences, and tells whether that was news.
     pub(super) fn lower(&mut self, literal: Literal, limit: &Limit) -> Result<bool, Empty> {
-        let limit = if literal.var.is_integer() { limit.rounded() } else { limit.clone() };
-        if limit >= *self.unary(literal) {
-            return Ok(false);
-        }
-        let limits = &mut self.slot_mut(literal.var).limits;
-        limits[usize::from(literal.negated)] = limit;
-        if limits[0].plus(&limits[1]) < Limit::ZERO { Err(Empty) } else { Ok(true) }
+        if limit.is_finite() { self.slot_mut(literal.var).lower(literal.negated, limit) } else { Ok(false) }
     }
 
     /// Passes the unary bound of `literal` on to the rest of its block.
     fn spread(&mut self, literal: Literal) -> Result<(), Empty> {
         let Some((index, _)) = self.row(literal) else { return Ok(()) };
-        let block = Arc::clone(&self.blocks[index]);
         let mut pending: smallvec::SmallVec<[Literal; 4]> = smallvec::smallvec![literal];
         for _ in 0..=MAX_ROUNDINGS {
             let Some(source) = pending.pop() else { break };
             let (Some((_, column)), known) = (self.row(source), self.unary(source).clone()) else { break };
-            for row in (0..2 * block.vars.len()).filter(|row| row / 2 != column / 2) {
-                let (other, limit) =
-                    (Literal::at(&block.vars, row), block.matrix.get(row, column).plus(&known));
-                if limit.is_finite() && self.lower(other, &limit)? && *self.unary(other) != limit {
-                    pending.push(other);
+            with_cells!(&self.blocks[index].matrix, cells => for (slot, position) in residents(&mut self.slots, index) {
+                for (row, negated) in [(2 * position, false), (2 * position + 1, true)] {
+                    let limit = cells.get(row, column).limit().plus(&known);
+                    if position != column / 2 && slot.lower(negated, &limit)? && slot.limits[row % 2] != limit {
+                        pending.push(Literal { var: slot.var, negated });
+                    }
                 }
-            }
+            });
         }
         Ok(())
     }
@@ -83,18 +103,17 @@ impl Graph {
 
     /// Closes one block, in cubic time.
     pub(super) fn close(&mut self, index: usize) -> Result<(), Empty> {
-        let mut shared = Arc::new(Block { vars: Vec::new(), matrix: Matrix::new(0) });
-        std::mem::swap(&mut shared, &mut self.blocks[index]);
-        let block = Arc::make_mut(&mut shared);
+        let block = Arc::make_mut(&mut self.blocks[index]);
         // Unary bounds that fit in the matrix's words travel with it; the others follow one by one.
         let mut too_wide = Vec::new();
-        for (row, limit) in self.unaries(&block.vars).enumerate() {
-            if block.matrix.try_set(row, row ^ 1, &limit.plus(limit)).is_err() {
-                too_wide.push(Literal::at(&block.vars, row));
+        with_cells!(&mut block.matrix, cells => for (slot, position) in residents(&mut self.slots, index) {
+            for (row, limit) in (2 * position..).zip(&slot.limits) {
+                if cells.set_unary(row, limit).is_err() {
+                    too_wide.push(Literal::at(&block.vars, row));
+                }
             }
-        }
+        });
         block.matrix.close();
-        self.blocks[index] = shared;
         self.read_off(index)?;
         too_wide.into_iter().try_for_each(|literal| self.spread(literal))
     }
@@ -106,18 +125,26 @@ impl Graph {
         if mixed {
             round_integer_pairs(Arc::make_mut(&mut self.blocks[index]));
         }
-        let block = Arc::clone(&self.blocks[index]);
-        for row in 0..2 * block.vars.len() {
-            if block.matrix.get(row, row) < Limit::ZERO {
+        let mut lowered = Vec::new();
+        with_cells!(&self.blocks[index].matrix, cells => for (slot, position) in residents(&mut self.slots, index) {
+            if *cells.get(2 * position, 2 * position) < Word::ZERO {
                 return Err(Empty);
             }
-            let (literal, double) = (Literal::at(&block.vars, row), block.matrix.get(row, row ^ 1));
-            if double.is_finite() && self.lower(literal, &double.halved(literal.var.is_integer()))? && mixed {
-                self.spread(literal)?;
+            for (row, negated) in [(2 * position, false), (2 * position + 1, true)] {
+                if slot.lower(negated, &cells.get(row, row ^ 1).limit().halved(slot.var.is_integer()))? && mixed {
+                    lowered.push(Literal { var: slot.var, negated });
+                }
             }
-        }
-        Ok(())
+        });
+        lowered.into_iter().try_for_each(|literal| self.spread(literal))
     }
+}
+
+/// The slots of a block's variables, each with its position in the block.
+fn residents(slots: &mut [Slot], block: usize) -> impl Iterator<Item = (&mut Slot, usize)> {
+    slots
+        .iter_mut()
+        .filter_map(move |slot| slot.home.filter(|home| home.0 == block).map(|home| (slot, home.1)))
 }
 
 /// A path through a real can give two integers a strict or fractional bound.

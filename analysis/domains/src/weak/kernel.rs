@@ -2,14 +2,12 @@
 //!
 //! After Banterle and Giacobazzi, "A fast implementation of the octagon abstract domain on graphics
 //! hardware": each step updates the whole matrix from two vectors, with no dependence between cells.
+#![allow(unsafe_code)]
 
-use smallvec::{SmallVec, smallvec};
-
+use super::aligned::Aligned;
 use super::cells::Cells;
+use super::lanes::{self, Pair};
 use super::word::{Overflow, Word};
-
-/// One word for each literal, padded like the longest row.
-type Vector<W> = SmallVec<[W; 32]>;
 
 pub(super) enum Task<'a, W> {
     /// Floyd and Warshall's shortest paths. Stops early at a negative cycle, which shows on the diagonal.
@@ -21,7 +19,6 @@ pub(super) enum Task<'a, W> {
 }
 
 /// After an overflow the cells are still sound, and the task can be run again on wider words.
-#[allow(unsafe_code)]
 pub(super) fn run<W: Word>(cells: &mut Cells<W>, task: Task<W>) -> Result<(), Overflow> {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx512f") {
@@ -37,98 +34,145 @@ pub(super) fn run<W: Word>(cells: &mut Cells<W>, task: Task<W>) -> Result<(), Ov
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx512f")]
 fn run_avx512<W: Word>(cells: &mut Cells<W>, task: Task<W>) -> Result<(), Overflow> {
-    run_portable(cells, task)
+    // SAFETY: this function runs only where the feature is present.
+    perform(cells, task, |band, rows, columns| unsafe { W::lower_avx512(band, rows, columns) })
 }
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2")]
 fn run_avx2<W: Word>(cells: &mut Cells<W>, task: Task<W>) -> Result<(), Overflow> {
-    run_portable(cells, task)
+    // SAFETY: this function runs only where the feature is present.
+    perform(cells, task, |band, rows, columns| unsafe { W::lower_avx2(band, rows, columns) })
 }
 
-#[inline(always)]
 fn run_portable<W: Word>(cells: &mut Cells<W>, task: Task<W>) -> Result<(), Overflow> {
-    let length = cells.literals.next_multiple_of(W::LANES);
-    let mut vectors: [Vector<W>; 4] = std::array::from_fn(|_| smallvec![W::INFINITE; length]);
-    let [p, q, p_mirror, q_mirror] = vectors.each_mut().map(|vector| &mut vector[..]);
-    match task {
-        Task::Close => {
-            for pivot in (0..cells.literals).step_by(2) {
-                if *cells.get(pivot, pivot) < W::ZERO {
+    perform(cells, task, lanes::lower)
+}
+
+/// Each step finds two vectors `p` and `q` over the literals, and lowers each cell `(i, j)` to
+/// `q[i ^ 1] + p[j]` and to `p[i ^ 1] + q[j]`.
+#[inline(always)]
+fn perform<W: Word>(
+    cells: &mut Cells<W>,
+    task: Task<W>,
+    lower: impl Fn(&mut [W], Pair<W>, Pair<W>),
+) -> Result<(), Overflow> {
+    let (literals, words) = (cells.literals, &mut cells.words[..]);
+    let length = literals.next_multiple_of(W::LANES);
+    let mut storage = Aligned::new(&[], 3 * length, &W::INFINITE);
+    let (p, rest) = storage.split_at_mut(length);
+    let (q, unused) = rest.split_at_mut(length);
+    for pivot in (0..if matches!(task, Task::Close) { literals } else { 1 }).step_by(2) {
+        // The lengths of the ways from the origin of `p` to that of `q`, and back.
+        let (mut there, mut back) = (W::INFINITE, W::INFINITE);
+        match &task {
+            Task::Close => {
+                whole_rows(words, pivot, literals, [p, q]);
+                if p[pivot] < W::ZERO {
                     break;
                 }
-                column(cells, pivot, p);
-                column(cells, pivot + 1, q);
-                let (down, up) = (p[pivot + 1].clone(), q[pivot].clone());
-                for (p, q) in p.iter_mut().zip(q.iter_mut()) {
-                    (*p, *q) = (q.plus(&down).min(p.clone()), p.plus(&up).min(q.clone()));
-                }
-                relax(cells, p, q, p_mirror, q_mirror)?;
+                (there, back) = (p[pivot + 1].clone(), q[pivot].clone());
             }
-            return Ok(());
+            Task::Link { plus, minus, weight } => {
+                whole_rows(words, *minus, literals, [p, unused]);
+                whole_rows(words, plus ^ 1, literals, [q, unused]);
+                p.iter_mut().for_each(|word| *word = word.plus(weight).min(W::INFINITE));
+            }
+            Task::Strengthen(unary) => {
+                unary.iter().enumerate().for_each(|(i, word)| p[i ^ 1] = word.clone());
+                q.clone_from_slice(p);
+            }
         }
-        Task::Link { plus, minus, weight } => {
-            column(cells, plus, p);
-            column(cells, minus ^ 1, q);
-            p.iter_mut().for_each(|word| *word = word.plus(&weight));
-        }
-        Task::Strengthen(unary) => {
-            p[..unary.len()].clone_from_slice(unary);
-            q.clone_from_slice(p);
-        }
-    }
-    relax(cells, p, q, p_mirror, q_mirror)
-}
-
-/// The bounds on each literal minus literal `j`.
-#[inline(always)]
-fn column<W: Word>(cells: &Cells<W>, j: usize, into: &mut [W]) {
-    let stored = cells.row(j ^ 1);
-    mirror(stored, into);
-    for (i, word) in into[..cells.literals].iter_mut().enumerate().skip(stored.len()) {
-        *word = cells.words[Cells::<W>::row_start(i) + j].clone();
-    }
-}
-
-/// Swaps each literal with its negation.
-#[inline(always)]
-fn mirror<W: Word>(from: &[W], into: &mut [W]) {
-    for (into, from) in into.as_chunks_mut::<2>().0.iter_mut().zip(from.as_chunks::<2>().0) {
-        *into = [from[1].clone(), from[0].clone()];
-    }
-}
-
-/// Lowers each cell `(i, j)` to `p[i] + q[j ^ 1]` and to `q[i] + p[j ^ 1]`.
-#[inline(always)]
-fn relax<W: Word>(
-    cells: &mut Cells<W>,
-    p: &mut [W],
-    q: &mut [W],
-    p_mirror: &mut [W],
-    q_mirror: &mut [W],
-) -> Result<(), Overflow> {
-    if !p.iter_mut().zip(q.iter_mut()).fold(true, |fits, (p, q)| fits & p.settle() & q.settle()) {
-        return Err(Overflow);
-    }
-    mirror(p, p_mirror);
-    mirror(q, q_mirror);
-    let mut rest = &mut cells.words[..];
-    for (i, (p, q)) in p.iter().zip(q.iter()).take(cells.literals).enumerate() {
-        let row;
-        (row, rest) = rest.split_at_mut((i / W::LANES + 1) * W::LANES);
-        if p.is_finite() || q.is_finite() {
-            relax_row(row, p, q_mirror, q, p_mirror);
+        combine(p, q, there, back)?;
+        for first in (0..literals).step_by(W::LANES) {
+            let (rows, width) = (first..literals.min(first + W::LANES), Cells::<W>::width(first));
+            let band = &mut words[Cells::<W>::row_start(first)..][..rows.len() * width];
+            lower(band, [&p[rows.clone()], &q[rows]], [&p[..width], &q[..width]]);
         }
     }
     Ok(())
 }
 
+/// The bounds on `literal`, and on its negation, minus each literal.
 #[inline(always)]
-fn relax_row<W: Word>(row: &mut [W], a: &W, after_a: &[W], b: &W, after_b: &[W]) {
-    let operands = after_a.chunks_exact(W::LANES).zip(after_b.chunks_exact(W::LANES));
-    for (row, (after_a, after_b)) in row.chunks_exact_mut(W::LANES).zip(operands) {
-        for lane in 0..W::LANES {
-            row[lane] = a.plus(&after_a[lane]).min(b.plus(&after_b[lane])).min(row[lane].clone());
+fn whole_rows<W: Word>(words: &[W], literal: usize, literals: usize, [own, other]: [&mut [W]; 2]) {
+    let (i, (p, q)) = (literal & !1, if literal.is_multiple_of(2) { (own, other) } else { (other, own) });
+    let mut width = Cells::<W>::width(i);
+    let (stored, mut later) = words[Cells::<W>::row_start(i)..].split_at(2 * width);
+    p[..width].clone_from_slice(&stored[..width]);
+    q[..width].clone_from_slice(&stored[width..]);
+    // Beyond the diagonal, the two rows are stored as columns.
+    let pairs =
+        p[i + 2..literals].as_chunks_mut::<2>().0.iter_mut().zip(q[i + 2..literals].as_chunks_mut::<2>().0);
+    for (row, (p, q)) in (i + 2..).step_by(2).zip(pairs) {
+        width = Cells::<W>::width(row);
+        let rows;
+        (rows, later) = later.split_at(2 * width);
+        let (upper, lower) = (&rows[i..i + 2], &rows[width + i..width + i + 2]);
+        (*p, *q) = ([lower[1].clone(), upper[1].clone()], [lower[0].clone(), upper[0].clone()]);
+    }
+}
+
+/// Lets each vector pass through the origin of the other, and checks that both can be operands.
+#[inline(always)]
+fn combine<W: Word>(p: &mut [W], q: &mut [W], there: W, back: W) -> Result<(), Overflow> {
+    for (p, q) in p.chunks_exact_mut(W::LANES).zip(q.chunks_exact_mut(W::LANES)) {
+        let mut fits = true;
+        for (p, q) in p.iter_mut().zip(q) {
+            let mut shorter = (there.plus(q).min(p.clone()), back.plus(p).min(q.clone()));
+            fits &= shorter.0.settle() & shorter.1.settle();
+            (*p, *q) = shorter;
+        }
+        if !fits {
+            return Err(Overflow);
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::limit::Limit;
+    use super::*;
+
+    type Runner<W> = fn(&mut Cells<W>, Task<W>) -> Result<(), Overflow>;
+
+    /// The portable loops, and those for each vector unit of this processor.
+    fn runners<W: Word>() -> Vec<Runner<W>> {
+        let mut all: Vec<Runner<W>> = vec![run_portable, run];
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") {
+            // SAFETY: the processor has the one feature that the function needs.
+            all.push(|cells, task| unsafe { run_avx2(cells, task) });
+        }
+        all
+    }
+
+    fn outcome<W: Word>(runner: Runner<W>, seed: u64) -> Vec<Limit> {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let literals = 2 * random.usize(2..20);
+        let mut word = |low: i128| W::new(&Limit::Whole(random.i128(low..1000))).expect("it is small");
+        let mut cells = Cells::new(literals);
+        for (i, j) in (0..literals).flat_map(|i| (0..i).map(move |j| (i, j))) {
+            if (i * j + seed as usize).is_multiple_of(5) {
+                cells.set(i, j, word(-5));
+            }
+        }
+        let unary: Vec<W> = (0..literals).map(|_| word(0)).collect();
+        for task in
+            [Task::Close, Task::Link { plus: 0, minus: 3, weight: word(-5) }, Task::Strengthen(&unary)]
+        {
+            runner(&mut cells, task).expect("the bounds are small");
+        }
+        (0..literals * literals).map(|at| cells.get(at / literals, at % literals).limit()).collect()
+    }
+
+    #[test]
+    fn every_vector_unit_and_word_gives_the_same_cells() {
+        for seed in 0..40 {
+            let exact = outcome::<Limit>(run_portable, seed);
+            assert!(runners::<i32>().into_iter().all(|runner| outcome(runner, seed) == exact), "seed {seed}");
+            assert!(runners::<i64>().into_iter().all(|runner| outcome(runner, seed) == exact), "seed {seed}");
         }
     }
 }

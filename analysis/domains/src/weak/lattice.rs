@@ -66,6 +66,7 @@ impl Graph {
                 self.shares(block)
                     || (self.satisfies::<i32>(block))
                         .or_else(|_| self.satisfies::<i64>(block))
+                        .or_else(|_| self.satisfies::<i128>(block))
                         .or_else(|_| self.satisfies::<Limit>(block))
                         .unwrap_or(false)
             })
@@ -109,6 +110,7 @@ impl Graph {
         for vars in changed.chunks(MAX_BLOCK).filter(|vars| vars.len() > 1) {
             (result.relate::<i32>(self, other, vars, merge))
                 .or_else(|_| result.relate::<i64>(self, other, vars, merge))
+                .or_else(|_| result.relate::<i128>(self, other, vars, merge))
                 .or_else(|_| result.relate::<Limit>(self, other, vars, merge))
                 .expect("exact numbers do not overflow");
         }

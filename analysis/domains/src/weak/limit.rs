@@ -1,6 +1,7 @@
 //! Exact upper bounds, quick for every machine integer.
 
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 use crate::{Bound, Num, Thresholds};
 
@@ -9,7 +10,7 @@ use crate::{Bound, Num, Thresholds};
 pub(super) enum Limit {
     Whole(i128),
     /// Strict, fractional or beyond `Whole`.
-    Other(Bound),
+    Other(Arc<Bound>),
     Infinite,
 }
 
@@ -17,13 +18,16 @@ impl Limit {
     pub(super) const ZERO: Limit = Limit::Whole(0);
 
     pub(super) fn new(value: Num, open: bool) -> Limit {
-        value.to_i128().filter(|_| !open).map_or_else(|| Limit::Other(Bound { value, open }), Limit::Whole)
+        value
+            .to_i128()
+            .filter(|_| !open)
+            .map_or_else(|| Limit::Other(Arc::new(Bound { value, open })), Limit::Whole)
     }
 
     pub(super) fn bound(&self) -> Option<Bound> {
         match self {
             Limit::Whole(value) => Some(Bound::closed((*value).into())),
-            Limit::Other(bound) => Some(bound.clone()),
+            Limit::Other(bound) => Some(Bound::clone(bound)),
             Limit::Infinite => None,
         }
     }
@@ -37,7 +41,7 @@ impl Limit {
         self.bound().map_or(Limit::Infinite, change)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn plus(&self, other: &Limit) -> Limit {
         match (self, other) {
             (Limit::Whole(a), Limit::Whole(b)) if let Some(sum) = a.checked_add(*b) => Limit::Whole(sum),
@@ -62,18 +66,21 @@ impl Limit {
     }
 
     /// The bound on a literal, given this one on its double.
+    #[inline(always)]
     pub(super) fn halved(&self, integer: bool) -> Limit {
         match self {
             Limit::Whole(value) if integer || value % 2 == 0 => Limit::Whole(value >> 1),
+            Limit::Infinite => Limit::Infinite,
             _ => self.over(&Num::int(2)),
         }
     }
 
     /// The tightest limit that admits the same integers.
+    #[inline]
     pub(super) fn rounded(&self) -> Limit {
         match self {
-            Limit::Other(Bound { value, open: true }) => Limit::new(value.ceil() - Num::ONE, false),
-            Limit::Other(Bound { value, .. }) => Limit::new(value.floor(), false),
+            Limit::Other(bound) if bound.open => Limit::new(bound.value.ceil() - Num::ONE, false),
+            Limit::Other(bound) => Limit::new(bound.value.floor(), false),
             _ => self.clone(),
         }
     }

@@ -3,12 +3,14 @@
 use super::cells::Cells;
 use super::kernel::{self, Task};
 use super::limit::Limit;
-use super::word::{Overflow, Word};
+use super::word::Word;
 
 #[derive(Clone, Debug)]
 pub(super) enum Matrix {
     Narrow(Cells<i32>),
     Wide(Cells<i64>),
+    /// For the bounds of 64-bit types.
+    Double(Cells<i128>),
     Exact(Cells<Limit>),
 }
 
@@ -18,6 +20,7 @@ macro_rules! with_cells {
         match $matrix {
             Matrix::Narrow($cells) => $body,
             Matrix::Wide($cells) => $body,
+            Matrix::Double($cells) => $body,
             Matrix::Exact($cells) => $body,
         }
     };
@@ -41,7 +44,8 @@ impl Matrix {
     fn promote(&mut self) {
         *self = match self {
             Matrix::Narrow(cells) => Matrix::Wide(cells.promoted()),
-            Matrix::Wide(cells) => Matrix::Exact(cells.promoted()),
+            Matrix::Wide(cells) => Matrix::Double(cells.promoted()),
+            Matrix::Double(cells) => Matrix::Exact(cells.promoted()),
             Matrix::Exact(_) => unreachable!("exact numbers do not overflow"),
         }
     }
@@ -53,11 +57,6 @@ impl Matrix {
 
     pub(super) fn set(&mut self, i: usize, j: usize, limit: &Limit) {
         widening_words!(self, cells => Word::new(limit).map(|word| cells.set(i, j, word)));
-    }
-
-    /// Like `set`, but refuses a limit that needs wider words.
-    pub(super) fn try_set(&mut self, i: usize, j: usize, limit: &Limit) -> Result<(), Overflow> {
-        with_cells!(self, cells => Word::new(limit).map(|word| cells.set(i, j, word)))
     }
 
     pub(super) fn resize(&mut self, variables: usize) {

@@ -6,11 +6,13 @@
 //! is at most the sum of two unary bounds) is taken when an entry is read, as in Jourdan's "Sparsity
 //! preserving algorithms for octagons".
 
+mod aligned;
 mod cells;
 mod closure;
 mod element;
 mod graph;
 mod kernel;
+mod lanes;
 mod lattice;
 mod limit;
 mod matrix;

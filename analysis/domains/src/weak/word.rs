@@ -5,13 +5,14 @@
 
 use std::fmt::Debug;
 
+use super::lanes::Lanes;
 use super::limit::Limit;
 
 /// A bound needs a wider word.
 #[derive(Debug)]
 pub(super) struct Overflow;
 
-pub(super) trait Word: Clone + Ord + Debug {
+pub(super) trait Word: Lanes + Clone + Ord + Debug {
     /// Rows are padded to a multiple of this many cells.
     const LANES: usize;
     const ZERO: Self;
@@ -76,6 +77,7 @@ macro_rules! machine_word {
 
 machine_word!(i32);
 machine_word!(i64);
+machine_word!(i128);
 
 impl Word for Limit {
     const LANES: usize = 2;

@@ -62,7 +62,7 @@ fn widening_comes_to_rest() {
 /// The constraints are enough to find an element's bounds again.
 #[test]
 fn constraints_say_all_that_is_known() {
-    let exact = holds_domains::registry::top("polyhedra+congruence").expect("the name is known");
+    let exact = holds_domains::registry::top("polyhedra+congruence+sign").expect("the name is known");
     for_each_domain(20, |name, source| {
         let a = source.sample().state;
         // A set cannot hold its own hull, and a modest domain ignores huge bounds.

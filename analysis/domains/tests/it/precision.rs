@@ -73,7 +73,7 @@ fn each_domain_proves_its_kind_of_fact() {
         ("octagon", "x + y <= 3; x <= y; z := x", "z <= 1"),
         ("octagon", "x < r; r < y; y <= s", "x + 1 <= s"),
         ("octagon", "z <= w; x <= y + z - w; w := ?", "x <= y"),
-        ("octagon", "c := w - l; -128 <= w; c + s <= 0; r := l - s", "-128 <= r"),
+        ("octagon", "-128 <= w; c := w - l; c + s <= 0; r := l - s", "-128 <= r"),
         ("octagon", "x <= y; z <= w; x := x + z - w", "x <= y"),
         ("octagon", "x <= y; x := 1 - x", "1 <= x + y"),
         ("interval+congruence", "v - 1 % 2; v <= 1002; w := v; v := ?", "w <= 1001"),
