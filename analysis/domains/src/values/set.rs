@@ -16,7 +16,7 @@ impl<const N: usize> Set<N> {
         let mut members: Vec<Num> = members.into_iter().collect();
         members.sort();
         members.dedup();
-        (!members.is_empty()).then(|| if members.len() > N { Set::Any } else { Set::Of(members) })
+        (!members.is_empty()).then_some(if members.len() > N { Set::Any } else { Set::Of(members) })
     }
 
     fn members(&self) -> Option<&[Num]> {

@@ -7,7 +7,7 @@ use super::graph::{Graph, Literal};
 use super::limit::Limit;
 use crate::{Linear, Num, Var};
 
-/// Longer forms are evaluated term by term.
+/// Longer forms are evaluated term by term, and longer tests are only checked.
 const MAX_PAIRED_TERMS: usize = 16;
 /// Longer tests and assignments give unary bounds only.
 const MAX_RELATED_TERMS: usize = 8;
