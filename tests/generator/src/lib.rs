@@ -1,5 +1,7 @@
 //! Seeded random programs for the tests of Holds.
 
+mod c;
 mod toy;
 
+pub use c::c_program;
 pub use toy::toy_program;

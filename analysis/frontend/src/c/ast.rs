@@ -98,7 +98,8 @@ pub(super) struct Definition {
     pub result: ObjectId,
     pub contract: Vec<Clause>,
     pub body: Body,
-    pub has_labels: bool,
+    /// A label or a `setjmp` may take control to earlier text.
+    pub jumps_back: bool,
 }
 
 pub(super) enum Body {

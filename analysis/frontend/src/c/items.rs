@@ -12,16 +12,16 @@ pub(super) fn assemble(mut functions: Vec<(usize, Lowered)>, mut problems: Vec<P
     functions.sort_by_key(|(start, _)| *start);
     problems.sort_by_key(|problem| (problem.severity != Severity::Error, problem.span.start));
     problems.dedup();
-    problems.truncate(limits::PROBLEMS);
+    let errors = problems.partition_point(|problem| problem.severity == Severity::Error);
+    problems.drain(errors.min(limits::PROBLEMS)..errors);
     let mut loose = Vec::new();
     for problem in problems {
         let span = problem.span.clone();
-        let relative = |start: usize| Problem { span: span.start - start..span.end - start, ..problem };
+        let relative =
+            |start: usize| Problem { span: span.start - start..span.end - start, ..problem.clone() };
         let before = functions.partition_point(|(start, _)| *start <= span.start);
         match functions[..before].last_mut() {
-            Some((start, lowered))
-                if span.end <= *start + lowered.length && lowered.map.name != lowered.map.body =>
-            {
+            Some((start, lowered)) if span.end <= *start + lowered.length && takes(lowered, &problem) => {
                 lowered.problems.push(relative(*start));
             }
             _ => {
@@ -33,6 +33,12 @@ pub(super) fn assemble(mut functions: Vec<(usize, Lowered)>, mut problems: Vec<P
     functions.append(&mut loose);
     functions.sort_by_key(|(start, _)| *start);
     functions.into_iter().map(|(start, lowered)| Item { start, lowered: lowered.into() }).collect()
+}
+
+/// A function from a header shares its `#include` with others, and one with an error has no checks.
+fn takes(lowered: &Lowered, problem: &Problem) -> bool {
+    lowered.map.name != lowered.map.body
+        && (problem.severity == Severity::Note || lowered.map.checks.is_empty())
 }
 
 /// Gives each item that is as it was, and each graph that is, the `Arc` that it had.

@@ -1,18 +1,21 @@
 //! Sizes past which the input is refused, or no longer followed in detail.
 
-pub(super) const FILE_BYTES: usize = 32 << 20;
-/// Tokens read from headers or made by macros, in all.
+pub(super) const FILE_BYTES: usize = 16 << 20;
+/// Tokens read from the file and its headers or made by macros, in all.
 pub(super) const PREPROCESSED_TOKENS: usize = 4_000_000;
 /// Macro calls within the arguments of macro calls, and headers within headers.
 pub(super) const PREPROCESSOR_DEPTH: usize = 200;
-pub(super) const TOKEN_BYTES: usize = 1 << 20;
+pub(super) const TOKEN_BYTES: usize = 1 << 16;
 pub(super) const BRACKET_DEPTH: usize = 500;
 /// The depth of a syntax tree, which a chain of operators adds to.
 pub(super) const TREE_DEPTH: usize = 2000;
 /// Pointers, arrays and structs within each other.
 pub(super) const TYPE_DEPTH: usize = 64;
+/// Errors that are reported.
 pub(super) const PROBLEMS: usize = 100;
 /// A struct with more integer fields is not modelled.
 pub(super) const FIELDS: usize = 256;
+/// Of more declarations in scope, only the latest are shown.
+pub(super) const VISIBLE: usize = 512;
 /// An array with more initial values starts unknown.
 pub(super) const INITIAL_VALUES: usize = 1024;

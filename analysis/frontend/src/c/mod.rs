@@ -27,7 +27,7 @@ use ropey::Rope;
 use tree_sitter::InputEdit;
 
 use self::preprocess::Preprocessed;
-use crate::{Item, Source};
+use crate::{Item, Severity, Source};
 
 /// The widths of `long` and of pointers.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
@@ -85,7 +85,11 @@ impl File {
         };
         let code = syntax::Code::new(&tokens);
         let positions = positions::Positions { code: &code, text };
-        let (mut program, refusals) = resolve::resolve(&code, gaps, self.options.data_model, cancel)?;
+        let errors = problems.iter().filter(|problem| problem.severity == Severity::Error);
+        let mut errors: Vec<_> = errors.map(|problem| problem.span.start).collect();
+        errors.sort_unstable();
+        let (mut program, refusals) =
+            resolve::resolve(&code, gaps, &errors, self.options.data_model, cancel)?;
         problems.extend(refusals.into_iter().map(|refusal| positions.problem(refusal)));
         let memory = memory::Memory::analyse(&mut program, cancel)?;
         let functions = lower::lower(&program, &memory, positions, cancel)?;

@@ -91,7 +91,7 @@ pub(super) fn text_at(tokens: &[Token], index: usize) -> &str {
 pub(super) fn spell(tokens: &[Token]) -> String {
     let mut text = String::new();
     for token in tokens {
-        if token.spaced && !text.is_empty() {
+        if (token.spaced || token.starts_line) && !text.is_empty() {
             text.push(' ');
         }
         text.push_str(&token.text);

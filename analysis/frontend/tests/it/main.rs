@@ -1,4 +1,6 @@
 //! The tests of the front ends.
 
+mod c;
 mod print;
+mod promises;
 mod toy;

@@ -2,6 +2,7 @@
 
 mod certificates;
 mod counterexamples;
+mod gcc;
 mod interpreter;
 mod slices;
 mod soundness;

@@ -25,7 +25,10 @@ impl<'a> Lowerer<'a> {
             (Builtin::Assert, [claim], _) => self.assertion(claim),
             (Builtin::Assume, [condition], _) => {
                 let test = self.test(condition);
-                self.at = self.branch(test).0;
+                match test.as_whole() {
+                    Some(condition) => self.assume(condition.clone()),
+                    None => self.at = self.branch(test).0,
+                }
             }
             (Builtin::Abs, [operand], Some(ty)) => {
                 let Int { expr, range } = self.integer(operand);

@@ -30,7 +30,7 @@ impl<'a> Lowerer<'a> {
         }
         self.emit(Action::Skip);
         self.frame.function.body = self.at;
-        definition.parameters.iter().for_each(|own| self.note_variable(*own, objects[*own].at));
+
         self.note_contract();
         self.frame.objects.clone().into_iter().for_each(|object| self.set_first_value(object));
         if self.unit.memory.main == Some(self.routine) && self.unit.program.constructors {
@@ -39,6 +39,7 @@ impl<'a> Lowerer<'a> {
         if self.look_around() {
             self.emit(Action::Skip);
         }
+        definition.parameters.iter().for_each(|own| self.note_variable(*own, objects[*own].at));
     }
 
     fn note_contract(&mut self) {

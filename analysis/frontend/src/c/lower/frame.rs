@@ -1,6 +1,6 @@
 //! A function's variables and its interface: globals and referents become extra parameters and results.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use holds_domains::{Num, Var};
 use holds_program::{ArrayId, Comparison, Cond, Expr, Function, Parameter, Role, Type};
@@ -31,6 +31,8 @@ pub(super) struct Frame {
     pub slots: BTreeMap<Cell, Slot>,
     /// Where the values that cells had on entry stay.
     pub on_entry: BTreeMap<Cell, Slot>,
+    /// Flattened arrays, whose elements C does not write as `name[i]`.
+    pub unnameable: BTreeSet<Cell>,
     /// One for each of the function's parameters.
     pub inputs: Vec<Cell>,
     /// One for each of the function's results.
@@ -81,7 +83,7 @@ impl Frame {
             if own.storage == Storage::Parameter && !shape.lengths.is_empty() {
                 continue;
             }
-            let slot = self.add_slot(unit, object, shape);
+            let slot = self.add_slot(unit, (object, position), shape);
             match slot {
                 Slot::Array(array) => {
                     self.function.parameters.push(Parameter::Array(array));
@@ -107,7 +109,7 @@ impl Frame {
     fn add_outputs(&mut self, unit: Unit, object: ObjectId) {
         for (position, shape) in unit.memory.cells(unit.program, object).iter().enumerate() {
             if shape.lengths.is_empty()
-                && let Slot::Var(var) = self.add_slot(unit, object, shape)
+                && let Slot::Var(var) = self.add_slot(unit, (object, position), shape)
             {
                 self.function.results.push(var);
                 self.outputs.push((object, position));
@@ -130,7 +132,7 @@ impl Frame {
                     self.on_entry.insert(cell, slot.clone());
                     slot
                 }
-                _ => self.add_slot(unit, object, shape),
+                _ => self.add_slot(unit, (object, position), shape),
             };
             self.slots.insert(cell, slot);
         }
@@ -140,14 +142,15 @@ impl Frame {
     pub fn add_local(&mut self, unit: Unit, object: ObjectId) {
         if !self.slots.contains_key(&(object, 0)) {
             for (position, shape) in unit.memory.cells(unit.program, object).iter().enumerate() {
-                let slot = self.add_slot(unit, object, shape);
+                let slot = self.add_slot(unit, (object, position), shape);
                 self.slots.insert((object, position), slot);
             }
         }
     }
 
-    fn add_slot(&mut self, unit: Unit, object: ObjectId, shape: &Shape) -> Slot {
-        let (object, ty) = (&unit.program.objects[object], Type::Machine(shape.ty));
+    fn add_slot(&mut self, unit: Unit, cell: Cell, shape: &Shape) -> Slot {
+        self.unnameable.extend((!shape.nameable).then_some(cell));
+        let (object, ty) = (&unit.program.objects[cell.0], Type::Machine(shape.ty));
         let name = match (object.storage, shape.path.strip_prefix('.')) {
             (Storage::Referent, Some(field)) => format!("{}->{field}", object.name),
             (Storage::Referent, None) if shape.lengths.is_empty() => format!("*{}", object.name),

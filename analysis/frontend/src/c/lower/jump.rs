@@ -97,7 +97,7 @@ impl<'a> Lowerer<'a> {
         self.jumps.breaks.push(after);
         self.jumps.cases.push(Vec::new());
         self.dead_end();
-        self.statement(body);
+        self.step(body);
         self.fall_into(after);
         self.jumps.breaks.pop();
         let mut cases = self.jumps.cases.pop().unwrap_or_default();

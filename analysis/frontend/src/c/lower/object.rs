@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use holds_domains::Var;
-use holds_program::{Action, Binary, CheckKind, Expr};
+use holds_domains::{Num, Var};
+use holds_program::{Action, Binary, CheckKind, Expr, IntType};
 use rustc_hash::FxHashSet;
 
 use super::Lowerer;
+use super::arithmetic::Int;
 use super::frame::{Cell, Slot};
 use crate::VariableSite;
 use crate::c::ast::{self, Initial, Object, ObjectId, Storage};
@@ -28,12 +29,13 @@ impl<'a> Lowerer<'a> {
     /// The variables that can be named, of those that the slots hold.
     pub(super) fn nameable(&self, slots: &BTreeMap<Cell, Slot>) -> Vec<Var> {
         let (program, mut names, mut vars) = (self.unit.program, FxHashSet::default(), Vec::new());
-        for &id in self.scope.iter().rev() {
+        for &id in self.scope.iter().rev().take(limits::VISIBLE) {
             let object = &program.objects[id];
             if object.storage != Storage::Hidden && names.insert(&object.name) {
-                let shapes = program.types.cells(&object.ty);
-                let cells = (0..shapes.len()).filter(|position| shapes[*position].nameable);
-                vars.extend(cells.filter_map(|position| self.frame.var(slots.get(&(id, position))?)));
+                let cells = slots
+                    .range((id, 0)..(id + 1, 0))
+                    .filter(|(cell, _)| !self.frame.unnameable.contains(cell));
+                vars.extend(cells.filter_map(|(_, slot)| self.frame.var(slot)));
             }
         }
         vars.sort();
@@ -179,19 +181,15 @@ impl<'a> Lowerer<'a> {
 
     /// `pointer = malloc(..)`, for a pointer that is followed.
     pub(super) fn allocate(&mut self, object: ObjectId, sizes: &'a [ast::Expr], zeroed: bool) {
-        let factors: Vec<_> = sizes.iter().map(|size| self.bytes(size)).collect();
+        let types = &self.unit.program.types;
+        let element = types.cells(&self.unit.program.objects[object].ty)[0].ty.bits.div_ceil(8);
+        let factors = sizes.iter().map(|size| self.residue(size)).collect();
+        let length = elements(factors, types.word(false), element);
         self.frame.add_local(self.unit, object);
         if let Some(&Slot::Array(array)) = self.frame.slots.get(&(object, 0)) {
-            let element = self.unit.memory.cells(self.unit.program, object)[0].ty.bits.div_ceil(8);
-            let length = elements(factors, Expr::int(element.into()));
             self.emit(Action::NewArray { array, length, fill: zeroed.then(|| Expr::int(0)) });
             self.reveal(object, true);
         }
-    }
-
-    fn bytes(&mut self, size: &'a ast::Expr) -> Expr {
-        let word = self.unit.program.types.word(false);
-        self.integer(size).fitted(word).expr
     }
 
     pub(super) fn forget(&mut self, cells: Vec<Cell>, at: Extent, cause: &str) {
@@ -234,15 +232,23 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-/// The product of the factors over the size of an element.
-fn elements(mut factors: Vec<Expr>, element: Expr) -> Expr {
-    let count = factors.len();
-    if let Some(position) = factors.iter().position(|factor| *factor == element).filter(|_| count == 2) {
-        factors.remove(position);
-        return factors.remove(0);
-    }
-    match factors.into_iter().reduce(|left, right| Expr::binary(Binary::Mul, left, right)) {
-        Some(bytes) if element == Expr::int(1) => bytes,
-        bytes => Expr::binary(Binary::Quotient, bytes.unwrap_or(Expr::int(0)), element),
+/// How many elements fit in a number of bytes that is given as a product of values of `size_t`.
+fn elements(factors: Vec<Int>, word: IntType, element: u8) -> Expr {
+    let size = Expr::int(element.into());
+    match &factors[..] {
+        [count, each] | [each, count] if each.expr == size => count.clone().fitted(word).expr,
+        [Int { expr: Expr::Binary(Binary::Mul, left, right), range }]
+            if **left == size || **right == size =>
+        {
+            let count = Expr::clone(if **left == size { right } else { left });
+            let range = range.scaled(&Num::ratio(1, element.into()));
+            Int::new(count, range).fitted(IntType { bits: word.bits - element.ilog2() as u8, ..word }).expr
+        }
+        _ => {
+            let factors = factors.into_iter().map(|factor| factor.fitted(word).expr);
+            let bytes =
+                factors.reduce(|left, right| Expr::binary(Binary::Mul, left, right)).unwrap_or(Expr::int(0));
+            if element == 1 { bytes } else { Expr::binary(Binary::Quotient, bytes, size) }
+        }
     }
 }

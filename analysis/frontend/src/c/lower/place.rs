@@ -57,6 +57,9 @@ impl<'a> Lowerer<'a> {
                 Some((target, false)) => self.object(target),
                 Some((target, true)) => {
                     let array = self.object(target);
+                    if self.unit.memory.may_be_freed(self.unit.program, target, place.at.first) {
+                        self.check_pointer(place, pointer, position);
+                    }
                     self.element(array, &self.unit.program.objects[target].ty, place, [pointer, position])
                 }
                 None => {
@@ -86,11 +89,15 @@ impl<'a> Lowerer<'a> {
     /// An access whose bounds are not known.
     fn unchecked(&mut self, place: &ast::Expr, base: &ast::Expr, position: &'a ast::Expr) -> Place {
         self.discard(position);
+        self.check_pointer(place, base, position);
+        Place::Anywhere
+    }
+
+    fn check_pointer(&mut self, place: &ast::Expr, base: &ast::Expr, position: &ast::Expr) {
         let [base, offset] = [base, position].map(|part| self.unit.positions.operand(part));
         let pointer = if position.is_zero() { base } else { format!("{base} + {offset}") };
         let valid = self.doubt();
         self.check(CheckKind::Pointer, place.at, format!("\\valid({pointer})"), valid);
-        Place::Anywhere
     }
 
     fn element(

@@ -8,7 +8,7 @@ use crate::c::token::Extent;
 use crate::{LoopSite, StatementSite};
 
 /// For each branch of a statement: the end of its opening, and the node there.
-type Branches = Vec<(usize, NodeId)>;
+pub(super) type Branches = Vec<(usize, NodeId)>;
 
 impl<'a> Lowerer<'a> {
     pub(super) fn statement(&mut self, statement: &'a Statement) {
@@ -24,7 +24,7 @@ impl<'a> Lowerer<'a> {
         self.source = outer;
     }
 
-    fn step(&mut self, statement: &'a Statement) -> Branches {
+    pub(super) fn step(&mut self, statement: &'a Statement) -> Branches {
         match &statement.step {
             Step::Block(parts) => self.scoped(|this| parts.iter().for_each(|part| this.statement(part))),
             Step::Parts(parts) => parts.iter().for_each(|part| drop(self.step(part))),

@@ -62,7 +62,7 @@ impl Effects {
         effects.promised = effects.own.clone();
         match &definition.body {
             Body::Known(body) => body.expressions(None, &mut |expr, from| {
-                effects.add(walker, expr, if definition.has_labels { 0 } else { from }, exposed);
+                effects.add(walker, expr, if definition.jumps_back { 0 } else { from }, exposed);
             }),
             Body::Refused | Body::Absent => effects.reach = Reach::World,
         }

@@ -118,6 +118,7 @@ impl<'a> Walker<'a> {
         let bare = pointer.without_conversions();
         match (&bare.form, self.target(bare)) {
             (_, Some(target)) => Some(Some(self.whole(target))),
+            (Form::Const(value), _) if value.is_zero() => Some(None),
             (Form::Address(place), _) => {
                 self.root(place, operands).map(|root| Some(self.whole(root?.object)))
             }
@@ -154,9 +155,13 @@ impl<'a> Walker<'a> {
                 write(self.root(target, &mut operands), report);
                 operands.push(value);
             }
-            Form::Convert(inner) | Form::Not(inner) | Form::Old(inner) => operands.push(inner),
+            // To test a pointer does not let it escape.
+            Form::Not(inner) => operands.extend(self.target(inner).is_none().then_some(&**inner)),
+            Form::Compare(_, left, right) => {
+                operands.extend([&**left, &**right].into_iter().filter(|side| self.target(side).is_none()))
+            }
+            Form::Convert(inner) | Form::Old(inner) => operands.push(inner),
             Form::Arithmetic(_, left, right)
-            | Form::Compare(_, left, right)
             | Form::And(left, right)
             | Form::Or(left, right)
             | Form::Comma(left, right) => operands.extend([&**left, &**right]),
@@ -170,13 +175,16 @@ impl<'a> Walker<'a> {
                 operands.extend(arguments.iter().enumerate().filter(by_value).map(|(_, argument)| argument));
                 report(Event::Call(*callee, arguments));
             }
-            Form::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, &mut operands, report),
+            Form::Builtin(builtin, arguments) => {
+                self.builtin(expr, *builtin, arguments, &mut operands, report)
+            }
         }
         operands
     }
 
     fn builtin(
         self,
+        whole: &Expr,
         builtin: Builtin,
         arguments: &'a [Expr],
         operands: &mut Vec<&'a Expr>,
@@ -187,6 +195,9 @@ impl<'a> Walker<'a> {
                 Builtin::Reads => drop(self.pointed(argument, operands)),
                 Builtin::Scans if position > 0 => write(self.pointed(argument, operands), report),
                 Builtin::Fills if position > 0 => drop(self.pointed(argument, operands)),
+                Builtin::Fills if whole.ty == Type::Void || whole.ty.is_integer() => {
+                    write(self.pointed(argument, operands), report)
+                }
                 Builtin::Fills => {
                     write(self.pointed(argument, &mut Vec::new()), report);
                     operands.push(argument);

@@ -10,7 +10,7 @@ use holds_program::{Cancel, Cancelled};
 
 pub(super) use self::effects::Effects;
 pub(super) use self::events::{Event, Reach, Root, Walker, reach};
-use super::ast::{ObjectId, Program, RoutineId, Storage};
+use super::ast::{ObjectId, Program, Routine, RoutineId, Storage};
 use super::types::{Length, Shape};
 
 /// Whole-file facts. The vectors are indexed by `ObjectId` or by `RoutineId`.
@@ -83,6 +83,11 @@ impl Memory {
         }
     }
 
+    pub fn may_be_freed(&self, program: &Program, object: ObjectId, token: usize) -> bool {
+        program.objects[object].storage == Storage::Allocated
+            && self.reaches(program, Reach::Pointers, object, token)
+    }
+
     pub fn is_exposed(&self, object: ObjectId) -> bool {
         self.exposed_from[object].is_some()
     }
@@ -108,7 +113,7 @@ impl Memory {
 }
 
 fn internal(program: &Program, main: Option<RoutineId>) -> Vec<bool> {
-    let judged_by_calls = |(id, routine): (RoutineId, &super::ast::Routine)| {
+    let judged_by_calls = |(id, routine): (RoutineId, &Routine)| {
         let no_contract =
             routine.definition.as_ref().is_some_and(|definition| definition.contract.is_empty());
         !routine.address_taken && main.map_or(routine.is_static && no_contract, |main| main != id)

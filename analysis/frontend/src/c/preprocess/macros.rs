@@ -87,7 +87,10 @@ impl<'a> Macros<'a> {
         self.spent += tokens;
         if self.spent > limits::PREPROCESSED_TOKENS || self.cancel.check().is_err() {
             let limit = limits::PREPROCESSED_TOKENS;
-            return over_limit(at, format!("macros and headers expand to more than {limit} tokens"));
+            return over_limit(
+                at,
+                format!("with its macros and headers, the file has more than {limit} tokens"),
+            );
         }
         Ok(())
     }
@@ -98,10 +101,11 @@ impl<'a> Macros<'a> {
         while let Some(mut token) = self.next(&mut input) {
             let replaceable = token.kind == Kind::Word && !token.frozen;
             match self.defined.get(&token.text).filter(|_| replaceable).cloned() {
-                Some(definition) if library::reserved(&token.text).is_none() => {
-                    if self.replace(&token, &definition, &mut input)? {
-                        continue;
-                    }
+                Some(definition)
+                    if library::reserved(&token.text).is_none()
+                        && self.replace(&token, &definition, &mut input)? =>
+                {
+                    continue;
                 }
                 _ if token.is("__LINE__") => {
                     token = Token::new(Kind::Number, &token.origin.line.to_string(), token.origin);
@@ -174,6 +178,8 @@ impl<'a> Macros<'a> {
                 }
                 "(" => depth += 1,
                 ")" => depth -= 1,
+                _ if token.kind == Kind::AnnotationStart => depth += 1,
+                _ if token.kind == Kind::AnnotationEnd => depth -= 1,
                 _ => {}
             }
             current.push(token);
@@ -185,7 +191,7 @@ impl<'a> Macros<'a> {
             used.arguments.push(Vec::new());
         }
         let given = used.arguments.len();
-        if given == count { Ok(()) } else { Err(format!("takes {count} arguments, not {given}")) }
+        if given == count { Ok(()) } else { Err(format!("is given {given} arguments, but takes {count}")) }
     }
 
     fn substitute(&mut self, body: &[Token], used: &mut Use) -> Limited<Vec<Token>> {
@@ -198,7 +204,7 @@ impl<'a> Macros<'a> {
             next += usize::from(pasted);
             let token = &body[next];
             let mut piece = self.piece(body, &mut next, pasted, used)?;
-            self.spend(piece.len() + 1, used.at)?;
+            self.spend(1 + piece.iter().map(|token| 1 + token.text.len() / 16).sum::<usize>(), used.at)?;
             if let Some(first) = piece.first_mut() {
                 first.spaced = token.spaced;
             }

@@ -61,10 +61,14 @@ pub(super) fn preprocess(
         depth: 0,
     };
     preprocessor.file(&tokenize(&standard::predefined(options)), None, Some(Origin::default()))?;
-    preprocessor.file(&tokenize(text), path, None)?;
+    let tokens = tokenize(text);
+    preprocessor.macros.spend(tokens.len(), Origin::default())?;
+    preprocessor.file(&tokens, path, None)?;
     preprocessor.flush()?;
     let mut output = preprocessor.output;
     output.problems.append(&mut preprocessor.macros.problems);
+    let packs = |call: &[Token]| call[0].is("_Pragma") && call[2].text.contains("pack");
+    output.gaps.packing |= output.tokens.windows(3).any(packs);
     Ok(output)
 }
 
@@ -95,7 +99,7 @@ impl Preprocessor<'_> {
         let mut open: Vec<Conditional> = Vec::new();
         let placed = |token: &Token| {
             let origin = site.map_or(token.origin, |site| Origin { line: token.origin.line, ..site });
-            Token { origin, spaced: token.spaced || token.starts_line && site.is_some(), ..token.clone() }
+            Token { origin, ..token.clone() }
         };
         for line in tokens.chunk_by(|_, next| !next.starts_line) {
             let active = open.last().is_none_or(|conditional| conditional.active);

@@ -165,6 +165,10 @@ impl<'a> Resolver<'a> {
         if let Some(comparison) = term::comparison(&operator) {
             return match &left.form {
                 Shape::Infix(_, earlier, middle) if term::comparison(&self.text(*earlier)).is_some() => {
+                    // The middle is used twice, so a chain within it would double the work at each level.
+                    if middle.at.range().any(|index| term::comparison(&self.text(index)).is_some()) {
+                        return unknown(at);
+                    }
                     let link = Form::Compare(comparison, self.term(middle).into(), second.into());
                     truth(Form::And(first.into(), truth(link).into()))
                 }

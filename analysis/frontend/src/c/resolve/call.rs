@@ -29,12 +29,17 @@ impl Resolver<'_> {
             return self.direct_call(routine, list, node.at);
         }
         let (builtin, ty) = self.behaviour(&token.text, routine);
+        self.body.sets_jump |= builtin == Builtin::SetJump;
         let arguments = match (&*token.text, builtin) {
             (library::ASSEMBLY_GOTO, _) => return Err(Refusal::unsupported(node.at, "`asm goto`")),
             (name, Builtin::Assert | Builtin::Assume | Builtin::Abs) if list.is_empty() => {
                 return Err(Refusal::error("type", node.at, format!("`{name}` needs an argument")));
             }
             (_, Builtin::Assert | Builtin::Assume) => vec![self.test(&list[0])?],
+            (_, Builtin::Allocates { .. }) => {
+                let size = Type::Int(self.program.types.word(false));
+                list.iter().map(|factor| Ok(convert(self.value(factor)?, &size))).collect::<Attempt<_>>()?
+            }
             (_, Builtin::Abs) => vec![convert(self.value(&list[0])?, &ty)],
             (name, _) => {
                 let may_be_macro =

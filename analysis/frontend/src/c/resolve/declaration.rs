@@ -62,14 +62,11 @@ impl Resolver<'_> {
         head: Extent,
     ) -> RoutineId {
         let text = self.text(name);
-        let id = match self.scopes.global(&text) {
-            Some(&Symbol::Routine(routine)) => routine,
-            _ => {
-                self.drafts.push(Draft::default());
-                self.program.routines.push(Routine::new(text.clone()));
-                self.program.routines.len() - 1
-            }
-        };
+        let id = *self.routine_ids.entry(text.clone()).or_insert_with(|| {
+            self.drafts.push(Draft::default());
+            self.program.routines.push(Routine::new(text.clone()));
+            self.program.routines.len() - 1
+        });
         self.scopes.link(text, Symbol::Routine(id));
         let marked = |names: &[&str]| {
             self.code.has_attribute(head.first..=head.first + 1, names)
@@ -81,7 +78,9 @@ impl Resolver<'_> {
         routine.never_returns |= specifiers.has("Noreturn") || marked(&["noreturn"]);
         routine.address_taken |= marked(&["constructor", "destructor"]);
         if let Type::Function(returns) = &declared.ty
-            && self.drafts[id].source.is_none_or(|source| source.body.is_none())
+            && self.drafts[id]
+                .source
+                .is_none_or(|source| source.body.is_none() && self.scopes.at_file_scope())
         {
             routine.returns = (**returns).clone();
         }
@@ -97,8 +96,8 @@ impl Resolver<'_> {
         end: usize,
     ) {
         let routine = self.routine(name, &declared, specifiers, Extent::new(node.at.first, end));
-        let reserved = library::reserved(&self.text(name)).is_some();
-        if let Some(contract) = self.annotations.remove(&node.at.first).filter(|_| !reserved) {
+        let binding = self.scopes.at_file_scope() && library::reserved(&self.text(name)).is_none();
+        if let Some(contract) = self.annotations.remove(&node.at.first).filter(|_| binding) {
             let draft = &mut self.drafts[routine];
             draft.contracts.push((contract, declared.parameters.clone()));
             if draft.source.is_none() {

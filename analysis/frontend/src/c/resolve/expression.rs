@@ -99,7 +99,7 @@ impl Resolver<'_> {
         let (form, ty) = match (self.scopes.find(&name).cloned(), &*name) {
             (Some(Symbol::Object(id)), _) => {
                 let object = &mut self.program.objects[id];
-                object.mentions += 1;
+                object.mentions += usize::from(!self.body.unevaluated);
                 (Form::Object(id), object.ty.unqualified().clone())
             }
             (Some(Symbol::Routine(id)), _) => {
@@ -235,7 +235,9 @@ impl Resolver<'_> {
         if let Some(ty) = node.field("type") {
             return self.type_name(ty);
         }
+        let outer = std::mem::replace(&mut self.body.unevaluated, true);
         let operand = self.expression(node.part("value")?)?;
+        self.body.unevaluated = outer;
         Ok(match operand.form {
             Form::Object(object) => self.program.objects[object].ty.clone(),
             _ => operand.ty,

@@ -15,6 +15,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
 use holds_program::{Cancel, Cancelled};
+use rustc_hash::FxHashMap;
 
 use self::scope::{Scopes, Symbol};
 use super::ast::{Body, Definition, Object, ObjectId, Program, RoutineId, Statement, Storage};
@@ -26,9 +27,11 @@ use super::types::{Type, Types};
 use super::{DataModel, library, limits};
 use crate::Severity;
 
+/// `errors` has the offsets, in order, at which the preprocessor failed.
 pub(super) fn resolve(
     code: &Code,
     gaps: Gaps,
+    errors: &[usize],
     model: DataModel,
     cancel: &Cancel,
 ) -> Result<(Program, Vec<Refusal>), Cancelled> {
@@ -47,6 +50,8 @@ pub(super) fn resolve(
         },
         scopes: Scopes::new(),
         drafts: Vec::new(),
+        routine_ids: FxHashMap::default(),
+        errors,
         reached: VecDeque::new(),
         annotations: code.annotations.clone(),
         refusals: Vec::new(),
@@ -66,11 +71,13 @@ pub(super) fn resolve(
 struct Resolver<'a> {
     code: &'a Code,
     gaps: Gaps,
+    errors: &'a [usize],
     parser: Parser<'a>,
     program: Program,
     scopes: Scopes,
     /// Indexed by `RoutineId`.
     drafts: Vec<Draft>,
+    routine_ids: FxHashMap<Rc<str>, RoutineId>,
     /// Functions whose bodies are yet to be resolved.
     reached: VecDeque<RoutineId>,
     /// Those that nothing has taken yet.
@@ -93,15 +100,22 @@ struct Draft {
     reached: bool,
 }
 
+/// The local pointers that have passed their first assignment at some point.
+type Aimed = Vec<ObjectId>;
+
 /// Where in a function's body the resolver is.
 #[derive(Default)]
 struct Context {
     result: Option<ObjectId>,
     loops: usize,
     /// The type that each enclosing `switch` compares in.
-    switches: Vec<Type>,
-    labels: Vec<Rc<str>>,
-    gotos: Vec<usize>,
+    switches: Vec<(Type, Aimed)>,
+    labels: FxHashMap<Rc<str>, Aimed>,
+    /// Each with the token of its label.
+    gotos: Vec<(usize, Aimed)>,
+    sets_jump: bool,
+    /// Within the operand of `sizeof`.
+    unevaluated: bool,
     /// While a local declarator is read: the statements that set its variable lengths.
     sizes: Option<Vec<Statement>>,
 }
@@ -197,7 +211,7 @@ impl Resolver<'_> {
             result,
             contract,
             body,
-            has_labels: !self.body.labels.is_empty(),
+            jumps_back: self.body.sets_jump || !self.body.labels.is_empty(),
         });
     }
 
@@ -213,16 +227,19 @@ impl Resolver<'_> {
         if self.code.has_attribute(braces.first + 1..=braces.end - 1, &["cleanup"]) {
             return Err(Refusal::unsupported(Extent::token(braces.first), "the `cleanup` attribute"));
         }
+        let [open, close] = [braces.first, braces.end - 1].map(|brace| self.code.tokens[brace].origin.span());
+        let next_error = self.errors.get(self.errors.partition_point(|error| *error < open.start));
+        if next_error.is_some_and(|error| *error < close.end) {
+            return Err(Refusal::note(
+                "syntax",
+                Extent::token(braces.first),
+                "a directive or a macro in it has an error",
+            ));
+        }
         let node = self.parse(braces, false)?;
         let body = self.statement(&node)?;
-        match self.body.gotos.iter().find(|label| !self.body.labels.contains(&self.text(**label))) {
-            Some(&label) => Err(Refusal::error(
-                "name",
-                Extent::token(label),
-                format!("there is no label `{}`", self.text(label)),
-            )),
-            None => Ok(body),
-        }
+        self.follow_gotos()?;
+        Ok(body)
     }
 
     fn finish(&mut self) {

@@ -33,6 +33,8 @@ impl Resolver<'_> {
         let mut specifiers = Specifiers { ty: Type::Void, words };
         let ty = self.type_specifier(node.part("type")?, &specifiers)?;
         let altered = self.code.has_attribute(node.at.first..=node.at.end, &["mode", "vector_size"]);
+        let altered =
+            altered || specifiers.has("typedef") && !matches!(ty, Type::Record(_)) && self.is_packed(node);
         specifiers.ty = match ty {
             _ if altered && node.kind != "function_definition" => Type::Unknown,
             ty if specifiers.has("volatile") || specifiers.has("Atomic") => Type::Volatile(ty.into()),
@@ -94,7 +96,7 @@ impl Resolver<'_> {
 
     /// Whether an attribute nearby may change the size of a type that is being defined.
     fn is_packed(&self, node: &Node) -> bool {
-        let around = node.at.first..=(node.at.end + 1).min(self.piece.end);
+        let around = node.at.first..=(node.at.end + 1).min(self.piece.end - 1);
         self.code.has_attribute(around, &["packed", "aligned", "align", "Alignas", "alignas"])
     }
 

@@ -2,9 +2,10 @@
 
 use holds_domains::Num;
 
-use super::Resolver;
 use super::operators::convert;
-use crate::c::ast::{Case, Expr, Form, Loop, Statement, Step};
+use super::{Aimed, Resolver};
+use crate::c::ast::{Case, Expr, Form, Loop, Program, Statement, Step};
+use crate::c::library::Builtin;
 use crate::c::problem::{Attempt, Refusal};
 use crate::c::syntax::Node;
 use crate::c::token::Extent;
@@ -70,7 +71,11 @@ impl Resolver<'_> {
             "declaration" => Step::Parts(self.declaration(node)?),
             "expression_statement" if node.children.is_empty() => Step::Parts(Vec::new()),
             "expression_statement" => {
-                let value = self.value(node.first()?)?;
+                let mut value = self.value(node.first()?)?;
+                if let Form::Builtin(Builtin::Fills, _) = value.form {
+                    // The pointer that it hands back goes nowhere.
+                    value.ty = Type::Void;
+                }
                 self.note_first_target(&value);
                 Step::Evaluate(value)
             }
@@ -92,7 +97,7 @@ impl Resolver<'_> {
             "continue_statement" if self.body.loops > 0 => Step::Continue,
             "continue_statement" => return misplaced("`continue` is not within a loop"),
             "goto_statement" => {
-                self.body.gotos.push(node.at.first + 1);
+                self.body.gotos.push((node.at.first + 1, self.aimed()));
                 Step::Goto(self.text(node.at.first + 1))
             }
             "function_definition" => {
@@ -132,34 +137,46 @@ impl Resolver<'_> {
     fn switch(&mut self, node: &Node) -> Attempt<Step> {
         let value = self.value(node.part("condition")?)?;
         let ty = if value.ty.is_integer() { value.ty.promoted() } else { Type::Unknown };
-        self.body.switches.push(ty.clone());
+        self.body.switches.push((ty.clone(), self.aimed()));
         let body = self.substatement(node.part("body")?)?;
         self.body.switches.pop();
         Ok(Step::Switch(convert(value, &ty), body.into()))
     }
 
     fn label(&mut self, node: &Node) -> Attempt<Statement> {
-        let at = Extent::token(node.at.first);
-        let step = if node.kind == "labeled_statement" {
+        let (at, aimed) = (Extent::token(node.at.first), self.aimed());
+        if node.kind == "labeled_statement" {
             let name = self.text(at.first);
-            if self.body.labels.contains(&name) {
+            if self.body.labels.insert(name.clone(), aimed).is_some() {
                 return Err(Refusal::error("name", at, format!("the label `{name}` is defined twice")));
             }
-            self.body.labels.push(name.clone());
-            Step::Label(name)
-        } else if self.body.switches.is_empty() {
-            return Err(Refusal::error("syntax", at, "this label is not within a `switch`"));
-        } else {
-            Step::Case(
-                node.field("value").map(|value| self.case(value)).transpose()?.unwrap_or(Case::Default),
-            )
-        };
-        // Control may now come here without passing a pointer's first assignment.
-        for local in self.scopes.locals() {
-            let object = &mut self.program.objects[local];
-            object.changes += usize::from(object.first_target.is_some());
+            return Ok(Statement { step: Step::Label(name), at });
         }
-        Ok(Statement { step, at })
+        let Some((_, at_switch)) = self.body.switches.last() else {
+            return Err(Refusal::error("syntax", at, "this label is not within a `switch`"));
+        };
+        note_jump(&mut self.program, at_switch, &aimed);
+        let case = node.field("value").map(|value| self.case(value)).transpose()?;
+        Ok(Statement { step: Step::Case(case.unwrap_or(Case::Default)), at })
+    }
+
+    fn aimed(&self) -> Aimed {
+        self.scopes.locals().filter(|local| self.program.objects[*local].first_target.is_some()).collect()
+    }
+
+    pub(super) fn follow_gotos(&mut self) -> Attempt<()> {
+        for (label, at_goto) in &self.body.gotos {
+            let name = self.text(*label);
+            let Some(at_label) = self.body.labels.get(&name) else {
+                return Err(Refusal::error(
+                    "name",
+                    Extent::token(*label),
+                    format!("there is no label `{name}`"),
+                ));
+            };
+            note_jump(&mut self.program, at_goto, at_label);
+        }
+        Ok(())
     }
 
     fn case(&mut self, node: &Node) -> Attempt<Case> {
@@ -167,7 +184,7 @@ impl Resolver<'_> {
             Some(low) if self.code.text(low.at.end) == "..." => [low, node.part("right")?],
             _ => [node, node],
         };
-        let ty = self.body.switches.last().cloned().unwrap_or(Type::Unknown);
+        let ty = self.body.switches.last().map_or(Type::Unknown, |(ty, _)| ty.clone());
         let [low, high]: [Attempt<Option<Num>>; 2] =
             ends.map(|end| Ok(convert(self.value(end)?, &ty).constant()));
         Ok(low?.zip(high?).map_or(Case::Unknown, |(low, high)| Case::Between(low, high)))
@@ -182,10 +199,21 @@ impl Resolver<'_> {
         let mut statements = self.block(node)?;
         self.body.sizes = sizes;
         let value = match statements.pop_if(|last| matches!(last.step, Step::Evaluate(_))) {
+            Some(Statement {
+                step: Step::Evaluate(value @ Expr { form: Form::Builtin(Builtin::Fills, _), .. }),
+                ..
+            }) => Expr { ty: Type::Unknown, ..value },
             Some(Statement { step: Step::Evaluate(value), .. }) => value,
             _ => Expr::implied(0, Type::Void),
         };
         let ty = value.ty.clone();
         Ok(Expr::new(Form::Block(statements.into(), value.into()), ty, node.at))
     }
+}
+
+/// A pointer whose first assignment is jumped over may point anywhere.
+fn note_jump(program: &mut Program, from: &Aimed, to: &Aimed) {
+    to.iter()
+        .filter(|pointer| !from.contains(pointer))
+        .for_each(|pointer| program.objects[*pointer].changes += 1);
 }

@@ -67,16 +67,20 @@ impl Code {
         let token = &input[next];
         let open = match (&*token.text, text_at(input, next + 1)) {
             ("__extension__" | "__cdecl" | "__stdcall" | "_Nonnull" | "_Nullable", _) => return next + 1,
-            ("_Static_assert" | "static_assert" | "_Pragma", "(") => return skip_group(input, next + 1),
+
             ("asm" | "__asm" | "__asm__", _) => return self.assembly(input, next),
-            ("__attribute__" | "__attribute" | "__declspec" | "_Alignas" | "alignas", "(") => next + 1,
-            ("[", "[") => next,
-            _ => {
-                self.tokens.push(token.clone());
-                return next + 1;
-            }
+            ("__attribute__" | "__attribute" | "__declspec" | "_Alignas" | "alignas", "(")
+            | ("_Static_assert" | "static_assert" | "_Pragma", "(") => Some(next + 1),
+            ("[", "[") if text_at(input, next + 2) != "[" => Some(next),
+            _ => None,
         };
-        let end = skip_group(input, open);
+        let Some(end) = open.and_then(|open| group_end(input, open)) else {
+            self.tokens.push(token.clone());
+            return next + 1;
+        };
+        if token.text.ends_with("_assert") {
+            return end;
+        }
         let words = input[next..end].iter().filter(|token| token.kind == Kind::Word);
         self.attributes.entry(self.tokens.len()).or_default().extend(words.map(|word| word.text.clone()));
         end
@@ -85,11 +89,10 @@ impl Code {
     /// Turns assembly into a call with the names in it as arguments, and drops a declarator's `asm` label.
     fn assembly(&mut self, input: &[Token], start: usize) -> usize {
         let open = start + 1 + input[start + 1..].iter().take(3).take_while(|t| t.kind == Kind::Word).count();
-        if text_at(input, open) != "(" {
+        let Some(end) = group_end(input, open).filter(|_| input[open].is("(")) else {
             self.tokens.push(input[start].clone());
             return start + 1;
-        }
-        let end = skip_group(input, open);
+        };
         let plain = open == start + 1 && input[open..end].iter().all(|token| !token.is(":"));
         if plain && self.tokens.last().is_some_and(|last| is_name(last) || last.is(")")) && !self.after_test()
         {
@@ -139,4 +142,11 @@ impl Code {
             }
         }
     }
+}
+
+/// Where a group ends that is to be set aside. One that is not closed soon is left for the parser to report.
+fn group_end(input: &[Token], open: usize) -> Option<usize> {
+    const LONGEST: usize = 1000;
+    let near = input.get(..open + LONGEST).unwrap_or(input);
+    Some(skip_group(near, open)).filter(|end| *end < near.len())
 }

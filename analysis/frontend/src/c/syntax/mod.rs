@@ -151,7 +151,7 @@ impl<'a> Parser<'a> {
     fn is_extension(&self, index: usize) -> bool {
         let code = self.code;
         match (code.text(index), code.text(index + 1)) {
-            ("goto", "*") | ("=" | "{" | "," | "(" | "?" | ":", "&&") | (":", "}") => true,
+            ("goto", "*") | ("=" | "{" | "," | "(" | "?" | ":", "&&") => true,
             ("switch", "(") => code.partner(index + 1).is_some_and(|close| code.text(close + 1) != "{"),
             ("_Generic" | "__label__" | "__auto_type" | "__real__" | "__imag__" | "_BitInt", _) => true,
             (word, _) => word.starts_with("__builtin_types") || word == "offsetof",

@@ -115,11 +115,11 @@ impl<'a> Renderer<'a> {
         match text {
             "(" | "[" | "{" => self.brackets.push(index),
             ")" | "]" | "}" => {
-                if self.brackets.pop().is_some_and(|open| open > 0 && self.is_typeof(open - 1)) {
-                    self.typed = true;
-                    return ") }";
-                }
+                self.typed = self.brackets.pop().is_some_and(|open| open > 0 && self.is_typeof(open - 1));
+                return if self.typed { ") }" } else { text };
             }
+            // The grammar wants a statement after every label.
+            ":" if self.code.text(index + 1) == "}" => return ": ;",
             ";" if self.typedef == Some(self.brackets.len()) => self.typedef = None,
             // The range of a GNU `case`.
             "..." if self.brackets.last().is_some_and(|open| self.code.text(*open) == "{") => return "||",
@@ -171,7 +171,8 @@ impl<'a> Renderer<'a> {
             self.declare(index, true);
         } else if self.names_type(index) {
             let declared = typed || before == "*" || before == "}" && matches!(after, "," | "[");
-            if !declared && !matches!(after, ";" | "=" | ":" | "." | "->") {
+            let pads = after == ":" && self.code.text(index + 3) == ";";
+            if !declared && (pads || !matches!(after, ";" | "=" | ":" | "." | "->")) {
                 self.typed = true;
                 return "int";
             }
@@ -199,12 +200,12 @@ impl<'a> Renderer<'a> {
         let Some(close) = code.partner(open) else { return false };
         let measured = matches!(keyword(before), Some(Keyword::Measure | Keyword::TypeOf));
         let in_declarator = match keyword(before) {
-            Some(keyword) => matches!(keyword, Keyword::Type | Keyword::Modifier),
+            Some(keyword) => matches!(keyword, Keyword::Type | Keyword::Modifier) || before == "for",
             None if before == "*" => self.brackets.len() == 1 && code.text(close + 1) == "(",
             None => before.is_empty() || is_name(&code.tokens[open - 1]),
         };
         !in_declarator
-            && (measured || matches!(code.text(close + 1), "+" | "-" | "*" | "&" | "(" | "++" | "--"))
+            && (measured || matches!(code.text(close + 1), "+" | "-" | "*" | "&" | "&&" | "(" | "++" | "--"))
             && matches!(code.text(open + 2), ")" | "[" | "(" | "*")
             && code.text(close - 1) != "*"
     }

@@ -8,8 +8,8 @@ use holds_program::Cancel;
 use ropey::Rope;
 use tree_sitter::{InputEdit, Point};
 
-use super::graph::check_promises;
 use super::random_edit;
+use crate::promises::check_promises;
 
 const TEXT: &str = "// A little of everything.
 const K = 2 * L;

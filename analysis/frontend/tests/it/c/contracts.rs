@@ -1,0 +1,66 @@
+//! ACSL comments.
+
+use expect_test::expect;
+
+use super::{Program, check_bodies, check_runs};
+
+#[test]
+fn terms_are_mathematical() {
+    check_bodies(&[
+        ("int x = 2147483647; unsigned u = 0; //@ assert x + 1 > x && u - 1 < 0;\nreturn 1;", "1"),
+        ("int x = 5; /*@ assert 0 <= x < 3; */", "assert: 0 <= x < 3"),
+        (
+            "int x = 5; //@ assert (x < 0 ==> \\false) && (x > 1 <==> \\max(x, 2) == \\abs(-x));\nreturn 1;",
+            "1",
+        ),
+        ("int x = 0; //@ assert !(1 / x == 1);", "assert: !(1 / x == 1)"),
+        ("int a[3] = {1, 2}; //@ assert \\forall integer k; 0 <= k < 2 ==> a[k] > 0;\nreturn 1;", "1"),
+        (
+            "int a[1] = {1}; //@ assert \\forall int k; 0 <= k <= 1 ==> a[k] > 0;",
+            "assert: \\forall int k; 0 <= k <= 1 ==> a[k] > 0",
+        ),
+        ("//@{ not ACSL\n/*@null@*/ return 1;", "1"),
+    ]);
+}
+
+#[test]
+fn clauses_are_checked_where_they_must_hold() {
+    check_runs(&[
+        (
+            "#define N 3\n//@ requires n < N;\n//@ requires n > 0 ||\n//@ n == -1;\nvoid g(int n) {} int main() { g(3); }",
+            "requires: n < N && (n > 0 || n == -1)",
+        ),
+        ("//@ requires n > 0;\nvoid g(int n); void g(int m) {} int main() { g(0); }", "requires: n > 0"),
+        ("//@ ensures \\result == n + 1;\nint g(int n) { return ++n; } int main() { return g(1); }", "2"),
+        (
+            "//@ ensures \\result > 0;\nint g(int n) { if (n) return 1; return 0; } int main() { g(0); }",
+            "ensures: \\result > 0",
+        ),
+        (
+            "int t; /*@ assigns t;\n  @ ensures t == \\old(t) + 2; */ void g(void) { t++; } int main() { g(); }",
+            "ensures: t == \\old(t) + 2",
+        ),
+        ("//@ ensures \\result > 0;\nint outside(void); int main() { return outside(); }", "stops"),
+        (
+            "int f(void) {\n//@ loop invariant 0 <= i <= 2;\nfor (int i = 0; i < 3; i++) continue; }",
+            "invariant: 0 <= i <= 2",
+        ),
+        (
+            "int f(void) { int i = 1;\n//@ assert i; loop invariant i == 0; loop variant i;\nwhile (0); }",
+            "invariant: i == 0",
+        ),
+    ]);
+}
+
+#[test]
+fn what_is_not_understood_is_neither_proved_nor_silent() {
+    let program = Program::new(
+        "int f(void) {\n//@ ghost int g;\n;\n//@ assert 1 == 1 && sorted(g);\nreturn 1; }\n//@ lemma l: 1;",
+    );
+    assert_eq!(program.run(&[]), "unknown");
+    expect![[r#"
+        Note unsupported at `1 == 1 && sorted(g)`: Holds does not model all of this condition, so it can neither prove nor use that part
+        Note unsupported at `ghost int g;`: this `ghost` annotation has no effect here
+        Note unsupported at `//@ lemma l: 1;`: this annotation has no effect here
+    "#]].assert_eq(&program.problems());
+}
