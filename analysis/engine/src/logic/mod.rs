@@ -20,7 +20,7 @@ use holds_program::{Cond, Function};
 
 pub(crate) use cuts::Cuts;
 pub(crate) use encode::Frame;
-pub(crate) use paths::{Paths, Point, Summaries};
+pub(crate) use paths::{Paths, Point};
 pub(crate) use prover::Prover;
 
 /// True only if the goal holds wherever the facts do.

@@ -13,7 +13,7 @@ use super::{Cuts, Frame, Prover};
 use crate::Summary;
 
 /// A call to a function that is not listed makes its results and arrays unknown.
-pub(crate) type Summaries<'a> = &'a [(Name, Arc<Summary>)];
+type Summaries<'a> = &'a [(Name, Arc<Summary>)];
 
 /// When a run is at a node, and with what values.
 #[derive(Clone, Debug)]

@@ -79,9 +79,9 @@ impl Simplifier<'_> {
         };
         let (kind, relation) = match fact {
             Cond::Compare(Comparison::Eq | Comparison::Ne, Expr::Binary(Binary::Remainder, ..), _) => (0, 3),
-            Cond::Compare(Comparison::Eq, ..) => (0, 0),
-            Cond::Compare(Comparison::Ne, ..) => (0, 2),
-            Cond::Compare(..) => (0, 1),
+            Cond::Compare(Comparison::Eq, ..) => (0, 2),
+            Cond::Compare(Comparison::Ne, ..) => (0, 1),
+            Cond::Compare(..) => (0, 0),
             Cond::All(..) => (2, 0),
             _ => (1, 0),
         };

@@ -6,6 +6,7 @@ mod dimensions;
 mod hidden;
 mod prune;
 mod render;
+pub(crate) mod shortcuts;
 mod system;
 #[cfg(test)]
 mod tests;
@@ -94,7 +95,7 @@ impl<'a> Simplifier<'a> {
         let (mut rest, plain) = (Vec::new(), constraints.len());
         for fact in others.conjuncts() {
             match self.dimensions.constraint(fact) {
-                Some(constraint) => constraints.push(constraint),
+                Some(own) => constraints.push(self.with_products_reduced(own, &constraints[..plain])),
                 None => rest.push(fact.clone()),
             }
         }

@@ -1,8 +1,10 @@
 //! Drops the facts that follow from the others, the most complex first.
 
+use holds_domains::Relation::{Eq, Le, Lt};
 use holds_domains::solver::Literal;
 use holds_program::{Comparison, Cond};
 
+use super::shortcuts::without_sums;
 use super::{Simplifier, size};
 
 /// The work for one question.
@@ -22,7 +24,7 @@ impl Simplifier<'_> {
         let context = self.literals(known);
         // Going up first keeps the sets small that the way down has to ask about.
         let mut kept: Vec<(Cond, Literal)> = Vec::new();
-        for fact in facts {
+        for fact in without_sums(facts) {
             let literal = self.prover.literal(&fact);
             if !self.follows(context.iter().chain(kept.iter().map(|(_, own)| own)), literal) {
                 kept.push((fact, literal));
@@ -59,7 +61,6 @@ impl Simplifier<'_> {
 
 /// A bound or a value, which merging has already compared with the others of its form.
 fn is_plain(fact: &Cond) -> bool {
-    use holds_domains::Relation::{Eq, Le, Lt};
     fact.as_constraint()
         .is_some_and(|own| own.form().terms().len() == 1 && matches!(own.relation(), Eq | Le | Lt))
 }

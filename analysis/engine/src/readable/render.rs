@@ -28,20 +28,23 @@ impl Dimensions<'_> {
         let mut order: Vec<Var> = form.vars().collect();
         order.sort_by_key(|var| self.term(*var).is_none());
         let terms = order.iter().zip(0..).map(|(var, at)| (Var::real(at), form.coefficient(*var)));
-        Expr::from_linear(&Linear::new(terms, form.constant().clone()), |at| {
-            self.expression(order[at.index()])
-        })
+        let form = Linear::new(terms, form.constant().clone());
+        Expr::from_linear(&form, |at| self.expression(order[at.index()])).rewrite(&mut without_brackets)
+    }
+
+    /// The dimension that an equality is solved for: the latest that stands alone, if there is one.
+    pub fn solved_for(&self, form: &Linear) -> Option<Var> {
+        let terms = || form.vars().filter_map(|own| self.term(own));
+        let fitness = |(var, factor): &&(Var, Num)| {
+            let (rank, is_alone) = (self.rank(*var), !terms().any(|term| term.vars().contains(var)));
+            (is_alone && !matches!(rank, Rank::Term(_)), factor.abs().is_one(), is_alone, rank)
+        };
+        form.terms().iter().max_by_key(fitness).map(|(var, _)| *var)
     }
 
     fn equality(&self, comparison: Comparison, form: &Linear) -> Cond {
-        let is_inside_a_term =
-            |var: Var| form.vars().filter_map(|own| self.term(own)).any(|term| term.vars().contains(&var));
-        let fitness = |(var, factor): &&(Var, Num)| {
-            let rank = self.rank(*var);
-            let is_plain = !matches!(rank, Rank::Term(_)) && !is_inside_a_term(*var);
-            (is_plain, factor.abs().is_one(), !is_inside_a_term(*var), rank)
-        };
-        let (subject, factor) = form.terms().iter().max_by_key(fitness).expect("the form has a variable");
+        let subject = &self.solved_for(form).expect("the form has a variable");
+        let factor = form.coefficient(*subject);
         let left = Linear::from(*subject).scaled(&factor.abs());
         let right = form.without(*subject).scaled(&Num::int(-factor.signum()));
         if self.type_of(*subject) == Some(Type::Bool) && right == 1.into() {
@@ -90,6 +93,14 @@ impl Dimensions<'_> {
         let rest = Expr::binary(Binary::Remainder, self.side(&dividend), modulus.clone().into());
         Cond::compare(comparison, rest, Expr::int(0))
     }
+}
+
+/// `2 * x * y` for `2 * (x * y)`.
+fn without_brackets(part: &Expr) -> Option<Expr> {
+    let Expr::Binary(Binary::Mul, factor, product) = part else { return None };
+    let Expr::Binary(Binary::Mul, left, right) = &**product else { return None };
+    let scaled = Expr::binary(Binary::Mul, factor.as_const()?.clone().into(), (**left).clone());
+    Some(Expr::binary(Binary::Mul, scaled.rewrite(&mut without_brackets), (**right).clone()))
 }
 
 pub(super) fn ascending(fact: &Cond) -> Cond {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use holds_domains::{Bound, Constraint, Interval, Linear, Num, Relation, Stride, Var};
+use holds_program::{Binary, Expr};
 
 use super::Simplifier;
 use super::dimensions::Rank;
@@ -115,7 +116,7 @@ impl Simplifier<'_> {
                     equality = eliminate(&equality, *var, earlier);
                 }
             }
-            let Some(var) = self.dimensions.subject(equality.form()) else {
+            let Some(var) = self.dimensions.solved_for(equality.form()) else {
                 equality.as_truth().filter(|truth| *truth)?;
                 continue;
             };
@@ -137,16 +138,50 @@ impl Simplifier<'_> {
 
     /// The simplest restatement that single uses of the equalities lead to.
     fn shorten(&self, mut constraint: Constraint, equalities: &[Constraint]) -> Constraint {
+        let solved: Vec<Var> =
+            equalities.iter().filter_map(|own| self.dimensions.solved_for(own.form())).collect();
+        let cost = |option: &Constraint| {
+            let (length, weight, is_offset, ranks) = self.cost(option);
+            (length, weight, is_offset, option.vars().any(|var| solved.contains(&var)), ranks)
+        };
         loop {
             let uses = equalities.iter().flat_map(|equality| equality.vars().map(move |var| (var, equality)));
             let options = uses
                 .filter(|(var, _)| constraint.mentions(*var))
                 .map(|(var, by)| eliminate(&constraint, var, by));
-            match options.min_by_key(|option| self.cost(option)) {
-                Some(best) if self.cost(&best) < self.cost(&constraint) => constraint = best,
+            match options.min_by_key(cost) {
+                Some(best) if cost(&best) < cost(&constraint) => constraint = best,
                 _ => return constraint,
             }
         }
+    }
+
+    /// A comparison of products, with the linear equalities substituted into them where that is no longer.
+    pub(super) fn with_products_reduced(
+        &mut self,
+        mut fact: Constraint,
+        linear: &[Constraint],
+    ) -> Constraint {
+        for equality in linear.iter().filter(|own| is_equality(own)) {
+            let Some(var) = self.dimensions.solved_for(equality.form()) else { continue };
+            let value =
+                equality.form().without(var).scaled(&(Num::int(-1) / equality.form().coefficient(var)));
+            let is_factor =
+                |term: &Expr| matches!(term, Expr::Binary(Binary::Mul, ..)) && term.vars().contains(&var);
+            if !value.is_integral() || !fact.vars().filter_map(|own| self.dimensions.term(own)).any(is_factor)
+            {
+                continue;
+            }
+            let mut replace =
+                |part: &Expr| (*part == Expr::Var(var)).then(|| Expr::from_linear(&value, Expr::Var));
+            let substituted = self.dimensions.render(&fact).rewrite(&mut replace);
+            if let Some(reduced) = self.dimensions.constraint(&substituted)
+                && self.cost(&reduced).0 <= self.cost(&fact).0
+            {
+                fact = reduced;
+            }
+        }
+        fact
     }
 
     /// Of two interchangeable constraints, the one with the lower cost is shown.

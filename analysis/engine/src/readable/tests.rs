@@ -28,6 +28,13 @@ fn equalities_are_solved_for_the_latest_variable() {
     check("2 * i - j == 0 && j >= 0 && j <= 2 * n", "0 <= i <= n && j == 2 * i");
     check("x - y <= 1 && x - y >= 1", "y == x - 1");
     check("x + y == n && result - y == 0", "y == n - x && result == y");
+    check("i == 2 * j && i >= 0 && j <= n", "0 <= j <= n && i == 2 * j");
+    check("i == n && i * i + n == 2 * k", "i == n && 2 * k == n * n + n");
+    check(
+        "i >= 0 && j == 2 * i + 1 && j * j == 4 * i * i + 4 * i + 1 && 2 * k == j * j - 2 * i * i + 1 && 5 * i - 1 <= k",
+        "i >= 0 && j == 2 * i + 1 && k == i * i + 2 * i + 1",
+    );
+    check("k == i * 3 * j", "k == 3 * i * j");
     check("i * i + i - 2 * k == 0", "2 * k == i * i + i");
 }
 
@@ -40,6 +47,17 @@ fn inequalities_chain_and_implied_ones_go() {
     check("i + 2 <= n", "i < n - 1");
     check("n <= result", "result >= n");
     check("r < 1 && 0 <= r && r <= 1", "0 <= r < 1");
+}
+
+#[test]
+fn a_long_closed_chain_is_one_chain() {
+    let mut function = Function::default();
+    let vars: Vec<Expr> =
+        (0..40).map(|_| function.add_variable("x", Type::Int, Role::Source).into()).collect();
+    let ordered =
+        |low: usize, high: usize| Cond::compare(Comparison::Le, vars[low].clone(), vars[high].clone());
+    let closed: Vec<Cond> = (0..40).flat_map(|high| (0..high).map(move |low| ordered(low, high))).collect();
+    assert_eq!(simplify(&function, &closed), (1..40).map(|high| ordered(high - 1, high)).collect::<Vec<_>>());
 }
 
 #[test]

@@ -10,13 +10,11 @@ use holds_program::{Action, Cond, Function};
 
 use super::extractor::Extractor;
 use super::slicer::Trace;
+use crate::readable::shortcuts::{Signed, opposite, unit_terms};
 
 /// A closed state has an arc for every path, so more are seldom needed.
 const MOST_NEW_FACTS: usize = 2;
 const LONGEST_PATH: usize = 6;
-
-/// A variable, and whether it is negated; `None` is zero.
-type Vertex = Option<(Var, bool)>;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Source {
@@ -29,25 +27,16 @@ enum Source {
 
 /// `to - from <= weight`.
 struct Step {
-    from: Vertex,
-    to: Vertex,
+    from: Signed,
+    to: Signed,
     weight: Num,
     source: Source,
-}
-
-fn opposite(vertex: Vertex) -> Vertex {
-    vertex.map(|(var, negated)| (var, !negated))
 }
 
 /// The two arcs of `±x ±y <= c`. A strict bound counts as a weak one.
 fn arcs(constraint: &Constraint, source: Source) -> Option<[Step; 2]> {
     matches!(constraint.relation(), Relation::Le | Relation::Lt).then_some(())?;
-    let vertex = |(var, factor): &(Var, Num)| factor.abs().is_one().then_some((*var, factor.is_negative()));
-    let (first, second) = match constraint.form().terms() {
-        [only] => (Some(vertex(only)?), None),
-        [first, second] => (Some(vertex(first)?), Some(vertex(second)?)),
-        _ => return None,
-    };
+    let [first, second] = unit_terms(constraint)?;
     let weight = -constraint.form().constant();
     Some([(first, second), (second, first)].map(|(to, other)| Step {
         from: opposite(other),

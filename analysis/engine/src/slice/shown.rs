@@ -43,8 +43,10 @@ impl Sliced {
     }
 
     fn value_of(&self, node: NodeId, var: Var, vars: &[Var]) -> Option<Expr> {
-        let known =
-            || self.extractors[node.index()].leaves.iter().filter_map(|leaf| leaf.constraint.as_ref());
+        let facts = self.proof.facts(node);
+        let bounds: Vec<Constraint> =
+            facts.iter().flat_map(parts).filter_map(|part| part.as_constraint()).collect();
+        let known = || bounds.iter();
         let is_definition = |bound: &&Constraint| {
             *bound.relation() == Relation::Le
                 && bound.form().coefficient(var).is_one()
