@@ -52,7 +52,7 @@ impl<'a> Placed<'a> {
     pub(crate) fn facts(self, node: NodeId) -> Arc<[Cond]> {
         self.part.facts.answer(Question::At(node), || {
             let facts = self.analysis().map_or(Vec::new(), |analysis| analysis.facts(node));
-            self.polished(&facts, &facts)
+            self.thinned(self.polished(&facts, &facts))
         })
     }
 
@@ -63,7 +63,31 @@ impl<'a> Placed<'a> {
     /// Simplifies the facts. `known` is all that holds where they do.
     pub(crate) fn polished(self, facts: &[Cond], known: &[Cond]) -> Vec<Cond> {
         let facts = readable::simplify(self.graph(), facts);
-        facts.into_iter().map(|fact| self.about_one_element(&fact, known).unwrap_or(fact)).collect()
+        let mut distinct = Vec::new();
+        for fact in facts.into_iter().map(|fact| self.about_one_element(&fact, known).unwrap_or(fact)) {
+            if !distinct.contains(&fact) {
+                distinct.push(fact);
+            }
+        }
+        distinct
+    }
+
+    /// Keeps the simplest facts about slices. Segments that overlap can yield dozens, which nobody reads.
+    fn thinned(self, facts: Vec<Cond>) -> Vec<Cond> {
+        const SHOWN_SLICES: usize = 6;
+        let (mut slices, others): (Vec<Cond>, Vec<Cond>) =
+            facts.iter().cloned().partition(|fact| matches!(fact, Cond::All(..)));
+        if slices.len() <= SHOWN_SLICES {
+            return facts;
+        }
+        slices.sort_by_cached_key(|fact| {
+            let mut size = 0;
+            fact.walk(&mut |_| size += 1);
+            size
+        });
+        slices.truncate(SHOWN_SLICES);
+        let kept = readable::simplify_given(self.graph(), &others, &slices);
+        [others, kept].concat()
     }
 
     /// `a[i] == x` for `a[i..i + 1] == x`, where the element is known to exist.
@@ -125,8 +149,11 @@ impl<'a> Placed<'a> {
     pub(crate) fn news(self, statement: &StatementSite, node: NodeId) -> Vec<String> {
         let work = || {
             let mut facts = self.facts(node).to_vec();
-            if !self.written_in(&statement.span).is_empty() {
-                facts.retain(|fact| !bounds_a_sum(fact));
+            let written = self.written_in(&statement.span);
+            if !written.is_empty() {
+                facts.retain(|fact| {
+                    !bounds_a_sum(fact) && (fact.arrays().is_empty() || self.is_about(fact, &written))
+                });
             }
             self.beyond(&facts, &self.facts(statement.before))
         };

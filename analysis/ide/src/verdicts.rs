@@ -170,10 +170,10 @@ impl Snapshot {
         self.parts().filter(|placed| placed.is_written_here()).filter_map(status).collect()
     }
 
-    /// The worst verdict on each line that has a check, in order.
-    pub fn gutter(&self) -> Vec<(usize, Verdict)> {
+    /// The worst verdict on each line that has a check, in order, for the functions that touch the span.
+    pub fn gutter(&self, span: Span) -> Vec<(usize, Verdict)> {
         let mut lines = BTreeMap::new();
-        for placed in self.parts() {
+        for placed in self.parts_in(span) {
             for check in placed.part.checks().filter(|check| !placed.part.is_quiet(*check)) {
                 let worst =
                     lines.entry(placed.line(placed.check_span(check).start)).or_insert(Verdict::Unreachable);

@@ -80,7 +80,8 @@ pub(super) fn lenses(query: &Query) -> Vec<CodeLens> {
 
 pub(super) fn verdicts(query: &Query, range: Option<Range>) -> Value {
     let wanted = range.map_or(0..=usize::MAX, |range| range.start.line as usize..=range.end.line as usize);
-    let lines: Value = (query.snapshot.gutter().into_iter().filter(|(line, _)| wanted.contains(line)))
+    let span = range.map_or(0..query.lines.text.len(), |range| query.lines.span(range));
+    let lines: Value = (query.snapshot.gutter(span).into_iter().filter(|(line, _)| wanted.contains(line)))
         .map(|(line, verdict)| json!({"line": line, "verdict": verdict.name()}))
         .collect();
     json!({"version": query.lines.text.version(), "lines": lines})

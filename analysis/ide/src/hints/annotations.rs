@@ -32,7 +32,10 @@ impl Snapshot {
     /// In order of lines. After a cancel, some facts are missing.
     pub fn annotations(&self, density: Density, cancel: &Cancel) -> Vec<Annotation> {
         let blank = |line, verdict| Annotation { line, is_loop: false, facts: Vec::new(), verdict };
-        let verdicts = self.gutter().into_iter().map(|(line, verdict)| (line, blank(line, Some(verdict))));
+        let verdicts = self
+            .gutter(0..self.text().len())
+            .into_iter()
+            .map(|(line, verdict)| (line, blank(line, Some(verdict))));
         let mut lines: BTreeMap<usize, Annotation> = verdicts.collect();
         for placed in self.parts() {
             for site in placed.sites() {
