@@ -21,6 +21,11 @@ impl Placed<'_> {
         };
         let (span, code) = (self.check_span(check), self.part.kind(check).name());
         let mut diagnostic = Diagnostic::new(span, severity, code, self.verdict_message(check));
+        if !self.is_written_here() {
+            diagnostic
+                .notes
+                .push(format!("the check is in `{}`, which this line brings in", self.graph().name));
+        }
         diagnostic.notes.extend(self.evidence(check));
         for loss in self.losses_behind(check) {
             diagnostic.related.push((loss.span.clone(), format!("not modelled: {}", loss.cause)));
@@ -68,6 +73,7 @@ impl Placed<'_> {
 
     pub(crate) fn failure_message(self, check: CheckId) -> String {
         match hazard(self.part.kind(check)) {
+            Some(hazard) if !self.is_written_here() => format!("{hazard} in `{}`", self.graph().name),
             Some(hazard) => format!("{hazard} in `{}`", self.source(&self.check_span(check))),
             None => format!("{} fails", self.subject(check)),
         }

@@ -7,7 +7,7 @@ mod paths;
 use holds_program::{CheckId, CheckKind, Name};
 
 pub(crate) use self::paths::ErrorPath;
-use crate::document::Placed;
+use crate::document::{Placed, contain};
 use crate::run::Invocation;
 use crate::{Example, Language, Snapshot, Span, Verdict};
 
@@ -102,18 +102,21 @@ impl Finding {
 
 impl<'a> Placed<'a> {
     fn findings(self) -> &'a [Finding] {
-        self.part.findings.get_or_init(|| {
-            let mut findings = self.problems();
-            let alarms = self.part.checks().filter(|check| !self.part.is_quiet(*check));
-            findings.extend(alarms.filter_map(|check| self.alarm(check)));
-            findings.extend(self.part.kept_warnings.iter().cloned());
-            if self.part.last_good.is_none() {
-                findings.extend(self.notices());
-            }
-            findings.extend(self.dead_code());
-            findings.sort_by_key(|finding| finding.diagnostic.span.start);
-            findings
-        })
+        self.part
+            .findings
+            .get_or_init(|| contain(|| self.find()).unwrap_or_else(|panic| vec![self.crash(&panic)]))
+    }
+
+    fn find(self) -> Vec<Finding> {
+        let mut findings = self.problems();
+        findings.extend(self.alarms().filter_map(|check| self.alarm(check)));
+        findings.extend(self.part.kept_warnings.iter().cloned());
+        if self.part.last_good.is_none() {
+            findings.extend(self.notices());
+        }
+        findings.extend(self.dead_code());
+        findings.sort_by_key(|finding| finding.diagnostic.span.start);
+        findings
     }
 
     /// What may outlive the analysis. Dead code may not: it is a proof.

@@ -9,17 +9,17 @@ use crate::{Span, Verdict};
 
 impl Placed<'_> {
     pub(super) fn problems(self) -> Vec<Finding> {
-        let crash = self.part.crash.iter().map(|message| {
-            let subject =
-                self.function().map_or("this file".to_owned(), |function| format!("`{}`", function.name));
-            let message =
-                format!("Holds met a fault of its own in {subject}: {}", message.replace('\n', " "));
-            let mut crash = Diagnostic::new(self.map().name.clone(), Severity::Error, "internal", message);
-            crash.notes.push(format!("nothing is proved about {subject}; please report this"));
-            crash
-        });
-        let all = self.part.lowered.problems.iter().map(problem).chain(crash);
-        all.map(|diagnostic| Finding::new(Origin::Text, diagnostic)).collect()
+        let problems = self.part.lowered.problems.iter().map(|own| Finding::new(Origin::Text, problem(own)));
+        problems.chain(self.part.crash.iter().map(|panic| self.crash(panic))).collect()
+    }
+
+    pub(super) fn crash(self, panic: &str) -> Finding {
+        let subject =
+            self.function().map_or("this file".to_owned(), |function| format!("`{}`", function.name));
+        let message = format!("Holds met a fault of its own in {subject}: {}", panic.replace('\n', " "));
+        let mut crash = Diagnostic::new(self.map().name.clone(), Severity::Error, "internal", message);
+        crash.notes.push(format!("checks in {subject} may have gone unreported; please report this"));
+        Finding::new(Origin::Text, crash)
     }
 
     pub(super) fn notices(self) -> Vec<Finding> {

@@ -174,7 +174,7 @@ fn inherit(part: &mut Part, start: usize, earlier: &Earlier, is_held: bool) {
         return;
     }
     let moves = earlier.moves(start);
-    let warnings = contain(|| earlier.placed.warnings()).unwrap_or_default();
+    let warnings = earlier.placed.warnings();
     let moved = warnings.into_iter().filter_map(|warning| warning.moved(|span| moves.span(span)));
     let wanted = moved.filter(|warning| {
         let span = &warning.diagnostic.span;

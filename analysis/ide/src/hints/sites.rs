@@ -30,6 +30,8 @@ impl<'a> Placed<'a> {
         let mut sites: Vec<Site> = map
             .loops
             .iter()
+            // One that lies wholly inside a macro has no line of its own.
+            .filter(|site| !within(&site.body, &site.header))
             .map(|site| Site { offset: self.loop_offset(site), node: site.head, role: Role::Loop(site) })
             .collect();
         sites.push(Site { offset: map.body.start + 1, node: function.body, role: Role::Entry });
@@ -50,7 +52,20 @@ impl<'a> Placed<'a> {
         // The sort is stable, so of the statements that end together the outermost stays.
         sites.sort_by_key(|site| site.offset);
         sites.dedup_by_key(|site| site.offset);
+        sites.retain(
+            |site| !matches!(site.role, Role::After(statement) if self.ends_without_brace(statement)),
+        );
         sites
+    }
+
+    /// Whether the statement ends with a braceless body on a later line. Facts about the whole would there
+    /// be taken for facts about the body.
+    fn ends_without_brace(self, statement: &StatementSite) -> bool {
+        let Span { start, end } = statement.span;
+        let is_last_part = |inner: &StatementSite| inner.span.end == end && inner.span.start > start;
+        self.line(start) != self.line(end)
+            && self.source(&(end - 1..end)) == ";"
+            && self.map().statements.iter().any(is_last_part)
     }
 
     /// After the header, and after the brace or semicolon that follows it on its line.

@@ -168,3 +168,30 @@ fn domains_side_by_side() {
         octagon: ["0 <= i <= 9", "j == i"]"#]]
     .assert_eq(&lines.join("\n"));
 }
+
+#[test]
+fn none_for_the_loop_in_a_macro_or_after_a_body_without_braces() {
+    let fixture = "// c
+#define TWICE(x) do { x++; x++; } while (0)
+void f(void) {
+    int i = 0;
+    TWICE(i);
+    while (i < 9)
+        i++;
+}
+";
+    check(
+        fixture,
+        Density::Changes,
+        expect![[r#"
+        // c
+        #define TWICE(x) do { x++; x++; } while (0)
+        void f(void) {
+            int i = 0;
+            TWICE(i); «i == 2»
+            while (i < 9) «2 <= i && i <= 9»
+                i++;
+        }
+    "#]],
+    );
+}
