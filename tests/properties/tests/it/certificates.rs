@@ -41,8 +41,9 @@ struct Tally {
 
 impl Tally {
     fn add(&mut self, what: &str, program: &Program, flags: &str, detail: Detail) {
-        // With a named domain, full effort adds only a longer search for counterexamples.
-        let effort = if flags.is_empty() { Effort::Full } else { Effort::Quick };
+        let climbs = flags.is_empty() || flags.contains("auto") || flags.contains("backward");
+        // Otherwise, full effort adds only a longer search for counterexamples.
+        let effort = if climbs { Effort::Full } else { Effort::Quick };
         let script = z3::certificate(program, flags, effort, detail);
         let Verdicts { confirmed, refuted, unknown_linear, unknown_nonlinear } = z3::check(&script);
         let place = |label: &str| format!("{what} {flags} ({detail:?}): {label}");
