@@ -20,6 +20,9 @@ const FORMS_TRIED: usize = 8;
 const PLAIN_LEMMAS: usize = 24;
 const WIDENING_LEMMAS: usize = 4;
 
+/// A single square first gets tangents and secants alone, which cost far less than the other lemmas.
+const TANGENT_ROUNDS: usize = 6;
+
 /// Tangents at longer numbers slow the simplex and seldom converge.
 const TANGENT_BITS: u64 = 140;
 
@@ -121,14 +124,16 @@ impl Prover<'_> {
     }
 
     /// Whether the model gets a product wrong. If so, lemmas are added that it breaks.
-    pub(super) fn refine_products(&mut self, model: &Model, budget: &mut Budget) -> bool {
+    pub(super) fn refine_products(&mut self, model: &Model, round: usize, budget: &mut Budget) -> bool {
         if !self.has_wrong_product(model) {
             return false;
         }
         let (live, known) = (self.live_products(model), self.products.known_forms(model));
         let wrong = || live.iter().filter(|(var, factors)| model.value(*var) != exact(factors, model));
+        let is_lone_square = matches!(&live[..], [(_, factors)] if matches!(factors[..], [x, y] if x == y));
+        let tangents_alone = is_lone_square && round < TANGENT_ROUNDS;
         let mut broken = Vec::new();
-        for (var, factors) in wrong() {
+        for (var, factors) in wrong().filter(|_| !tangents_alone) {
             for (p, q) in self.candidates(factors, &live, &known, model) {
                 budget.spend(20 * (p.terms().len() + 1) * (q.terms().len() + 1));
                 broken.extend(self.cost_if_broken(&p, &q, model).map(|cost| (cost, *var, p, q)));

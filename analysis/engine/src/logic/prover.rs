@@ -15,7 +15,7 @@ const FIRST_OWN: u32 = 1 << 28;
 
 /// How often one query may refine its arrays, and its arithmetic.
 const ARRAY_ROUNDS: usize = 40;
-const ARITHMETIC_ROUNDS: usize = 10;
+const ARITHMETIC_ROUNDS: usize = 12;
 
 /// Answers many questions about one function. A literal may be assumed or negated in any query, and costs
 /// nothing in those that do not depend on it.
@@ -56,7 +56,7 @@ impl<'a> Prover<'a> {
             };
             if self.refine_arrays(&model, budget) {
                 array_rounds += 1;
-            } else if self.refine_opaque(&model) | self.refine_products(&model, budget) {
+            } else if self.refine_opaque(&model) | self.refine_products(&model, rounds, budget) {
                 rounds += 1;
             } else {
                 return Answer::Sat(model);

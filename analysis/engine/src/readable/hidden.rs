@@ -1,5 +1,5 @@
-//! What the source cannot say or a reader does not need: temporaries, the limits of machine types, and
-//! booleans used as numbers.
+//! What the source cannot say or a reader does not need: temporaries, the limits of machine types, the
+//! positions in a slice, and booleans used as numbers.
 
 use holds_domains::{Constraint, Linear, Num, Relation, Var};
 use holds_program::{Cond, Expr, Role, Type};
@@ -9,6 +9,21 @@ use super::system::is_equality;
 
 /// A bound this close to a multiple of the size of `int` comes from the type, not from the program.
 const NEAR_LIMIT: i64 = 1 << 12;
+
+/// Whether a claim about a slice compares its elements, and not their positions or those of another array.
+fn is_about_elements(body: &Cond) -> bool {
+    let mut positions = Vec::new();
+    body.walk(&mut |part| {
+        positions.extend(if let Expr::Position(depth) = part { Some(*depth) } else { None })
+    });
+    let mut reads = 0;
+    body.walk(&mut |part| {
+        reads += usize::from(matches!(part, Expr::Element(_, at) if matches!(**at, Expr::Position(_))))
+    });
+    !matches!(body, Cond::Or(_))
+        && reads == positions.len()
+        && positions.iter().filter(|depth| **depth == 0).count() == 1
+}
 
 impl Simplifier<'_> {
     pub(super) fn without_hidden(&mut self, facts: &[Cond]) -> Vec<Cond> {
@@ -54,7 +69,10 @@ impl Simplifier<'_> {
             Cond::And(parts) => Cond::and(parts.iter().map(|part| self.weakened(part))),
             Cond::Or(parts) => Cond::or(parts.iter().map(|part| self.weakened(part))),
             _ if self.has_temporary(fact) => Cond::Const(true),
-            Cond::All(slice, body) => Cond::all((**slice).clone(), self.weakened(body)),
+            Cond::All(slice, body) => {
+                let sayable = body.conjuncts().iter().filter(|part| is_about_elements(part));
+                Cond::all((**slice).clone(), Cond::and(sayable.map(|part| self.weakened(part))))
+            }
             _ if self.dimensions.constraint(fact).is_some_and(|own| self.restates_a_limit(&own)) => {
                 Cond::Const(true)
             }

@@ -22,7 +22,7 @@ use dimensions::Dimensions;
 const WORK: u64 = 400_000;
 
 /// What is worth showing of the facts. The result follows from them, and leaves out only what concerns
-/// temporaries or restates the limits of a machine type.
+/// temporaries or positions in a slice, or restates the limits of a machine type.
 pub fn simplify(function: &Function, facts: &[Cond]) -> Vec<Cond> {
     let mut simplifier = Simplifier::new(function);
     let shown = simplifier.without_hidden(facts);
@@ -103,8 +103,25 @@ impl<'a> Simplifier<'a> {
         let Some(constraints) = solved else { return vec![Cond::Const(false)] };
         let mut facts: Vec<Cond> =
             constraints.iter().map(|constraint| self.dimensions.render(constraint)).collect();
+        let rest = rest.iter().map(|fact| self.with_one_name(fact, &constraints)).collect();
         facts.extend(self.tidy_slices(rest));
         facts
+    }
+
+    /// Of two equal variables, a claim about a slice uses the earlier.
+    fn with_one_name(&self, fact: &Cond, constraints: &[Constraint]) -> Cond {
+        let Cond::All(slice, body) = fact else { return fact.clone() };
+        let mut earlier = |part: &Expr| {
+            let Expr::Var(var) = *part else { return None };
+            let is_solved = |own: &&Constraint| {
+                system::is_equality(own) && self.dimensions.solved_for(own.form()) == Some(var)
+            };
+            let form = constraints.iter().find(is_solved)?.form();
+            let other = form.without(var).scaled(&(Num::int(-1) / form.coefficient(var))).as_var()?;
+            (self.dimensions.term(other).is_none() && other.is_integer() == var.is_integer())
+                .then_some(other.into())
+        };
+        Cond::all((**slice).clone(), body.rewrite(&mut earlier))
     }
 
     /// Gives each comparison its own `All`, after those about one slice have been tidied together.

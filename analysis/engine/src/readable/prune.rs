@@ -1,14 +1,15 @@
 //! Drops the facts that follow from the others, the most complex first.
 
+use holds_domains::Num;
 use holds_domains::Relation::{Eq, Le, Lt};
 use holds_domains::solver::Literal;
-use holds_program::{Comparison, Cond};
+use holds_program::{Comparison, Cond, Expr};
 
 use super::shortcuts::without_sums;
 use super::{Simplifier, size};
 
 /// The work for one question.
-const QUERY_WORK: u64 = 12_000;
+const QUERY_WORK: u64 = 50_000;
 
 impl Simplifier<'_> {
     pub(super) fn prune(&mut self, known: &[Cond], mut facts: Vec<Cond>) -> Vec<Cond> {
@@ -24,7 +25,7 @@ impl Simplifier<'_> {
         let context = self.literals(known);
         // Going up first keeps the sets small that the way down has to ask about.
         let mut kept: Vec<(Cond, Literal)> = Vec::new();
-        for fact in without_sums(facts) {
+        for fact in without_sums(self.without_narrower_slices(facts)) {
             let literal = self.prover.literal(&fact);
             if !self.follows(context.iter().chain(kept.iter().map(|(_, own)| own)), literal) {
                 kept.push((fact, literal));
@@ -42,6 +43,37 @@ impl Simplifier<'_> {
             }
         }
         kept.into_iter().map(|(fact, _)| fact).collect()
+    }
+
+    /// Drops each claim about a slice that a single other one covers.
+    fn without_narrower_slices(&mut self, mut facts: Vec<Cond>) -> Vec<Cond> {
+        for at in (0..facts.len()).rev() {
+            if matches!(facts[at], Cond::All(..)) {
+                let fact = facts.remove(at);
+                if !facts.iter().any(|other| self.covers(other, &fact)) {
+                    facts.insert(at, fact);
+                }
+            }
+        }
+        facts
+    }
+
+    fn covers(&mut self, wide: &Cond, narrow: &Cond) -> bool {
+        let (Cond::All(outer, strong), Cond::All(inner, weak)) = (wide, narrow) else { return false };
+        let reaches = |own: &Option<Expr>, other: &Option<Expr>| own.is_none() || own == other;
+        if outer.array != inner.array
+            || !reaches(&outer.low, &inner.low)
+            || !reaches(&outer.high, &inner.high)
+        {
+            return false;
+        }
+        let bounds = self.dimensions.constraint(strong).zip(self.dimensions.constraint(weak));
+        strong == weak
+            || bounds.is_some_and(|(strong, weak)| {
+                let margin = strong.form() - weak.form();
+                [strong.relation(), weak.relation()] == [&Le; 2]
+                    && margin.as_constant().is_some_and(Num::is_positive)
+            })
     }
 
     pub(super) fn literals(&mut self, facts: &[Cond]) -> Vec<Literal> {

@@ -81,6 +81,7 @@ fn disjunctions_are_factored_and_become_implications() {
 #[test]
 fn slices_are_merged_and_guards_stay_in_front() {
     check("a[0..i] <= 0 && a[0..i] >= 0 && a[..i - 1] <= 5", "a[..i] == 0");
+    check("n == m && a[i..] <= n && a[..] < m && a[..j] < n", "n == m && a[..] < m");
     check("a[0..len(a)] <= n - 1 && a[..] >= 0", "0 <= a[..] && a[..] < n");
     check("i > -5 && a[i] != 0 && i <= len(a)", "a[i] != 0");
 }
