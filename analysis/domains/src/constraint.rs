@@ -26,6 +26,7 @@ pub struct Constraint {
 
 impl Constraint {
     pub fn new(form: Linear, relation: Relation) -> Constraint {
+        crate::work::spend(4 + 2 * form.terms().len());
         if let Some(value) = form.as_constant() {
             return Constraint::truth(relation.holds(value));
         }

@@ -15,6 +15,7 @@ mod state;
 mod stride;
 mod values;
 mod weak;
+mod work;
 
 pub use constraint::{Constraint, Relation};
 pub use domain::{Domain, Operation, Thresholds};
@@ -23,3 +24,4 @@ pub use linear::{Linear, Var};
 pub use num::Num;
 pub use state::State;
 pub use stride::Stride;
+pub use work::Meter;

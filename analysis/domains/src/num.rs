@@ -316,6 +316,7 @@ impl From<BigInt> for Num {
 
 impl From<BigRational> for Num {
     fn from(value: BigRational) -> Num {
+        crate::work::spend(12 + value.numer().bits() as usize / 32);
         match (value.numer().to_i64(), value.denom().to_i64()) {
             (Some(top), Some(bottom)) => Num(Repr::Small(top, bottom)),
             _ => Num(Repr::Big(Arc::new(value))),

@@ -4,7 +4,10 @@ use std::any::Any;
 use std::fmt::{self, Debug};
 use std::sync::Arc;
 
-use crate::{Constraint, Domain, Interval, Linear, Operation, Stride, Thresholds, Var};
+use crate::{Constraint, Domain, Interval, Linear, Operation, Stride, Thresholds, Var, work};
+
+/// What any operation costs at least. A domain adds what grows with its size.
+const WORK_PER_OPERATION: usize = 16;
 
 /// An element of any domain, copied on write. Binary operations need both operands to descend from one top.
 #[derive(Clone)]
@@ -98,7 +101,13 @@ impl State {
         &any.downcast_ref::<Element<D>>().expect("both operands belong to one domain").0
     }
 
+    fn metered(&self) -> &dyn Erased {
+        work::spend(WORK_PER_OPERATION);
+        &*self.0
+    }
+
     fn unshared(&mut self) -> &mut dyn Erased {
+        work::spend(WORK_PER_OPERATION);
         if Arc::get_mut(&mut self.0).is_none() {
             self.0 = self.0.duplicate();
         }
@@ -116,20 +125,24 @@ impl Domain for State {
         self.0.is_bottom()
     }
     fn leq(&self, other: &State) -> bool {
-        self.is_shared_with(other) || self.is_bottom() || self.0.leq(other)
+        self.is_shared_with(other) || self.is_bottom() || self.metered().leq(other)
     }
     fn join(&self, other: &State) -> State {
         match () {
             _ if self.is_shared_with(other) || other.is_bottom() => self.clone(),
             _ if self.is_bottom() => other.clone(),
-            _ => self.0.join(other),
+            _ => self.metered().join(other),
         }
     }
     fn meet(&self, other: &State) -> State {
-        if self.is_shared_with(other) { self.clone() } else { self.0.meet(other) }
+        if self.is_shared_with(other) { self.clone() } else { self.metered().meet(other) }
     }
     fn widen(&self, next: &State, thresholds: &Thresholds) -> State {
-        if self.is_bottom() || next.is_bottom() { self.join(next) } else { self.0.widen(next, thresholds) }
+        if self.is_bottom() || next.is_bottom() {
+            self.join(next)
+        } else {
+            self.metered().widen(next, thresholds)
+        }
     }
     fn assume(&mut self, constraint: &Constraint) {
         if constraint.as_truth() != Some(true) && !self.is_bottom() {
@@ -138,6 +151,7 @@ impl Domain for State {
     }
     fn assume_all(&mut self, constraints: &[Constraint]) {
         if !constraints.is_empty() && !self.is_bottom() {
+            work::spend(WORK_PER_OPERATION * constraints.len() / 2);
             self.unshared().assume_all(constraints);
         }
     }
@@ -152,19 +166,19 @@ impl Domain for State {
         }
     }
     fn bounds(&self, form: &Linear) -> Interval {
-        if self.is_bottom() { Interval::empty() } else { self.0.bounds(form) }
+        if self.is_bottom() { Interval::empty() } else { self.metered().bounds(form) }
     }
     fn stride(&self, form: &Linear) -> Option<Stride> {
-        self.0.stride(form)
+        self.metered().stride(form)
     }
     fn entails(&self, constraint: &Constraint) -> bool {
-        self.is_bottom() || constraint.as_truth().unwrap_or_else(|| self.0.entails(constraint))
+        self.is_bottom() || constraint.as_truth().unwrap_or_else(|| self.metered().entails(constraint))
     }
     fn constraints(&self) -> Vec<Constraint> {
-        if self.is_bottom() { vec![Constraint::truth(false)] } else { self.0.constraints() }
+        if self.is_bottom() { vec![Constraint::truth(false)] } else { self.metered().constraints() }
     }
     fn clauses(&self) -> Vec<Vec<Constraint>> {
-        if self.is_bottom() { vec![Vec::new()] } else { self.0.clauses() }
+        if self.is_bottom() { vec![Vec::new()] } else { self.metered().clauses() }
     }
     fn refine_by(&mut self, target: Var, operation: Operation, left: &Linear, right: &Linear) {
         if !self.is_bottom() {

@@ -1,6 +1,7 @@
 //! What `auto` means: a cheap start for every function, and a ladder of dearer steps for open checks.
 
-use holds_program::{Action, Binary, Cond, Expr};
+use holds_domains::Var;
+use holds_program::{Action, Binary, CheckId, CheckKind, Cond, Expr};
 
 use crate::Settings;
 use crate::Technique::{
@@ -13,7 +14,56 @@ use crate::strategy::Strategy;
 /// Functions that keep more variables than this at once get a packed domain.
 const MOST_RELATED: usize = 32;
 const MOST_EDGES_FOR_CASES: usize = 120;
-const STEP_BUDGET: u64 = 150_000;
+// Budgets are in the units of `Meter`, of which 30 million take about a second.
+const OPENING_BUDGET: u64 = 8_000_000;
+/// For what only adds to the hints.
+const EXTRA_BUDGET: u64 = 600_000;
+const STEP_BUDGET: u64 = 3_000_000;
+const LADDER_BUDGET: u64 = 40_000_000;
+const SHORT_STEP_BUDGET: u64 = 500_000;
+const SHORT_LADDER_BUDGET: u64 = 1_500_000;
+
+/// Steps that are left when the budget is spent are skipped, except for the searches.
+pub(crate) struct Ladder {
+    pub steps: Vec<Step>,
+    pub budget: u64,
+}
+
+/// How much work a check deserves.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Worth {
+    Much,
+    Little,
+}
+
+/// An overflow that is still open is mostly a real one, too far out for a search. A check that depends on
+/// what is not modelled is mostly beyond any domain, and a `pointer` check always is.
+pub(crate) fn worth(plan: &Plan, check: CheckId) -> Option<Worth> {
+    let kind = plan.graph.checks[check.index()];
+    let is_unmodelled = || {
+        let mut vars: Vec<Var> = plan
+            .graph
+            .check_edges(check)
+            .flat_map(|(edge, _)| plan.uses(&plan.graph.edge(edge).action))
+            .collect();
+        let mut done = 0;
+        while let Some(&var) = vars.get(done).filter(|_| done < MOST_RELATED) {
+            for edge in plan.graph.edges.iter().filter(|edge| edge.action.writes(&plan.graph).contains(&var))
+            {
+                match &edge.action {
+                    Action::Forget(_) => return true,
+                    action => vars.extend(
+                        plan.uses(action).into_iter().filter(|used| !vars.contains(used)).collect::<Vec<_>>(),
+                    ),
+                }
+            }
+            done += 1;
+        }
+        false
+    };
+    (kind != CheckKind::Pointer)
+        .then(|| if kind == CheckKind::Overflow || is_unmodelled() { Worth::Little } else { Worth::Much })
+}
 
 pub(crate) enum Step {
     Domain(Strategy),
@@ -45,22 +95,35 @@ pub(crate) fn opening(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Stra
         ..=MOST_RELATED => ("octagon+affine", vec![]),
         _ => ("octagon", vec![Packing]),
     };
-    if kept.widest() <= MOST_RELATED && plan.actions().any(sets_elements) {
-        techniques.push(Segments);
-    }
     techniques.extend(&settings.techniques);
-    let mut strategies =
-        vec![Strategy { delay: 1, solves_checks: true, predicates: 0, ..Strategy::new(domain, techniques) }];
-    if kept.widest() <= MOST_RELATED && !accumulated(plan).is_empty() {
-        strategies.push(Strategy { learns_from_overflow: false, ..Strategy::new("affine", [Views]) });
+    let first = Strategy {
+        delay: 1,
+        solves_checks: true,
+        predicates: 0,
+        budget: OPENING_BUDGET,
+        ..Strategy::new(domain, techniques)
+    };
+    let extra = |domain: &str, techniques: &[Technique]| Strategy {
+        delay: 1,
+        learns_from_overflow: false,
+        has_few_segments: true,
+        budget: EXTRA_BUDGET,
+        ..Strategy::new(domain, techniques.iter().copied())
+    };
+    let mut strategies = vec![first];
+    if kept.widest() <= MOST_RELATED {
+        strategies.extend(plan.actions().any(sets_elements).then(|| extra("octagon", &[Segments])));
+        strategies.extend((!accumulated(plan).is_empty()).then(|| extra("affine", &[Views])));
     }
     strategies
 }
 
 pub(crate) fn for_recursion(plan: &Plan, kept: &Kept, settings: &Settings) -> Strategy {
     let mut strategy = opening(plan, kept, settings).remove(0);
-    strategy.techniques.remove(&Packing);
-    strategy
+    if settings.domain.is_none() && plan.actions().any(sets_elements) {
+        strategy.techniques.insert(Segments);
+    }
+    Strategy { has_few_segments: true, ..strategy }
 }
 
 /// The forward strategies and the backward one that find the states from which a check can fail. They do not
@@ -79,11 +142,11 @@ pub(crate) fn for_preconditions(plan: &Plan, kept: &Kept) -> (Vec<Strategy>, Str
 }
 
 /// The steps after the opening, cheapest first. `kept` has what the open checks depend on.
-pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Step> {
+pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings, worth: Worth) -> Ladder {
     if let Some(domain) = &settings.domain {
         let strategy = Strategy::new(domain, settings.techniques.iter().copied());
         let backward = strategy.uses(Backward).then_some(Step::Backward(strategy, 3));
-        return backward.into_iter().chain([Step::Search]).collect();
+        return Ladder { steps: backward.into_iter().chain([Step::Search]).collect(), budget: u64::MAX };
     }
     let has_loops = !plan.order.heads.is_empty();
     let is_relevant = |action: &&Action| plan.uses(action).iter().all(|var| kept.is_ever_kept(*var));
@@ -95,15 +158,22 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Step>
         predicates,
         solves_checks: true,
         learns_from_overflow: false,
-        budget: STEP_BUDGET,
+        budget: if worth == Worth::Much { STEP_BUDGET } else { SHORT_STEP_BUDGET },
         ..Strategy::new(domain, always.iter().chain(techniques).copied())
     };
     let convex = "polyhedra+congruence";
+    if worth == Worth::Little {
+        let mut steps = vec![Step::Paths];
+        steps.extend(has_loops.then(|| Step::Domain(strategy(convex, &[], 0))));
+        steps.push(Step::Search);
+        steps.extend(has_loops.then(|| Step::Domain(strategy(convex, &[Partition], 2))));
+        return Ladder { steps, budget: SHORT_LADDER_BUDGET };
+    }
     let mut steps = Vec::new();
     let mut add = |wanted: bool, step: Step| steps.extend(wanted.then_some(step));
     add(true, Step::Paths);
-    add(has_loops, Step::Domain(strategy(convex, &[], 0)));
     add(multiplies, Step::Domain(strategy("affine+octagon", &[Views], 0)));
+    add(has_loops, Step::Domain(strategy(convex, &[], 0)));
     add(true, Step::Domain(strategy(convex, &[Partition], 0)));
     add(has_loops, Step::Backward(strategy(convex, &[Backward, Partition], 0), 1));
     add(true, Step::Search);
@@ -112,6 +182,7 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Step>
     add(has_loops, Step::Induction(hopeful[..if multiplies { 2 } else { 1 }].to_vec()));
     add(multiplies, Step::Domain(strategy("polyhedra", &[Views], 0)));
     add(has_loops, Step::Domain(strategy(convex, &[Partition], 3)));
+    add(plan.graph.calls().next().is_some(), Step::Inline);
     add(has_loops, Step::Domain(strategy(convex, &[Guided, Accelerate], 0)));
     add(has_loops, Step::Domain(strategy(convex, &[Unroll, Partition], 0)));
     add(has_loops, Step::Domain(strategy("polyhedra+grid", &[Partition], 5)));
@@ -120,9 +191,8 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Step>
     add(multiplies, Step::Domain(strategy("polyhedra", &[Views, Partition], 1)));
     add(has_loops, Step::Backward(strategy(convex, &[Backward, Partition], 2), 2));
     add(has_loops, Step::Induction(vec![strategy(convex, &[Partition], 2)]));
-    add(plan.graph.calls().next().is_some(), Step::Inline);
     add(true, Step::Exhaust);
-    steps
+    Ladder { steps, budget: LADDER_BUDGET }
 }
 
 fn sets_elements(action: &Action) -> bool {

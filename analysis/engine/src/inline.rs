@@ -12,7 +12,7 @@ use holds_program::{
     Role, Substitution, Type,
 };
 
-const MOST_NODES: usize = 3_000;
+const MOST_NODES: usize = 1_200;
 const MOST_DEPTH: usize = 8;
 
 /// A graph, and where the functions in it lie. The first placement is the caller's own.

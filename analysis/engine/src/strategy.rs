@@ -18,7 +18,9 @@ pub(crate) struct Strategy {
     pub solves_checks: bool,
     /// Passing an overflow check adds its bounds to the state. They slow general polyhedra down.
     pub learns_from_overflow: bool,
-    /// Edges followed, weighted by their number of variables.
+    /// Under `Segments`, only those that hints are made of: of written arrays, behind their loops' indices.
+    pub has_few_segments: bool,
+    /// In the units of [`holds_domains::Meter`], for a small function.
     pub budget: u64,
 }
 
@@ -31,7 +33,8 @@ impl Strategy {
             predicates: 4,
             solves_checks: false,
             learns_from_overflow: true,
-            budget: 2_000_000,
+            has_few_segments: false,
+            budget: 20_000_000,
         }
     }
 

@@ -45,6 +45,15 @@ impl Trial {
         placements.map(|placement| placement.check(target.id))
     }
 
+    /// The checks of the graph that stand between the targets and their proofs.
+    pub fn open_copies(&self, targets: &[Origin<CheckId>]) -> Vec<CheckId> {
+        targets
+            .iter()
+            .flat_map(|target| self.copies(target))
+            .filter(|copy| !self.outcomes[copy.index()].is_safe())
+            .collect()
+    }
+
     /// Safe if every copy is, and proved if one of them can be reached.
     pub fn outcome(&self, target: &Origin<CheckId>) -> Outcome {
         let rank = |outcome: &&Outcome| (!outcome.is_safe(), matches!(outcome, Outcome::Proved { .. }));

@@ -59,6 +59,7 @@ impl Budget {
     }
 
     pub fn spend(&mut self, work: usize) {
+        crate::work::spend(work);
         self.0 = self.0.saturating_sub(work as u64);
     }
 

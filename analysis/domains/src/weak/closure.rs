@@ -75,6 +75,7 @@ impl Graph {
 
     /// Adds `a + b <= limit` to a closed graph, and keeps it closed, in quadratic time.
     pub(super) fn add_binary(&mut self, a: Literal, b: Literal, limit: &Limit) -> Result<(), Empty> {
+        crate::work::spend(4 + self.slots.len());
         let limit = if a.var.is_integer() && b.var.is_integer() { limit.rounded() } else { limit.clone() };
         if limit >= self.binary(a, b) {
             return Ok(());
@@ -93,6 +94,7 @@ impl Graph {
 
     /// Records `a + b <= limit` without its consequences.
     pub(super) fn lower_binary(&mut self, a: Literal, b: Literal, limit: &Limit) {
+        crate::work::spend(2);
         if *limit < self.binary(a, b)
             && self.unite(a.var, b.var)
             && let Some(((index, i), (_, j))) = self.row(a).zip(self.row(!b))
@@ -104,6 +106,7 @@ impl Graph {
     /// Closes one block, in cubic time.
     pub(super) fn close(&mut self, index: usize) -> Result<(), Empty> {
         let block = Arc::make_mut(&mut self.blocks[index]);
+        crate::work::spend(block.vars.len().pow(2) * (16 + block.vars.len()) / 64);
         // Unary bounds that fit in the matrix's words travel with it; the others follow one by one.
         let mut too_wide = Vec::new();
         with_cells!(&mut block.matrix, cells => for (slot, position) in residents(&mut self.slots, index) {

@@ -12,7 +12,7 @@ mod guided;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use holds_domains::{Constraint, Thresholds};
+use holds_domains::{Constraint, Meter, Thresholds};
 use holds_program::{Cancel, Cancelled, EdgeId, NodeId};
 
 pub(crate) use guesses::{Guesses, thresholds};
@@ -29,6 +29,8 @@ const WIDENINGS_WITH_THRESHOLDS: u32 = 7;
 const WIDENINGS_WITH_LIMITS: u32 = 14;
 /// A case that has been widened this often is given up.
 const MOST_WIDENINGS: u32 = 60;
+/// A function gets its strategy's budget once more for this many edges.
+const EDGES_PER_BUDGET: u64 = 400;
 const DECREASING_ITERATIONS: usize = 2;
 
 pub(crate) struct Solution {
@@ -50,7 +52,9 @@ pub(crate) fn solve(transfer: &Transfer, known: &Known, cancel: &Cancel) -> Resu
         states: vec![Vec::new(); plan.graph.nodes.len()],
         posts: vec![Vec::new(); plan.graph.edges.len()],
         blocked: vec![0; plan.graph.edges.len()],
-        spent: 0,
+        meter: Meter::start(),
+        budget: transfer.strategy.budget * (EDGES_PER_BUDGET + plan.graph.edges.len() as u64)
+            / EDGES_PER_BUDGET,
     };
     let last_loop =
         plan.order.heads.iter().filter_map(|head| plan.order.loop_of(*head)).map(|places| places.end).max();
@@ -69,7 +73,8 @@ struct Search<'a> {
     posts: Vec<Vec<Case>>,
     /// For each edge, how many guided loops leave it out for now.
     blocked: Vec<u8>,
-    spent: u64,
+    meter: Meter,
+    budget: u64,
 }
 
 /// One run of a loop to its fixpoint.
@@ -84,12 +89,17 @@ struct Round {
 impl Search<'_> {
     /// Past the budget, widening is at once and nothing is narrowed.
     fn is_hurried(&self) -> bool {
-        self.spent > self.transfer.strategy.budget
+        self.meter.spent() > self.budget
     }
 
     /// Past twice the budget, nothing is known at loop heads.
     fn has_given_up(&self) -> bool {
-        self.spent > 2 * self.transfer.strategy.budget
+        self.meter.spent() > 2 * self.budget
+    }
+
+    /// Past three times the budget, nothing is known after any edge.
+    fn is_exhausted(&self) -> bool {
+        self.meter.spent() > 3 * self.budget
     }
 
     fn run(&mut self, places: Range<usize>) -> Result<(), Cancelled> {
@@ -141,14 +151,14 @@ impl Search<'_> {
             self.cancel.check()?;
             self.posts[edge.index()] =
                 if self.blocked[edge.index()] > 0 { Vec::new() } else { self.follow(edge, &cases) };
-            let states: usize =
-                cases.iter().map(|case| 1 + case.store.segments.iter().flatten().count()).sum();
-            self.spent += (states * (4 + self.transfer.kept.count(node))) as u64;
         }
         Ok(())
     }
 
     fn follow(&self, edge: EdgeId, cases: &[Case]) -> Vec<Case> {
+        if self.is_exhausted() && !cases.is_empty() {
+            return self.unknown();
+        }
         let after = |case: &Case| {
             let key = case.key.clone();
             self.transfer

@@ -40,7 +40,7 @@ impl Space {
             plan.actions().map(|action| [plan.uses(action), action.writes(&plan.graph)].concat()).collect();
         let top = strategy.top().fitted(&conditions, &groups);
         let views = Views::choose(plan, kept, &top, strategy.uses(Technique::Views));
-        let segments = segments::choose(plan, kept, strategy.uses(Technique::Segments));
+        let segments = segments::choose(plan, kept, strategy);
         let has_machine_types =
             plan.graph.vars().any(|var| plan.graph.range(var) != narrow(&plan.graph.range(var)));
         Space { top, views, segments, has_machine_types }

@@ -6,9 +6,11 @@ use holds_domains::{Constraint, Linear, Num, Relation, Var};
 use holds_program::{Action, ArrayId, Cond, Expr, Slice};
 
 use super::{atoms, position, unwrapped};
+use crate::Technique;
 use crate::plan::{Kept, Plan};
+use crate::strategy::Strategy;
 
-const MOST_PER_ARRAY: usize = 14;
+const MOST_PER_ARRAY: usize = 16;
 const MOST_IN_ALL: usize = 40;
 
 /// The indices `low <= index < high` that exist in an array.
@@ -70,16 +72,21 @@ impl Segment {
     }
 }
 
-/// Each array as a whole, and with `moving` also the slices that are written in the function, the elements
+/// Each array as a whole, and under `Segments` also the slices that are written in the function, the elements
 /// that it touches, and the stretches that its loops have covered.
-pub(super) fn choose(plan: &Plan, kept: &Kept, moving: bool) -> Vec<Segment> {
+pub(super) fn choose(plan: &Plan, kept: &Kept, strategy: &Strategy) -> Vec<Segment> {
     let mut all = Vec::new();
     for array in plan.graph.array_ids().filter(|array| kept.is_ever_kept(plan.graph.array(*array).length)) {
         let length = plan.graph.array(array).length;
         let mut bounds = vec![(Linear::from(0), Linear::from(length))];
-        if moving {
+        if strategy.uses(Technique::Segments) {
             bounds.extend(written_slices(plan, array));
-            bounds.extend(around_accesses(plan, array));
+            let is_written = plan
+                .actions()
+                .any(|action| matches!(action, Action::Store { array: own, .. } if *own == array));
+            if is_written || !strategy.has_few_segments {
+                bounds.extend(around_accesses(plan, array, strategy.has_few_segments));
+            }
         }
         let mut own: Vec<Segment> = Vec::new();
         for (low, high) in bounds {
@@ -133,40 +140,44 @@ fn accesses(action: &Action, array: ArrayId) -> Vec<Linear> {
     indices
 }
 
-fn around_accesses(plan: &Plan, array: ArrayId) -> Vec<(Linear, Linear)> {
-    let length = Linear::from(plan.graph.array(array).length);
+/// The elements that are touched, and the stretches that their indices have passed. Unless `few` is set,
+/// also the stretches ahead of an index, and those between two.
+fn around_accesses(plan: &Plan, array: ArrayId, few: bool) -> Vec<(Linear, Linear)> {
+    let (zero, length) = (Linear::from(0), Linear::from(plan.graph.array(array).length));
     let mut indices: Vec<Linear> = Vec::new();
-    for index in plan.actions().flat_map(|action| accesses(action, array)) {
-        if !indices.contains(&index) {
-            indices.push(index);
-        }
+    for action in plan.actions().filter(|action| !few || matches!(action, Action::Store { .. })) {
+        indices.extend(
+            accesses(action, array).into_iter().filter(|index| !indices.contains(index)).collect::<Vec<_>>(),
+        );
     }
-    let (mut bounds, mut fronts) = (Vec::new(), Vec::new());
+    let (mut behind, mut ahead, mut moving) = (Vec::new(), Vec::new(), Vec::new());
     for index in &indices {
-        bounds.push((index.clone(), index.offset(&Num::ONE)));
+        let next = index.offset(&Num::ONE);
+        behind.push((index.clone(), next.clone()));
         for (counter, weight) in index.terms() {
             let Some(step) = step_of(plan, *counter) else { continue };
             let is_rising = (step * weight).is_positive();
-            let front = if is_rising { index.clone() } else { index.offset(&Num::ONE) };
-            let covered = |start: Linear, now: Linear| if is_rising { (start, now) } else { (now, start) };
-            let starts: Vec<Linear> =
-                starts_of(plan, *counter).map(|start| front.substitute(*counter, &start)).collect();
-            bounds.push(covered(if is_rising { 0.into() } else { length.clone() }, front.clone()));
-            bounds.push(covered(front.clone(), if is_rising { length.clone() } else { 0.into() }));
-            for start in starts {
-                bounds.push(covered(start.clone(), front.clone()));
-                let ends = ends_of(plan, *counter).map(|end| front.substitute(*counter, &end));
-                bounds.extend(ends.map(|end| covered(start.clone(), end)));
+            let front = if is_rising { index } else { &next };
+            let covered = |start: &Linear, now: &Linear| {
+                if is_rising { (start.clone(), now.clone()) } else { (now.clone(), start.clone()) }
+            };
+            behind.push(covered(if is_rising { &zero } else { &length }, front));
+            for start in starts_of(plan, *counter).map(|start| front.substitute(*counter, &start)) {
+                behind.push(covered(&start, front));
+                behind.extend(
+                    ends_of(plan, *counter).map(|end| covered(&start, &front.substitute(*counter, &end))),
+                );
             }
-            fronts.push(front);
+            // A write blurs the segment that it lies in, so the part beyond it is kept as well.
+            ahead.extend([index, &next].map(|from| covered(from, if is_rising { &length } else { &zero })));
+            moving.push(index);
         }
     }
-    for (a, b) in fronts.iter().flat_map(|a| fronts.iter().map(move |b| (a, b))) {
-        if (a - b).as_constant().is_none() && a.vars().chain(b.vars()).all(|var| share_a_loop(plan, a, var)) {
-            bounds.push((a.clone(), b.clone()));
-        }
-    }
-    bounds
+    let pairs = moving.iter().flat_map(|a| moving.iter().map(move |b| (*a, *b)));
+    let pairs = pairs
+        .filter(|(a, b)| (*a - *b).as_constant().is_none() && b.vars().all(|var| share_a_loop(plan, a, var)));
+    let between = pairs.flat_map(|(a, b)| [(a.clone(), b.clone()), (a.offset(&Num::ONE), b.clone())]);
+    if few { behind } else { behind.into_iter().chain(between).chain(ahead).collect() }
 }
 
 fn share_a_loop(plan: &Plan, form: &Linear, var: Var) -> bool {
