@@ -14,7 +14,7 @@ use crate::strategy::Strategy;
 /// Functions that keep more variables than this at once get a packed domain.
 const MOST_RELATED: usize = 32;
 const MOST_EDGES_FOR_CASES: usize = 120;
-// Budgets are in the units of `Meter`, of which 30 million take about a second.
+// Budgets are in the units of `Meter`, of which 20 million take about a second.
 const OPENING_BUDGET: u64 = 8_000_000;
 /// For what only adds to the hints.
 const EXTRA_BUDGET: u64 = 600_000;
@@ -152,7 +152,7 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings, worth: Worth
     let is_relevant = |action: &&Action| plan.uses(action).iter().all(|var| kept.is_ever_kept(*var));
     let multiplies = plan.actions().filter(is_relevant).any(multiplies);
     let mut always: Vec<Technique> = settings.techniques.iter().copied().collect();
-    always.extend(plan.actions().filter(is_relevant).any(reads_elements).then_some(Segments));
+    let reads_elements = plan.actions().filter(is_relevant).any(reads_elements);
     always.extend((kept.widest() > MOST_RELATED).then_some(Packing));
     let strategy = |domain: &str, techniques: &[Technique], predicates: usize| Strategy {
         predicates,
@@ -165,6 +165,7 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings, worth: Worth
     if worth == Worth::Little {
         let mut steps = vec![Step::Paths];
         steps.extend(has_loops.then(|| Step::Domain(strategy(convex, &[], 0))));
+        steps.extend(reads_elements.then(|| Step::Domain(strategy("octagon", &[Segments], 0))));
         steps.push(Step::Search);
         steps.extend(has_loops.then(|| Step::Domain(strategy(convex, &[Partition], 2))));
         return Ladder { steps, budget: SHORT_LADDER_BUDGET };
@@ -176,7 +177,9 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings, worth: Worth
     add(has_loops, Step::Domain(strategy(convex, &[], 0)));
     add(true, Step::Domain(strategy(convex, &[Partition], 0)));
     add(has_loops, Step::Backward(strategy(convex, &[Backward, Partition], 0), 1));
+    add(reads_elements, Step::Domain(strategy("octagon", &[Segments, Partition], 0)));
     add(true, Step::Search);
+    add(reads_elements, Step::Domain(strategy(convex, &[Segments, Partition], 0)));
     let hopeful =
         [(convex, &[][..]), ("affine", &[Views])].map(|(domain, techniques)| strategy(domain, techniques, 0));
     add(has_loops, Step::Induction(hopeful[..if multiplies { 2 } else { 1 }].to_vec()));
@@ -186,6 +189,7 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings, worth: Worth
     add(has_loops, Step::Domain(strategy(convex, &[Guided, Accelerate], 0)));
     add(has_loops, Step::Domain(strategy(convex, &[Unroll, Partition], 0)));
     add(has_loops, Step::Domain(strategy("polyhedra+grid", &[Partition], 5)));
+    add(reads_elements, Step::Domain(strategy("polyhedra+grid", &[Segments, Partition], 2)));
     add(has_loops, Step::Domain(strategy("octagon+constant-set", &[Powerset], 0)));
     add(has_loops, Step::Domain(strategy(convex, &[Guided, Partition], 0)));
     add(multiplies, Step::Domain(strategy("polyhedra", &[Views, Partition], 1)));

@@ -18,7 +18,7 @@ pub(crate) struct Strategy {
     pub solves_checks: bool,
     /// Passing an overflow check adds its bounds to the state. They slow general polyhedra down.
     pub learns_from_overflow: bool,
-    /// Under `Segments`, only those that hints are made of: of written arrays, behind their loops' indices.
+    /// Under `Segments`, only those that hints are made of: behind the indices that write, or that a contract is about.
     pub has_few_segments: bool,
     /// In the units of [`holds_domains::Meter`], for a small function.
     pub budget: u64,

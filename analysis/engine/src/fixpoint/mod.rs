@@ -142,17 +142,24 @@ impl Search<'_> {
 
     /// Follows the edges out of a node.
     fn leave(&mut self, node: NodeId) -> Result<(), Cancelled> {
-        let mut cases = self.states[node.index()].clone();
+        let plan = self.transfer.plan;
+        let cases = self.cut_down(node, self.states[node.index()].clone());
+        for &edge in &plan.outgoing[node.index()] {
+            self.cancel.check()?;
+            let after = if self.blocked[edge.index()] > 0 { Vec::new() } else { self.follow(edge, &cases) };
+            // A backward analysis starts inside loops, where a join would come before the cut.
+            self.posts[edge.index()] =
+                if node == plan.graph.entry { self.cut_down(plan.graph.edge(edge).to, after) } else { after };
+        }
+        Ok(())
+    }
+
+    fn cut_down(&self, node: NodeId, mut cases: Vec<Case>) -> Vec<Case> {
         if let Some(known) = self.known.get(&node) {
             cases.iter_mut().for_each(|case| case.store.assume_all(known));
             cases.retain(|case| !case.store.is_bottom());
         }
-        for &edge in &self.transfer.plan.outgoing[node.index()] {
-            self.cancel.check()?;
-            self.posts[edge.index()] =
-                if self.blocked[edge.index()] > 0 { Vec::new() } else { self.follow(edge, &cases) };
-        }
-        Ok(())
+        cases
     }
 
     fn follow(&self, edge: EdgeId, cases: &[Case]) -> Vec<Case> {

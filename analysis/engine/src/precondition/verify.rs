@@ -26,8 +26,14 @@ pub(super) fn is_sound_and_useful(
     if can_take(&patched, &past_check(&patched), context)? {
         return Ok(true);
     }
-    let into_body = &patched.incoming()[patched.body.index()];
-    Ok(can_take(&patched, into_body, context)? && !can_take(original, &past_check(original), context)?)
+    if can_take(original, &past_check(original), context)? {
+        return Ok(false);
+    }
+    // With the check out of reach, the function has to be good for something else. If it is just the search
+    // that cannot get there, a contract that can be met is enough.
+    let end =
+        if cannot_take(&patched, &past_check(&patched), context)? { patched.exit } else { patched.body };
+    can_take(&patched, &patched.incoming()[end.index()], context)
 }
 
 /// No run returns from arguments that break the conditions.
@@ -38,9 +44,7 @@ pub(super) fn is_necessary(
 ) -> Result<bool, Cancelled> {
     let mut opposite = function.clone();
     assume_in_contract(&mut opposite, Cond::and(conditions.iter().cloned()).negated());
-    let returns = opposite.incoming()[opposite.exit.index()].clone();
-    let alarm = add_alarm(&mut opposite, &returns);
-    settle(&Arc::new(opposite), &[alarm], Context { effort: Effort::Quick, ..context })
+    cannot_take(&opposite, &opposite.incoming()[opposite.exit.index()], context)
 }
 
 /// The function as it is lowered with one more `requires`.
@@ -86,6 +90,13 @@ fn add_alarm(function: &mut Function, edges: &[EdgeId]) -> CheckId {
         function.add_edge(before, to, Action::Check(alarm, Cond::Const(false)));
     }
     alarm
+}
+
+/// Whether a quick analysis shows that no run takes one of the edges.
+fn cannot_take(function: &Function, edges: &[EdgeId], context: Context) -> Result<bool, Cancelled> {
+    let mut probe = function.clone();
+    let alarm = add_alarm(&mut probe, edges);
+    settle(&Arc::new(probe), &[alarm], Context { effort: Effort::Quick, ..context })
 }
 
 /// Whether the search finds a run that takes one of the edges. Its calls go to the function as written.

@@ -80,13 +80,13 @@ pub(super) fn choose(plan: &Plan, kept: &Kept, strategy: &Strategy) -> Vec<Segme
         let length = plan.graph.array(array).length;
         let mut bounds = vec![(Linear::from(0), Linear::from(length))];
         if strategy.uses(Technique::Segments) {
-            bounds.extend(written_slices(plan, array));
-            let is_written = plan
-                .actions()
-                .any(|action| matches!(action, Action::Store { array: own, .. } if *own == array));
-            if is_written || !strategy.has_few_segments {
-                bounds.extend(around_accesses(plan, array, strategy.has_few_segments));
+            let slices = written_slices(plan, array);
+            let mut uses: Vec<&Action> = plan.actions().collect();
+            if strategy.has_few_segments && slices.is_empty() {
+                uses.retain(|action| matches!(action, Action::Store { array: own, .. } if *own == array));
             }
+            bounds.extend(slices);
+            bounds.extend(around_accesses(plan, &uses, array, strategy.has_few_segments));
         }
         let mut own: Vec<Segment> = Vec::new();
         for (low, high) in bounds {
@@ -142,10 +142,10 @@ fn accesses(action: &Action, array: ArrayId) -> Vec<Linear> {
 
 /// The elements that are touched, and the stretches that their indices have passed. Unless `few` is set,
 /// also the stretches ahead of an index, and those between two.
-fn around_accesses(plan: &Plan, array: ArrayId, few: bool) -> Vec<(Linear, Linear)> {
+fn around_accesses(plan: &Plan, uses: &[&Action], array: ArrayId, few: bool) -> Vec<(Linear, Linear)> {
     let (zero, length) = (Linear::from(0), Linear::from(plan.graph.array(array).length));
     let mut indices: Vec<Linear> = Vec::new();
-    for action in plan.actions().filter(|action| !few || matches!(action, Action::Store { .. })) {
+    for action in uses {
         indices.extend(
             accesses(action, array).into_iter().filter(|index| !indices.contains(index)).collect::<Vec<_>>(),
         );

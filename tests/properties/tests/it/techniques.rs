@@ -60,7 +60,11 @@ const UP_THEN_DOWN: &str = "fn f() { var x = 0; var y = 0;
 
 #[test]
 fn guided_phases() {
-    needs_technique("polyhedra", "guided", &format!("{UP_THEN_DOWN} assert x <= 102; }}"));
+    needs_technique(
+        "polyhedra",
+        "guided",
+        &format!("{UP_THEN_DOWN} var room = 200 - x; assert room >= 90; }}"),
+    );
 }
 
 #[test]
