@@ -134,7 +134,7 @@ pub(crate) fn for_preconditions(plan: &Plan, kept: &Kept) -> (Vec<Strategy>, Str
         predicates: 0,
         learns_from_overflow: false,
         budget: STEP_BUDGET,
-        ..Strategy::new("polyhedra", cases.into_iter().chain(packing))
+        ..Strategy::new("polyhedra+congruence", cases.into_iter().chain(packing))
     };
     let mut forward = opening(plan, kept, &Settings::default());
     forward.extend((!plan.order.heads.is_empty()).then(|| polyhedra(None)));

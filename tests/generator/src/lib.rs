@@ -4,4 +4,4 @@ mod c;
 mod toy;
 
 pub use c::c_program;
-pub use toy::toy_program;
+pub use toy::{small_toy_program, toy_program};

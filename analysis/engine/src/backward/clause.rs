@@ -99,7 +99,7 @@ fn size(condition: &Cond) -> usize {
 pub(crate) fn is_total(condition: &Cond) -> bool {
     let mut is_total = true;
     condition.walk(&mut |part| match part {
-        Expr::Element(_, index) if **index != Expr::Position(0) => is_total = false,
+        Expr::Element(_, index) if !matches!(**index, Expr::Position(_)) => is_total = false,
         Expr::Binary(
             Binary::Divide | Binary::Quotient | Binary::Remainder | Binary::ShiftLeft | Binary::ShiftRight,
             _,

@@ -12,9 +12,9 @@ use crate::backward::{Clause, is_total};
 use crate::fixpoint::Known;
 use crate::layer::Layer;
 use crate::plan::{Kept, Plan};
-use crate::space::{atoms, unwrapped};
+use crate::space::{atoms, choose_segments, unwrapped};
 use crate::strategy::Strategy;
-use crate::{Callees, polynomial::Polynomial};
+use crate::{Callees, Technique, polynomial::Polynomial};
 
 const MOST_PER_HEAD: usize = 160;
 const MOST_STEPS_BACK: usize = 1_500;
@@ -57,6 +57,9 @@ pub(crate) fn candidates(
             }
         }
     }
+    for fact in assumed(plan).chain(over_segments(plan, kept)) {
+        plan.order.heads.iter().for_each(|head| add(*head, fact.clone()));
+    }
     let clauses = carried_back(plan, checks);
     for (head, clause) in &clauses {
         add(*head, Cond::or(clause.iter().cloned()));
@@ -71,6 +74,42 @@ pub(crate) fn candidates(
         }
     }
     Ok(lemmas)
+}
+
+/// What contracts and tests say beyond linear constraints, which a domain may have dropped.
+fn assumed(plan: &Plan) -> impl Iterator<Item = Cond> {
+    let conditions =
+        plan.actions().filter(|action| matches!(action, Action::Assume(_))).filter_map(Action::condition);
+    conditions.flat_map(Cond::conjuncts).filter(|part| part.as_constraint().is_none()).cloned()
+}
+
+/// Each condition on a slice, on each segment of that array.
+fn over_segments(plan: &Plan, kept: &Kept) -> Vec<Cond> {
+    let segments = choose_segments(plan, kept, &Strategy::new("octagon", [Technique::Segments]));
+    let mut facts = Vec::new();
+    for condition in plan.actions().filter_map(Action::condition) {
+        condition.walk_parts(&mut |part| {
+            if let Cond::All(slice, body) = part {
+                let stretches =
+                    segments.iter().filter(|segment| segment.array == slice.array && !segment.is_cell());
+                facts.extend(stretches.map(|segment| Cond::all(segment.slice(), (**body).clone())));
+            }
+        });
+    }
+    facts.retain(is_closed);
+    facts
+}
+
+/// Whether each position in the condition belongs to one of its own slices.
+fn is_closed(fact: &Cond) -> bool {
+    let (mut slices, mut deepest) = (0, 0);
+    fact.walk_parts(&mut |part| slices += u8::from(matches!(part, Cond::All(..))));
+    fact.walk(&mut |part| {
+        if let Expr::Position(depth) = part {
+            deepest = deepest.max(*depth);
+        }
+    });
+    deepest < slices
 }
 
 fn moduli(plan: &Plan) -> Vec<Num> {

@@ -1,6 +1,7 @@
 //! The dimensions of an analysis: the function's variables, its views, and the elements of its arrays.
 
 mod conditions;
+mod seeds;
 mod segments;
 mod views;
 
@@ -8,8 +9,9 @@ use holds_domains::{Constraint, Domain, Interval, Linear, Num, State, Var};
 use holds_program::{ArrayId, Expr, Function};
 
 pub(crate) use conditions::{atoms, unwrapped};
-pub(crate) use segments::Segment;
-pub(crate) use views::{Views, accumulated};
+pub(crate) use seeds::accumulated;
+pub(crate) use segments::{Segment, choose as choose_segments};
+pub(crate) use views::Views;
 
 use crate::Technique;
 use crate::plan::{Kept, Plan};
@@ -40,7 +42,7 @@ impl Space {
             plan.actions().map(|action| [plan.uses(action), action.writes(&plan.graph)].concat()).collect();
         let top = strategy.top().fitted(&conditions, &groups);
         let views = Views::choose(plan, kept, &top, strategy.uses(Technique::Views));
-        let segments = segments::choose(plan, kept, strategy);
+        let segments = choose_segments(plan, kept, strategy);
         let has_machine_types =
             plan.graph.vars().any(|var| plan.graph.range(var) != narrow(&plan.graph.range(var)));
         Space { top, views, segments, has_machine_types }

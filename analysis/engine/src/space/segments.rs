@@ -74,7 +74,7 @@ impl Segment {
 
 /// Each array as a whole, and under `Segments` also the slices that are written in the function, the elements
 /// that it touches, and the stretches that its loops have covered.
-pub(super) fn choose(plan: &Plan, kept: &Kept, strategy: &Strategy) -> Vec<Segment> {
+pub(crate) fn choose(plan: &Plan, kept: &Kept, strategy: &Strategy) -> Vec<Segment> {
     let mut all = Vec::new();
     for array in plan.graph.array_ids().filter(|array| kept.is_ever_kept(plan.graph.array(*array).length)) {
         let length = plan.graph.array(array).length;

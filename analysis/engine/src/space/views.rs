@@ -2,8 +2,9 @@
 //! abstractions"). The paper leaves the choice to the user; here it is drawn from the function.
 
 use holds_domains::{Constraint, Domain, Linear, Num, Relation, State, Var};
-use holds_program::{Action, CheckKind, Cond, Expr, NodeId};
+use holds_program::Action;
 
+use super::seeds::{accumulated, before_the_end, compared, products};
 use super::{FIRST_VIEW, unwrapped};
 use crate::plan::{Kept, Plan};
 use crate::polynomial::{Monomial, Polynomial};
@@ -23,15 +24,15 @@ impl Views {
     pub fn choose(plan: &Plan, kept: &Kept, top: &State, automatic: bool) -> Views {
         let mut views = Views::default();
         let mut wanted: Vec<Polynomial> = plan.graph.views.iter().filter_map(Polynomial::from_expr).collect();
+        let declared = wanted.len();
         if automatic {
             wanted.extend(compared(plan));
         }
         let mut monomials: Vec<Monomial> =
             wanted.iter().flat_map(Polynomial::nonlinear_monomials).cloned().collect();
         if automatic {
-            plan.actions().filter(|action| !is_overflow_check(plan, action)).for_each(|action| {
-                products_in(action, &mut monomials);
-            });
+            monomials.extend(products(plan));
+            monomials.extend(before_the_end(plan, &monomials));
             monomials.extend(accumulated(plan));
         }
         let is_tracked = |monomial: &Monomial| monomial.iter().all(|var| kept.is_ever_kept(*var));
@@ -40,9 +41,9 @@ impl Views {
             .filter(|monomial| is_tracked(monomial))
             .for_each(|monomial| views.add_monomial(monomial));
         views.close_under_assignments(plan, is_tracked);
-        for polynomial in wanted {
-            if let Some(form) = views.linearised(&polynomial) {
-                views.add_sum(form, top);
+        for (at, polynomial) in wanted.iter().enumerate() {
+            if let Some(form) = views.linearised(polynomial) {
+                views.add_sum(form.with_constant(Num::ZERO), at < declared, top);
             }
         }
         views
@@ -63,17 +64,18 @@ impl Views {
         }
     }
 
-    fn add_sum(&mut self, form: Linear, top: &State) {
-        let form = Constraint::new(form.with_constant(Num::ZERO), Relation::Eq).form().clone();
-        if form.terms().len() < 2
-            || self.sums.len() >= MOST_SUMS
-            || self.sums.iter().any(|(_, own)| *own == form)
-        {
-            return;
-        }
-        let mut probe = top.clone();
-        probe.assume(&Constraint::new(form.clone(), Relation::Le));
-        if !probe.bounds(&form).is_nonpositive() {
+    /// A declared sum stays as it is written: even `3 * x` lets an octagon say something new.
+    fn add_sum(&mut self, form: Linear, is_declared: bool, top: &State) {
+        let normal = |form: &Linear| Constraint::new(form.clone(), Relation::Eq).form().clone();
+        let is_beyond_domain = || {
+            let mut probe = top.clone();
+            probe.assume(&Constraint::new(form.clone(), Relation::Le));
+            form.terms().len() > 1 && !probe.bounds(&form).is_nonpositive()
+        };
+        let is_plain = form.as_constant().is_some() || form.as_var().is_some();
+        let is_new = self.sums.iter().all(|(_, own)| normal(own) != normal(&form));
+        if !is_plain && is_new && self.sums.len() < MOST_SUMS && (is_declared || is_beyond_domain()) {
+            let form = if is_declared { form } else { normal(&form) };
             self.sums.push((self.next_dimension(form.is_integral()), form));
         }
     }
@@ -156,104 +158,4 @@ impl Views {
         });
         occurrences.min_by_key(|rest| rest.terms().len())
     }
-}
-
-fn is_overflow_check(plan: &Plan, action: &Action) -> bool {
-    matches!(action, Action::Check(id, _) if plan.graph.checks[id.index()] == CheckKind::Overflow)
-}
-
-/// The difference of the two sides of each comparison; those of checks first.
-fn compared(plan: &Plan) -> Vec<Polynomial> {
-    let mut actions: Vec<&Action> =
-        plan.actions().filter(|action| !is_overflow_check(plan, action)).collect();
-    actions.sort_by_key(|action| !matches!(action, Action::Check(..)));
-    let mut differences = Vec::new();
-    for condition in actions.into_iter().filter_map(Action::condition) {
-        condition.walk_parts(&mut |part| {
-            if let Cond::Compare(_, left, right) = part {
-                let difference = Expr::binary(holds_program::Binary::Sub, left.clone(), right.clone());
-                differences.extend(Polynomial::from_expr(&unwrapped(&difference)));
-            }
-        });
-    }
-    differences
-}
-
-/// The monomials of the largest polynomials in an action.
-fn products_in(action: &Action, monomials: &mut Vec<Monomial>) {
-    let mut covered: Vec<*const Expr> = Vec::new();
-    action.walk(&mut |part| {
-        if matches!(part, Expr::Binary(holds_program::Binary::Mul, ..))
-            && !covered.contains(&std::ptr::from_ref(part))
-            && let Some(polynomial) = Polynomial::from_expr(part)
-        {
-            part.walk(&mut |inner| covered.push(inner));
-            monomials
-                .extend(polynomial.nonlinear_monomials().filter(|monomial| monomial.len() <= 3).cloned());
-        }
-    });
-}
-
-/// Where a loop adds `step` to a sum and 1 to a counter, the sum grows as `step` times the counter.
-pub(crate) fn accumulated(plan: &Plan) -> Vec<Monomial> {
-    let mut monomials = Vec::new();
-    for head in &plan.order.heads {
-        let step = |action: &Action| {
-            let Action::Assign(target, value) = action else { return None };
-            let step = Polynomial::from_expr(&Expr::binary(
-                holds_program::Binary::Sub,
-                unwrapped(value),
-                (*target).into(),
-            ))?;
-            (!step.mentions(*target)).then_some((*target, step))
-        };
-        let steps: Vec<(Var, Polynomial)> = plan.loop_actions(*head).filter_map(step).collect();
-        let is_counter = |var: &Var| steps.iter().any(|(own, step)| own == var && step.degree() == 0);
-        let written: Vec<Var> =
-            plan.loop_actions(*head).flat_map(|action| action.writes(&plan.graph)).collect();
-        let terms = steps.iter().flat_map(|(_, step)| step.terms()).map(|(term, _)| term);
-        for term in terms.filter(|term| {
-            !term.is_empty() && term.iter().all(|var| is_counter(var) || !written.contains(var))
-        }) {
-            let own_counter = term.iter().copied().find(is_counter);
-            if let Some(counter) = own_counter.or_else(|| written.iter().copied().find(is_counter)) {
-                let mut monomial = [&term[..], &[counter]].concat();
-                monomial.sort();
-                monomials.push(monomial);
-            }
-        }
-        monomials.extend(counted_in_inner_loops(plan, *head));
-    }
-    monomials
-}
-
-/// A counter that runs on through all turns of an inner loop grows as their number times the outer counter.
-fn counted_in_inner_loops(plan: &Plan, outer: NodeId) -> Vec<Monomial> {
-    let is_count = |action: &Action| match action {
-        Action::Assign(target, value) => {
-            unwrapped(value).as_linear().is_some_and(|form| form.terms() == [(*target, Num::ONE)])
-        }
-        _ => false,
-    };
-    let written_by = |head: NodeId, counts: bool| -> Vec<Var> {
-        plan.loop_actions(head)
-            .filter(|action| is_count(action) == counts)
-            .flat_map(|action| action.writes(&plan.graph))
-            .collect()
-    };
-    let mut monomials = Vec::new();
-    for &inner in
-        plan.order.heads.iter().filter(|inner| **inner != outer && plan.order.is_inside(**inner, outer))
-    {
-        let (inner_counters, reset) = (written_by(inner, true), written_by(outer, false));
-        let counter = written_by(outer, true).into_iter().find(|var| !inner_counters.contains(var));
-        let Some(counter) = counter.filter(|_| inner_counters.iter().any(|var| !reset.contains(var))) else {
-            continue;
-        };
-        let tests =
-            plan.outgoing[inner.index()].iter().flat_map(|edge| plan.graph.edge(*edge).action.reads());
-        let bounds = tests.filter(|var| !inner_counters.contains(var) && !reset.contains(var));
-        monomials.extend(bounds.map(|bound| vec![bound.min(counter), bound.max(counter)]));
-    }
-    monomials
 }

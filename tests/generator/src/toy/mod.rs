@@ -4,6 +4,8 @@ mod expressions;
 mod loops;
 mod statements;
 
+use std::ops::RangeInclusive;
+
 /// A valid Toy program with one statement on each line, and one to three functions `f0`, `f1`, `f2`.
 ///
 /// Most runs get far: loops tend to end, indices and divisors tend to be guarded, and assertions restate
@@ -16,8 +18,15 @@ pub fn toy_program(seed: u64) -> String {
         writer.has_constant = true;
     }
     for index in 0..writer.pick(&[1, 1, 2, 2, 3]) {
-        writer.function(format!("f{index}"));
+        writer.function(format!("f{index}"), 5..=14);
     }
+    writer.text
+}
+
+/// Like [`toy_program`], with one function of a few statements, so that many can be tried.
+pub fn small_toy_program(seed: u64) -> String {
+    let mut writer = Writer::new(seed);
+    writer.function("f0".to_owned(), 2..=5);
     writer.text
 }
 
@@ -179,10 +188,10 @@ impl Writer {
         self.facts.retain(|fact| before.iter().any(|old| old.left == fact.left && old.right == fact.right));
     }
 
-    fn function(&mut self, name: String) {
+    fn function(&mut self, name: String, statements: RangeInclusive<usize>) {
         use Type::{Bool, Int, Ints, Real, Reals};
         (self.scope, self.facts, self.names) = (Vec::new(), Vec::new(), 0);
-        self.room = self.random.usize(5..=14);
+        self.room = self.random.usize(statements);
         let recursive = self.chance(12);
         let mut parameters = if recursive { vec![Int] } else { Vec::new() };
         for _ in 0..self.random.usize(..=3) {

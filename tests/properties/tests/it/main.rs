@@ -4,6 +4,7 @@ mod certificates;
 mod counterexamples;
 mod gcc;
 mod interpreter;
+mod preconditions;
 mod slices;
 mod soundness;
 mod techniques;

@@ -6,11 +6,14 @@ use std::collections::BTreeMap;
 
 use holds_engine::search::{Sampling, sample_runs};
 use holds_engine::{Analysis, Effort, Settings, Technique};
+use holds_frontend::c;
+use holds_generator::{c_program, small_toy_program, toy_program};
 use holds_program::interpreter::{Ending, Frame};
 use holds_program::{Cancel, Cond, Name, NodeId};
 use holds_properties::{Program, settings};
 
-const PROGRAMS: u64 = 160;
+/// Enough for each domain to meet each technique twice.
+const PROGRAMS: u64 = 360;
 
 pub fn variable(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().expect("a number"))
@@ -37,8 +40,8 @@ fn claims(analysis: &Analysis, node: NodeId) -> Vec<Cond> {
 }
 
 /// Panics at the first claim that a run breaks, and returns how many claims were put to the test.
-pub fn check(program: &Program, flags: &str, seed: u64) -> usize {
-    let analysed = program.analyse(&settings(flags), Effort::Full);
+pub fn check(program: &Program, flags: &str, effort: Effort, seed: u64) -> usize {
+    let analysed = program.analyse(&settings(flags), effort);
     let context = || format!("with seed {seed} and `{flags}` in\n{}", program.text);
     let mut known: BTreeMap<(Name, NodeId), Vec<Cond>> = BTreeMap::new();
     let mut tested = 0;
@@ -65,11 +68,32 @@ pub fn check(program: &Program, flags: &str, seed: u64) -> usize {
     tested
 }
 
-#[test]
-fn facts_hold_on_runs_of_generated_programs() {
+/// The seeds of a test that takes one in `share` of the programs.
+pub fn seeds(share: u64) -> std::ops::Range<u64> {
     let first = variable("HOLDS_SEED", 0);
-    let seeds = first..first + variable("HOLDS_PROGRAMS", PROGRAMS);
-    let tested: usize =
-        seeds.map(|seed| check(&Program::toy(&holds_generator::toy_program(seed)), &flags(seed), seed)).sum();
+    first..first + variable("HOLDS_PROGRAMS", PROGRAMS) / share
+}
+
+/// Only `auto` and `backward` prove more at full effort. It is slow, so a long run takes it less often.
+fn effort(flags: &str, seed: u64) -> Effort {
+    let escalates = flags.contains("auto") || flags.contains("backward");
+    if escalates && (seed / 180).is_multiple_of(8) { Effort::Full } else { Effort::Quick }
+}
+
+fn check_all(share: u64, program: impl Fn(u64) -> Program) {
+    let check_one = |seed| check(&program(seed), &flags(seed), effort(&flags(seed), seed), seed);
+    let tested: usize = seeds(share).map(check_one).sum();
     assert!(tested > 1000, "only {tested} claims were tested");
+}
+
+#[test]
+fn facts_hold_on_runs_of_toy_programs() {
+    check_all(1, |seed| {
+        Program::toy(&if seed % 13 == 0 { toy_program(seed) } else { small_toy_program(seed) })
+    });
+}
+
+#[test]
+fn facts_hold_on_runs_of_c_programs() {
+    check_all(20, |seed| Program::new(&c_program(seed), c::lower(&c_program(seed), c::Options::default())));
 }

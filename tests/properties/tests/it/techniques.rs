@@ -5,7 +5,7 @@ use holds_properties::{Program, settings};
 
 fn proves(text: &str, flags: &str) -> bool {
     let program = Program::toy(text);
-    let analysed = program.analyse(&settings(flags), Effort::Quick);
+    let analysed = program.analyse(&settings(flags), Effort::Full);
     analysed.analyses.values().flat_map(|analysis| &analysis.outcomes).all(|outcome| outcome.is_safe())
 }
 
@@ -13,7 +13,7 @@ fn proves(text: &str, flags: &str) -> bool {
 fn needs(without: &str, with: &str, text: &str) {
     assert!(!proves(text, without), "proved with `{without}` alone");
     assert!(proves(text, with), "not proved with `{with}`");
-    crate::soundness::check(&Program::toy(text), with, 0);
+    crate::soundness::check(&Program::toy(text), with, Effort::Full, 0);
 }
 
 #[track_caller]
@@ -49,6 +49,12 @@ fn powerset() {
 }
 
 #[test]
+fn backward() {
+    let text = "fn f(x: int) requires -9 <= x <= 9 { var y = x; if x > 0 { var z = 10 / y; } }";
+    needs_technique("interval", "backward", text);
+}
+
+#[test]
 fn unrolling() {
     let text = "fn f() { var first = 1; var x: int;
         while any { if first == 1 { x = 0; first = 0; } x += 1; assert x > 0; } }";
@@ -56,15 +62,11 @@ fn unrolling() {
 }
 
 const UP_THEN_DOWN: &str = "fn f() { var x = 0; var y = 0;
-    while true { if x <= 50 { y += 1; } else { y -= 1; } if y < 0 { break; } x += 1; }";
+    while true { var t = 2 * x; if t <= 100 { y += 1; } else { y -= 1; } if y < 0 { break; } x += 1; }";
 
 #[test]
 fn guided_phases() {
-    needs_technique(
-        "polyhedra",
-        "guided",
-        &format!("{UP_THEN_DOWN} var room = 200 - x; assert room >= 90; }}"),
-    );
+    needs_technique("polyhedra", "guided", &format!("{UP_THEN_DOWN} assert x <= 102; }}"));
 }
 
 #[test]
