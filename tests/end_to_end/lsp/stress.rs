@@ -124,6 +124,20 @@ fn long_work_reports_progress_and_holds_up_no_other_document() {
 }
 
 #[test]
+fn hover_and_hints_answer_while_hard_functions_are_refined() {
+    let hard = |index| {
+        format!("fn hard{index}(x: int, y: int) requires x > {index} {{ assert x * x != 2 * y * y; }}\n")
+    };
+    let mut client = Client::start(rich());
+    client.open(&format!("{COUNT}{}", (0..500).map(hard).collect::<String>()));
+    assert!(client.hover("while").contains("i <= n"));
+    let mut params = client.document();
+    params["range"] = client.range_of(COUNT);
+    assert!(!items(&client.request("textDocument/inlayHint", params)).is_empty());
+    assert!(client.inbox.iter().all(|message| message["params"]["busy"] != false));
+}
+
+#[test]
 fn a_document_past_a_limit_is_refused_until_it_shrinks() {
     let mut client = Client::start(rich());
     client.open(&" ".repeat(17 << 20));

@@ -26,7 +26,7 @@ pub(in crate::cli) fn render(reports: &[FileReport]) -> Value {
             json!({"level": "error", "message": message(reason), "locations": locations})
         }));
     }
-    let rules: Vec<_> = codes.iter().map(|code| json!({"id": code})).collect();
+    let rules: Vec<_> = codes.into_iter().map(rule).collect();
     json!({
         "$schema": SCHEMA,
         "version": "2.1.0",
@@ -38,6 +38,22 @@ pub(in crate::cli) fn render(reports: &[FileReport]) -> Value {
             "results": results,
         }],
     })
+}
+
+fn rule(code: &str) -> Value {
+    let description = match code {
+        "assert" => "An assertion must hold",
+        "division" => "A divisor must not be zero",
+        "index" => "An index must be within its array",
+        "requires" => "A call must meet its precondition",
+        "ensures" => "A postcondition must hold at every return",
+        "invariant" => "An invariant must hold before every test of its loop",
+        "overflow" => "Signed arithmetic must not overflow",
+        "shift" => "A shift must be within the width of its type",
+        "pointer" => "A pointer must be valid where it is dereferenced",
+        _ => "The program must be one that Holds can analyse",
+    };
+    json!({"id": code, "shortDescription": {"text": description}})
 }
 
 fn result(
