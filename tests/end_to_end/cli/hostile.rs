@@ -60,8 +60,11 @@ fn sixty_nested_loops() {
 
 #[test]
 fn eighty_squarings() {
-    let ran = check_toy(&format!("var y = 3;\n{}assert y > 0;", "y = y * y;\n".repeat(80)));
-    assert!(matches!(ran.status, Some(0 | 1)) && !ran.stdout.contains("fails"), "{ran:#?}");
+    let program = format!("fn f() {{ var y = 3;\n{}assert y > 0; }}", "y = y * y;\n".repeat(80));
+    for domain in holds_ide::Settings::domain_names() {
+        let ran = capped("check", "a.toy", &program, &format!("--domain {domain}"));
+        assert!(matches!(ran.status, Some(0 | 1)) && !ran.stdout.contains("fails"), "{domain}: {ran:#?}");
+    }
 }
 
 #[test]
