@@ -1,7 +1,6 @@
 //! What `auto` means: a cheap start for every function, and a ladder of dearer steps for open checks.
 
-use holds_domains::Var;
-use holds_program::{Action, Binary, CheckId, CheckKind, Cond, Expr};
+use holds_program::{Action, Binary, Cond, Expr};
 
 use crate::Settings;
 use crate::Technique::{
@@ -10,6 +9,7 @@ use crate::Technique::{
 use crate::plan::{Kept, Plan};
 use crate::space::accumulated;
 use crate::strategy::Strategy;
+use crate::worth::Worth;
 
 /// Functions that keep more variables than this at once get a packed domain.
 const MOST_RELATED: usize = 32;
@@ -27,42 +27,6 @@ const SHORT_LADDER_BUDGET: u64 = 1_500_000;
 pub(crate) struct Ladder {
     pub steps: Vec<Step>,
     pub budget: u64,
-}
-
-/// How much work a check deserves.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(crate) enum Worth {
-    Much,
-    Little,
-}
-
-/// An overflow that is still open is mostly a real one, too far out for a search. A check that depends on
-/// what is not modelled is mostly beyond any domain, and a `pointer` check always is.
-pub(crate) fn worth(plan: &Plan, check: CheckId) -> Option<Worth> {
-    let kind = plan.graph.checks[check.index()];
-    let is_unmodelled = || {
-        let mut vars: Vec<Var> = plan
-            .graph
-            .check_edges(check)
-            .flat_map(|(edge, _)| plan.uses(&plan.graph.edge(edge).action))
-            .collect();
-        let mut done = 0;
-        while let Some(&var) = vars.get(done).filter(|_| done < MOST_RELATED) {
-            for edge in plan.graph.edges.iter().filter(|edge| edge.action.writes(&plan.graph).contains(&var))
-            {
-                match &edge.action {
-                    Action::Forget(_) => return true,
-                    action => vars.extend(
-                        plan.uses(action).into_iter().filter(|used| !vars.contains(used)).collect::<Vec<_>>(),
-                    ),
-                }
-            }
-            done += 1;
-        }
-        false
-    };
-    (kind != CheckKind::Pointer)
-        .then(|| if kind == CheckKind::Overflow || is_unmodelled() { Worth::Little } else { Worth::Much })
 }
 
 pub(crate) enum Step {

@@ -32,6 +32,7 @@ mod summary;
 mod symbolic;
 mod transfer;
 mod trial;
+mod worth;
 
 pub use analysis::{Analysis, Counterexample, Origin, Outcome, Proof};
 pub use context::{Callees, Context, Effort};

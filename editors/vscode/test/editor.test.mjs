@@ -53,7 +53,7 @@ before(async () => {
   });
 });
 
-afterEach(() => code.page.keyboard.press("Escape"));
+afterEach(async (t) => { await screenshot("dbg-" + t.name.slice(0,8).replace(/\W/g,"")); await code.page.keyboard.press("Escape"); });
 
 after(() => code?.close());
 
@@ -100,7 +100,7 @@ test("a failing check shows its counterexample, and the quick-fix mends it", asy
 
 test("a C file gets hints and diagnostics", async () => {
   await code.openFile("ring.c");
-  await code.line("step <= used").waitFor();
+  await code.line("position <= step").waitFor();
   await hover(26, 17, "overflow");
   await screenshot("c");
 });
@@ -116,13 +116,11 @@ test("the plot follows the cursor", async () => {
   assert.ok((await code.plot.locator("svg circle").count()) > 0);
   await code.page.keyboard.press("Control+Home");
   await code.goTo(10, 5);
-  await hover(18, 16, "average(0, 0)");
-  await code.goTo(10, 5);
   await code.plot.locator("#title", { hasText: "remainder, line 10" }).waitFor();
-  await code.page.locator(".view-line", { hasText: "return sum" }).getByText("count").first().hover();
-  await code.page.locator(".monaco-hover:visible", { hasText: "average(0, 0)" }).waitFor();
+  await code.line("buffer[i] = 0").getByText("buffer").first().hover();
+  await code.page.locator(".monaco-hover:visible", { hasText: "Fails" }).waitFor();
   await screenshot("vscode");
-  code.configure({ "workbench.colorTheme": "Default Light Modern" });
+  await code.command("Toggle between Light/Dark Themes");
   await code.plot.locator("body.vscode-light").waitFor();
   await screenshot("light");
   await code.plot.locator("#x").selectOption("b");
@@ -130,6 +128,6 @@ test("the plot follows the cursor", async () => {
 });
 
 test("a missing server gets a message that says what to do", async () => {
-  code.configure({ "holds.server.path": "/nowhere/holds" });
+  await code.reloadWith({ "holds.server.path": "/nowhere/holds" });
   await code.page.locator(".notification-list-item", { hasText: "Correct holds.server.path" }).waitFor();
 });

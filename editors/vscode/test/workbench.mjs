@@ -20,6 +20,7 @@ const QUIET = {
   "security.workspace.trust.banner": "never",
   "chat.disableAIFeatures": true,
   "editor.minimap.enabled": false,
+  "editor.hover.above": false,
   "editor.stickyScroll.enabled": false,
   "editor.fontFamily": "DejaVu Sans Mono",
   "editor.fontSize": 13,
@@ -66,7 +67,7 @@ export class Workbench {
     common.push("--disable-telemetry", "--disable-update-check");
     // With no gallery nothing is asked of the network, and with a bare PATH only the bundled server can be found.
     const env = { HOME: home, PATH: "/usr/bin:/bin", EXTENSIONS_GALLERY: "{}" };
-    execFileSync(node, [...common, "--install-extension", VSIX], { env });
+    execFileSync(node, [...common, "--install-extension", VSIX], { env, stdio: "pipe" });
     const serve = [...common, "--bind-addr", "127.0.0.1:0", "--auth", "none", "--disable-proxy"];
     const workbench = Object.assign(new Workbench(), { home, folder });
     workbench.server = spawn(node, serve, { env, detached: true, stdio: ["ignore", "pipe", "ignore"] });
@@ -83,7 +84,7 @@ export class Workbench {
     const args = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"];
     this.browser = await chromium.launch({ executablePath: required("CHROMIUM"), args });
     this.page = await this.browser.newPage({ viewport: { width: 1400, height: 800 } });
-    this.page.setDefaultTimeout(90_000);
+    this.page.setDefaultTimeout(20_000);
     await this.page.goto(`${url}/?folder=${encodeURIComponent(this.folder)}`);
     await this.page.locator(".explorer-item").first().waitFor();
   }
@@ -98,8 +99,10 @@ export class Workbench {
     rmSync(this.home, { recursive: true, force: true, maxRetries: 5 });
   }
 
-  configure(settings) {
+  /** The window is reloaded, as this build of the server does not watch files. */
+  async reloadWith(settings) {
     write(join(this.home, "data/User/settings.json"), JSON.stringify({ ...QUIET, ...settings }));
+    await this.page.reload();
   }
 
   /** Types into the open quick pick, and takes the entry that has `label`. */

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use holds_ide::{Annotation, Cancel, Comparison, Settings, Text};
+use holds_ide::{Annotation, Cancel, CheckReport, Comparison, DiagnosticOptions, Settings, Text, Verdict};
 
 use super::arguments::Annotate;
 use super::open::OpenFile;
@@ -24,7 +24,9 @@ pub(super) fn main(arguments: &Annotate) -> Outcome {
             side_by_side(snapshot.text(), &to_the_end(|cancel| snapshot.compare(&settings, cancel)))
         }
         None if arguments.html => html::page(&file, &snapshot, &annotations()),
-        None => with_comments(snapshot.text(), &annotations()),
+        None => {
+            with_comments(snapshot.text(), &annotations(), &snapshot.checks(&DiagnosticOptions::default()))
+        }
     })?;
     Ok(file.print_errors(&snapshot))
 }
@@ -57,11 +59,16 @@ fn remark(annotation: &Annotation) -> String {
     format!("{verdict}{label}{}", annotation.facts.join(" && ")).trim_end().to_owned()
 }
 
-fn with_comments(text: &Text, annotations: &[Annotation]) -> String {
+/// Facts go beside their lines, and what is wrong with a check under it.
+fn with_comments(text: &Text, annotations: &[Annotation], checks: &[CheckReport]) -> String {
     let widths =
         annotations.iter().map(|own| text.slice(text.line_span(own.line)).trim_end().chars().count());
     let column = widths.filter(|width| *width < LAST_COMMENT_COLUMN).max().unwrap_or(0);
     let annotations = by_line(annotations);
+    let mut open = checks
+        .iter()
+        .filter(|check| check.diagnostic.is_some() && check.verdict >= Verdict::Unproved)
+        .peekable();
     let mut output = String::new();
     for (number, line) in lines(text) {
         let remark = annotations.get(&number).map(|annotation| remark(annotation));
@@ -69,6 +76,9 @@ fn with_comments(text: &Text, annotations: &[Annotation]) -> String {
             Some(remark) => writeln!(output, "{:column$}  // {remark}", line.trim_end()),
             None => writeln!(output, "{line}"),
         };
+        while let Some(check) = open.next_if(|check| text.line_of(check.span.start) <= number) {
+            let _ = writeln!(output, "{}// ^ {}", indentation(&line), check.message);
+        }
     }
     output
 }

@@ -6,12 +6,13 @@ use holds_domains::Meter;
 use holds_program::{Cancelled, CheckId};
 
 use super::Judge;
-use crate::auto::{self, Step, Worth};
+use crate::auto::{self, Step};
 use crate::induction::{self, Lemmas};
 use crate::inline::Inlined;
 use crate::layer::Layer;
 use crate::plan::Kept;
 use crate::strategy::Strategy;
+use crate::worth::Worth;
 use crate::{Effort, Origin, Outcome, search};
 
 /// When a backward analysis from all checks together fails, so many are tried one by one.

@@ -7,12 +7,12 @@ use std::sync::Arc;
 use holds_program::{Cancelled, CheckId, Function};
 
 use crate::analysis::Reading;
-use crate::auto::{self, Worth};
 use crate::inline::Inlined;
 use crate::plan::Kept;
 use crate::recursion::{self, Assuming};
 use crate::trial::Trial;
-use crate::{Analysis, Context, Effort, Origin, Outcome, Summary, search};
+use crate::worth::{Worth, worth};
+use crate::{Analysis, Context, Effort, Origin, Outcome, Summary, auto, search};
 use climb::Climb;
 
 /// Analyses functions that call each other, or one function, each for all arguments that meet its contract.
@@ -112,9 +112,8 @@ impl<'a> Judge<'a> {
             return Ok(());
         }
         let first = &self.trials[0];
-        let worth_of = |target: &Origin<CheckId>| {
-            first.copies(target).next().and_then(|copy| auto::worth(&first.plan, copy))
-        };
+        let worth_of =
+            |target: &Origin<CheckId>| first.copies(target).next().map(|copy| worth(&first.plan, copy));
         let open: Vec<_> =
             self.open_targets().into_iter().map(|target| (worth_of(&target), target)).collect();
         for worth in [Worth::Much, Worth::Little] {

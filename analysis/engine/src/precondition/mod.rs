@@ -16,8 +16,9 @@ use crate::backward::{self, is_total};
 use crate::inline::Inlined;
 use crate::layer::Layer;
 use crate::logic::{self, Prover};
-use crate::plan::Kept;
+use crate::plan::{Kept, Plan};
 use crate::trial::Trial;
+use crate::worth::{Worth, is_unmodelled, worth};
 use crate::{Analysis, Context, auto, readable};
 
 const BUDGET: u64 = 600_000;
@@ -40,6 +41,10 @@ pub fn infer(
 ) -> Result<Option<Precondition>, Cancelled> {
     let function = &analysis.function;
     if function.parameters.is_empty() || analysis.outcomes[check.index()].is_safe() {
+        return Ok(None);
+    }
+    let plan = Plan::new(function.clone(), context.callees);
+    if worth(&plan, check) == Worth::Nothing || is_unmodelled(&plan, check) {
         return Ok(None);
     }
     let (trial, danger) = explore(function, check, context)?;
@@ -65,8 +70,11 @@ pub fn error_projection(
     context: Context,
 ) -> Result<Vec<(NodeId, Vec<Cond>)>, Cancelled> {
     let function = &analysis.function;
-    let (trial, danger) = explore(function, check, context)?;
     let mut projection = Vec::new();
+    if worth(&Plan::new(function.clone(), context.callees), check) == Worth::Nothing {
+        return Ok(projection);
+    }
+    let (trial, danger) = explore(function, check, context)?;
     for &node in trial
         .plan
         .order

@@ -20,8 +20,8 @@ impl Transfer<'_> {
                 return (branch, other.scaled(factor));
             }
         }
-        let (a, b) = (self.bounds(&branch, left), self.bounds(&branch, right));
-        let (a, b) = (a.rounded_outward(512), b.rounded_outward(512));
+        let exact = (self.bounds(&branch, left), self.bounds(&branch, right));
+        let (a, b) = (exact.0.rounded_outward(512), exact.1.rounded_outward(512));
         let range = if left == right { a.power(2) } else { a.times(&b) };
         let polynomial = self.polynomial(&branch, left).times(&self.polynomial(&branch, right));
         let polynomial = polynomial.filter(|own| own.terms().all(|(_, factor)| is_small(factor)));
@@ -37,10 +37,15 @@ impl Transfer<'_> {
         let value = self.within(&mut branch, &range, left.is_integral() && right.is_integral());
         branch.assume_all(envelope(&value, (left, &narrow(&a)), (right, &narrow(&b))));
         let state = &branch.store.scalars;
-        if let Some((a, b)) = state.stride(left).zip(state.stride(right)) {
+        let stride =
+            |form| state.stride(form).filter(|own| is_small(own.modulus()) && is_small(own.offset()));
+        if let Some((a, b)) = stride(left).zip(stride(right)) {
             branch.assume(Constraint::on_stride(&value, &a.times(&b)));
         }
-        self.offer_operation(&mut branch, &value, Binary::Mul, left, right);
+        // A domain of constants would multiply them out, however long they have grown.
+        if exact == (a, b) {
+            self.offer_operation(&mut branch, &value, Binary::Mul, left, right);
+        }
         branch.products.extend(value.as_var().zip(polynomial));
         (branch, value)
     }

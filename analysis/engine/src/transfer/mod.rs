@@ -208,7 +208,7 @@ impl<'a> Transfer<'a> {
         let chosen = if depends_on_itself { self.temporary(target.is_integer()) } else { target };
         if !depends_on_itself {
             self.discard(&mut branch.store, &[target]);
-            self.assume_type(&mut branch, target);
+            branch.assume_within(&target.into(), &narrow(&declared(self.graph(), target)));
             self.coerce(&mut branch, &[target]);
         }
         let within = bounds

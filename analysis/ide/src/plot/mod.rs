@@ -4,7 +4,7 @@ mod region;
 mod svg;
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use holds_domains::{Constraint, Num, Var};
 use holds_engine::search::{Sampling, sample_runs};
@@ -121,18 +121,24 @@ impl Placed<'_> {
     fn states(self, node: NodeId, axes: [Var; 2], cancel: &Cancel) -> Option<Vec<Point>> {
         let function = self.function()?;
         let entry = self.facts(function.body);
-        let mut states: BTreeSet<(Num, Num)> = BTreeSet::new();
+        let mut runs: BTreeMap<usize, Vec<(Num, Num)>> = BTreeMap::new();
         // An internal function's facts speak only of calls like those that reach it.
         let mut is_covered = false;
-        sample_runs(function, self.snapshot, SAMPLING, cancel, &mut |_, frame| {
+        sample_runs(function, self.snapshot, SAMPLING, cancel, &mut |run, frame| {
             if frame.depth == 0 && frame.node == function.body {
                 is_covered = entry.iter().all(|fact| frame.test(fact) != Some(false));
             }
             if is_covered && frame.depth == 0 && frame.node == node {
-                states.extend(frame.number(axes[0]).cloned().zip(frame.number(axes[1]).cloned()));
+                let state = frame.number(axes[0]).cloned().zip(frame.number(axes[1]).cloned());
+                runs.entry(run).or_default().extend(state);
             }
         })
         .ok()?;
+        // A few long runs would supply most of the dots, and squeeze all others into a corner.
+        let mut runs: Vec<_> = runs.into_values().collect();
+        runs.sort_by_cached_key(|states| states.iter().map(|(x, y)| x.abs().max(y.abs())).max());
+        runs.truncate(runs.len() - runs.len() / 5);
+        let states: BTreeSet<(Num, Num)> = runs.into_iter().flatten().collect();
         Some(states.iter().map(|(x, y)| (x.to_f64(), y.to_f64())).collect())
     }
 }

@@ -36,23 +36,29 @@ impl Plot {
             r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" role="img" font-family="monospace" font-size="11" fill="{TEXT}"><title>{title}</title>"#
         )?;
         self.draw_axes(svg)?;
-        for region in &self.regions {
-            let points: Vec<_> = region
-                .iter()
-                .map(|point| self.place(*point))
-                .map(|(x, y)| format!("{x:.1},{y:.1}"))
-                .collect();
-            // The round stroke keeps a region that is only a line or a point in sight.
-            writeln!(
-                svg,
-                r#"<polygon points="{}" fill="{REGION}" fill-opacity="0.25" stroke="{REGION}" stroke-width="2.5" stroke-linejoin="round" stroke-linecap="round"/>"#,
-                points.join(" ")
-            )?;
-        }
+        self.regions.iter().try_for_each(|region| self.draw_region(svg, region))?;
         for (x, y) in self.dots.iter().map(|dot| self.place(*dot)) {
             writeln!(svg, r#"<circle cx="{x:.1}" cy="{y:.1}" r="2.2" fill="{DOT}"/>"#)?;
         }
         svg.write_str("</svg>")
+    }
+
+    /// Where the window cuts the region off it has no outline, as that would look like a bound.
+    fn draw_region(&self, svg: &mut String, corners: &[(f64, f64)]) -> fmt::Result {
+        let corners: Vec<(f64, f64)> = corners.iter().map(|corner| self.place(*corner)).collect();
+        let points: Vec<String> = corners.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
+        writeln!(svg, r#"<polygon points="{}" fill="{REGION}" fill-opacity="0.25"/>"#, points.join(" "))?;
+        let runs_along =
+            |a: f64, b: f64, ends: [f64; 2]| ends.iter().any(|end| (a - end).abs() + (b - end).abs() < 0.01);
+        let mut outline = String::new();
+        for (from, to) in (0..corners.len()).map(|at| (at, (at + 1) % corners.len())) {
+            let (a, b) = (corners[from], corners[to]);
+            if !runs_along(a.0, b.0, [LEFT, RIGHT]) && !runs_along(a.1, b.1, [TOP, BOTTOM]) {
+                write!(outline, "M{}L{}", points[from], points[to])?;
+            }
+        }
+        // The round stroke keeps a region that is only a line or a point in sight.
+        writeln!(svg, r#"<path d="{outline}" stroke="{REGION}" stroke-width="2.5" stroke-linecap="round"/>"#)
     }
 
     fn draw_axes(&self, svg: &mut String) -> fmt::Result {

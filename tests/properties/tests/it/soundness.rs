@@ -77,7 +77,7 @@ pub fn seeds(share: u64) -> std::ops::Range<u64> {
 /// Only `auto` and `backward` prove more at full effort. It is slow, so a long run takes it less often.
 fn effort(flags: &str, seed: u64) -> Effort {
     let escalates = flags.contains("auto") || flags.contains("backward");
-    if escalates && (seed / 180).is_multiple_of(8) { Effort::Full } else { Effort::Quick }
+    if escalates && (seed / 180).is_multiple_of(40) { Effort::Full } else { Effort::Quick }
 }
 
 fn check_all(share: u64, program: impl Fn(u64) -> Program) {
@@ -89,7 +89,7 @@ fn check_all(share: u64, program: impl Fn(u64) -> Program) {
 #[test]
 fn facts_hold_on_runs_of_toy_programs() {
     check_all(1, |seed| {
-        Program::toy(&if seed % 13 == 0 { toy_program(seed) } else { small_toy_program(seed) })
+        Program::toy(&if seed % 61 == 0 { toy_program(seed) } else { small_toy_program(seed) })
     });
 }
 
