@@ -1,7 +1,7 @@
 //! The domains by name.
 
 use crate::State;
-use crate::combinators::{Modest, Packed, Product};
+use crate::combinators::{Packed, Product};
 use crate::relational::{Affine, Grid, Polyhedron, SymbolicRange, Template};
 use crate::values::{Congruences, ConstantSets, Constants, Intervals, Signs};
 use crate::weak::{Octagon, Zone};
@@ -41,9 +41,4 @@ pub fn product(mut tops: Vec<State>) -> State {
 /// The top of a domain that relates variables within small packs only. `fitted` chooses the packs.
 pub fn packed(top: State) -> State {
     State::new(Packed::new(top))
-}
-
-/// The top of a domain that ignores tests and thresholds whose constant is at least `2^30` in size.
-pub fn modest(top: State) -> State {
-    State::new(Modest(top))
 }

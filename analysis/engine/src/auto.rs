@@ -82,12 +82,9 @@ pub(crate) fn opening(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Stra
     strategies
 }
 
+/// The first of the opening alone, as it runs once for each round of the summaries' fixpoint.
 pub(crate) fn for_recursion(plan: &Plan, kept: &Kept, settings: &Settings) -> Strategy {
-    let mut strategy = opening(plan, kept, settings).remove(0);
-    if settings.domain.is_none() && plan.actions().any(sets_elements) {
-        strategy.techniques.insert(Segments);
-    }
-    Strategy { has_few_segments: true, ..strategy }
+    opening(plan, kept, settings).remove(0)
 }
 
 /// The forward strategies and the backward one that find the states from which a check can fail. They do not

@@ -53,7 +53,7 @@ before(async () => {
   });
 });
 
-afterEach(async (t) => { await screenshot("dbg-" + t.name.slice(0,8).replace(/\W/g,"")); await code.page.keyboard.press("Escape"); });
+afterEach(() => code.page.keyboard.press("Escape"));
 
 after(() => code?.close());
 
@@ -101,7 +101,7 @@ test("a failing check shows its counterexample, and the quick-fix mends it", asy
 test("a C file gets hints and diagnostics", async () => {
   await code.openFile("ring.c");
   await code.line("position <= step").waitFor();
-  await hover(26, 17, "overflow");
+  await hover(27, 17, "overflow");
   await screenshot("c");
 });
 

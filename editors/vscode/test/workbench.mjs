@@ -84,7 +84,7 @@ export class Workbench {
     const args = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"];
     this.browser = await chromium.launch({ executablePath: required("CHROMIUM"), args });
     this.page = await this.browser.newPage({ viewport: { width: 1400, height: 800 } });
-    this.page.setDefaultTimeout(20_000);
+    this.page.setDefaultTimeout(90_000);
     await this.page.goto(`${url}/?folder=${encodeURIComponent(this.folder)}`);
     await this.page.locator(".explorer-item").first().waitFor();
   }

@@ -18,6 +18,9 @@ mod weak {
     pub mod versus_ppl;
 }
 mod operations;
+#[allow(unused)]
+#[path = "../../src/work.rs"]
+mod work;
 
 use std::time::Duration;
 

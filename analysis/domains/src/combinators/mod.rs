@@ -1,11 +1,9 @@
 //! Domains made of other domains.
 
-mod modest;
 mod packing;
 mod packs;
 mod product;
 
-pub(crate) use modest::Modest;
 pub(crate) use packing::Packed;
 pub(crate) use product::Product;
 

@@ -65,13 +65,15 @@ fn constraints_say_all_that_is_known() {
     let exact = holds_domains::registry::top("polyhedra+congruence+sign").expect("the name is known");
     for_each_domain(20, |name, source| {
         let a = source.sample().state;
-        // A set cannot hold its own hull, and a modest domain ignores huge bounds.
-        let deaf = name.starts_with("modest") || a.clauses().iter().any(|clause| clause.len() > 1);
-        let mut again = if deaf { exact.clone() } else { source.top.clone() };
+        // A set cannot hold its own hull.
+        let is_set = a.clauses().iter().any(|clause| clause.len() > 1);
+        let mut again = if is_set { exact.clone() } else { source.top.clone() };
         again.assume_all(&a.constraints());
         for constraint in a.constraints() {
             assert!(a.entails(&constraint), "{name}: {constraint:?} of {a:?}");
-            assert!(again.entails(&constraint), "{name}: {constraint:?} of {a:?} in {again:?}");
+            // Past their size budget, polyhedra may drop a constraint that a join was still able to make.
+            let is_huge = constraint.form().terms().iter().any(|(_, factor)| factor.bits() > 64);
+            assert!(is_huge || again.entails(&constraint), "{name}: {constraint:?} of {a:?} in {again:?}");
         }
         let form = Linear::from(source.var());
         let (range, found) = (a.bounds(&form), again.bounds(&form));

@@ -140,15 +140,6 @@ fn packs_relate_their_members_and_guests_only() {
 }
 
 #[test]
-fn a_modest_domain_ignores_huge_bounds() {
-    let state = run(&registry::modest(top("interval")), "x <= 1073741824; -1073741823 <= x");
-    assert_eq!(state.constraints(), [constraint("-1073741823 <= x")]);
-    let [before, after] = ["x := 0", "x := 1"].map(|text| run(&registry::modest(top("interval")), text));
-    let widened = before.widen(&after, &Thresholds::new([Num::power_of_two(31)]));
-    assert_eq!(widened.constraints(), [constraint("0 <= x")]);
-}
-
-#[test]
 fn unknown_names_have_no_top() {
     assert!(["", "octagons", "interval+", "interval+box"].iter().all(|name| registry::top(name).is_none()));
 }

@@ -60,7 +60,6 @@ pub fn for_each_domain(rounds: u64, check: impl Fn(&str, &mut Source)) {
     for name in ["octagon", "polyhedra", "constant-set+congruence"] {
         domains.push((format!("packed {name}"), registry::packed(top(name))));
     }
-    domains.push(("modest polyhedra".to_owned(), registry::modest(top("polyhedra"))));
     let scale = std::env::var("HOLDS_TEST_SCALE").map_or(1, |scale| scale.parse().expect("a whole number"));
     for (name, top) in domains {
         for seed in 0..rounds * scale {

@@ -78,10 +78,6 @@ impl Kept {
         self.sets[node.index()].contains(var.index())
     }
 
-    pub fn count(&self, node: NodeId) -> usize {
-        self.sets[node.index()].count_ones(..)
-    }
-
     /// The most variables that one node keeps.
     pub fn widest(&self) -> usize {
         self.sets.iter().map(|set| set.count_ones(..)).max().unwrap_or(0)

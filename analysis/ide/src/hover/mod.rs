@@ -156,16 +156,14 @@ impl<'a> Placed<'a> {
             return;
         }
         let needed = self.needed(site.head, cancel).unwrap_or_default();
-        if !needed.is_empty() {
-            page.text(", as far as the checks need it:").block(&self.print(&needed, site.head));
-            let rest = self.print(&self.beyond(&self.facts(site.head), &needed), site.head);
-            if !rest.is_empty() {
-                page.paragraph().text("Also:").block(&rest);
-            }
-            return;
-        }
+        let needed = self.print(&needed, site.head);
         let Statement { main, rest } = self.invariant(site);
-        if main.is_empty() {
+        if !needed.is_empty() && needed != main {
+            page.text(", as far as the checks need it:").block(&needed);
+            if !main.is_empty() {
+                page.paragraph().text("In full:").block(&main);
+            }
+        } else if main.is_empty() {
             page.paragraph().text("Nothing is known about what the loop changes.");
         } else {
             page.block(&main);

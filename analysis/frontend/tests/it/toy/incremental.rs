@@ -70,7 +70,7 @@ impl Document {
 fn random_edits_give_what_a_fresh_start_gives() {
     let cancelled = Cancel::default();
     cancelled.cancel();
-    for seed in 0..250 {
+    for seed in 0..std::env::var("HOLDS_TOY_MUTANTS").map_or(250, |count| count.parse().unwrap()) {
         let (mut document, mut random) = (Document::new(TEXT), fastrand::Rng::with_seed(seed));
         let mut undo = Vec::new();
         for _ in 0..12 {
