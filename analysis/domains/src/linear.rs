@@ -119,6 +119,7 @@ impl Linear {
 
     /// `self += factor * other`.
     pub fn add_scaled(&mut self, other: &Linear, factor: &Num) {
+        crate::work::spend(1 + other.terms.len());
         for (var, coefficient) in &other.terms {
             self.add_term(*var, &(coefficient * factor));
         }
@@ -170,6 +171,7 @@ impl Linear {
 
     /// Evaluates in interval arithmetic.
     pub fn range(&self, mut range: impl FnMut(Var) -> Interval) -> Interval {
+        crate::work::spend(2 + 2 * self.terms.len());
         let start = Interval::point(self.constant.clone());
         self.terms.iter().fold(start, |sum, (var, factor)| sum.plus(&range(*var).scaled(factor)))
     }

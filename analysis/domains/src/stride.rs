@@ -75,6 +75,7 @@ impl Stride {
 
     /// The smallest interval with the same members of this progression.
     pub fn tighten(&self, range: &Interval) -> Interval {
+        crate::work::spend(8);
         let offset = Interval::point(self.offset.clone());
         if self.modulus.is_zero() {
             return range.meet(&offset);

@@ -14,14 +14,14 @@ use crate::worth::Worth;
 /// Functions that keep more variables than this at once get a packed domain.
 const MOST_RELATED: usize = 32;
 const MOST_EDGES_FOR_CASES: usize = 120;
-// Budgets are in the units of `Meter`, of which 20 million take about a second.
-const OPENING_BUDGET: u64 = 8_000_000;
+// Budgets are in the units of `Meter`, of which 25 million take about a second.
+const OPENING_BUDGET: u64 = 10_000_000;
 /// For what only adds to the hints.
-const EXTRA_BUDGET: u64 = 600_000;
-const STEP_BUDGET: u64 = 3_000_000;
-const LADDER_BUDGET: u64 = 40_000_000;
-const SHORT_STEP_BUDGET: u64 = 500_000;
-const SHORT_LADDER_BUDGET: u64 = 1_500_000;
+const EXTRA_BUDGET: u64 = 900_000;
+const STEP_BUDGET: u64 = 4_000_000;
+const LADDER_BUDGET: u64 = 50_000_000;
+const SHORT_STEP_BUDGET: u64 = 650_000;
+const SHORT_LADDER_BUDGET: u64 = 2_000_000;
 
 /// Steps that are left when the budget is spent are skipped, except for the searches.
 pub(crate) struct Ladder {

@@ -107,7 +107,7 @@ impl Search<'_> {
                 closest(&case.store, siblings.iter().map(|other| &other.store))
                     .map(|at| siblings[at].key.clone())
             };
-            key = free.or_else(nearest).unwrap_or(key);
+            key = free.or_else(|| if self.is_hurried() { None } else { nearest() }).unwrap_or(key);
         }
         let mut keys: Vec<&Key> = present.iter().map(|other| &other.key).collect();
         keys.sort();

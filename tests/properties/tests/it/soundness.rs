@@ -93,6 +93,15 @@ fn facts_hold_on_runs_of_toy_programs() {
     });
 }
 
+/// Choosing the nearest case once took minutes here, outside any budget.
+#[test]
+fn a_powerset_of_packed_ranges_stays_within_its_budget() {
+    let (seed, meter) = (24_460, holds_domains::Meter::start());
+    let text = small_toy_program(seed);
+    Program::toy(&text).analyse(&settings(&flags(seed)), Effort::Quick);
+    assert!(meter.spent() < 200_000_000, "{} units with `{}`", meter.spent(), flags(seed));
+}
+
 #[test]
 fn facts_hold_on_runs_of_c_programs() {
     check_all(20, |seed| Program::new(&c_program(seed), c::lower(&c_program(seed), c::Options::default())));
