@@ -3,7 +3,7 @@
 //! Segments may overlap, and each is described on its own, so any choice is sound.
 
 use holds_domains::{Constraint, Linear, Num, Relation, Var};
-use holds_program::{Action, ArrayId, Cond, Expr, Slice};
+use holds_program::{Action, ArrayId, Cond, Expr, NodeId, Slice};
 
 use super::{atoms, position, unwrapped};
 use crate::Technique;
@@ -204,9 +204,12 @@ fn starts_of(plan: &Plan, counter: Var) -> impl Iterator<Item = Linear> {
     values_of(plan, counter).filter(move |value| !value.mentions(counter))
 }
 
-/// The values at which a test on the counter first lets it out of a loop.
+/// The values at which a test on the counter first lets it out of a loop that moves it.
 fn ends_of(plan: &Plan, counter: Var) -> impl Iterator<Item = Linear> {
-    let exits = plan.order.heads.iter().flat_map(|head| {
+    let moves = move |head: &&NodeId| {
+        plan.loop_actions(**head).any(|action| action.writes(&plan.graph).contains(&counter))
+    };
+    let exits = plan.order.heads.iter().filter(moves).flat_map(|head| {
         plan.loop_edges(*head).filter(|edge| !plan.order.is_inside(plan.graph.edge(*edge).to, *head))
     });
     exits.flat_map(|edge| atoms(plan, &plan.graph.edge(edge).action)).filter_map(move |atom| {

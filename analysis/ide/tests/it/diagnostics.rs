@@ -161,7 +161,7 @@ fn the_way_to_a_failure_is_added_after_the_verdict() {
           2 [var y = x + 1;]: on a way to the failure if `x == 3` here
           3 [if y > 10 {]: on a way to the failure if `x == 3` here
           6 [y -= 4;]: on a way to the failure if `x == 3` here
-          7 [return 100 / y;]: on a way to the failure if `y == 0` here
+          7 [return 100 / y;]: on a way to the failure if `x == 3` here
     "#]]
     .assert_eq(&describe(last.text(), &diagnostics(last)[0]));
 }

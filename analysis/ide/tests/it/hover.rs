@@ -45,10 +45,16 @@ fn on_a_loop() {
             0 <= i <= n <= len(a)
             ```
 
-            Also:
+            In full:
 
             ```toy
-            0 <= seen <= i
+            0 <= seen <= i <= n
+            ```
+
+            Also, throughout:
+
+            ```toy
+            n <= len(a)
             ```
         "#]],
     );

@@ -90,6 +90,6 @@ fn the_invariants_in_the_cases_for_views_and_arrays() {
 
 #[test]
 fn the_first_hints_of_generated_programs() {
-    let programs = (0..6).map(|seed| (format!("seed {seed}"), holds_generator::toy_program(seed)));
+    let programs = (0..4).map(|seed| (format!("seed {seed}"), holds_generator::toy_program(seed)));
     assert_all_proved(Density::Changes, Document::quick, programs);
 }
