@@ -60,3 +60,59 @@ fn an_offered_precondition_is_sufficient() {
     let (offers, runs) = counts.fold((0, 0), |all, own| (all.0 + own.0, all.1 + own.1));
     assert!(offers >= 10 && runs >= 200, "only {offers} offers, met by {runs} runs");
 }
+
+/// The condition of a `//~ fix` mark, lowered over the same parameters as the function's.
+fn marked(signature: &str, condition: &str) -> Cond {
+    let program = Program::toy(&format!("{signature} requires {condition} {{ while true {{}} }}"));
+    Cond::and(program.functions().flat_map(|function| function.requires.clone()))
+}
+
+#[test]
+fn the_offers_for_the_cases_are_the_weakest() {
+    let files = [
+        include_str!("../../../cases/preconditions/fixes.toy"),
+        include_str!("../../../cases/preconditions/more-fixes.toy"),
+    ];
+    let (settings, cancel) = (Settings::default(), Cancel::default());
+    let mut compared = 0;
+    for program in files.map(Program::toy) {
+        let analysed = program.analyse(&settings, Effort::Full);
+        let context =
+            Context { callees: &analysed, settings: &settings, effort: Effort::Full, cancel: &cancel };
+        for (item, function) in program.items.iter().zip(program.functions()) {
+            let parameters =
+                program.text[item.start..][item.lowered.map.signature.clone()].split("->").next().unwrap();
+            let outcomes = &analysed.analyses[&function.name].outcomes;
+            let checks = program.check_lines(&function.name).into_iter().enumerate();
+            for (id, line) in checks.filter(|(id, _)| !outcomes[*id].is_safe()) {
+                let Some((_, mark)) = program.text.lines().nth(line - 1).unwrap().split_once("//~ fix ")
+                else {
+                    continue;
+                };
+                let offer =
+                    precondition::infer(&analysed.analyses[&function.name], CheckId::new(id), context)
+                        .unwrap();
+                let (offered, weakest) = (Cond::and(offer.expect(mark).conditions), marked(parameters, mark));
+                let mut compare = |_: usize, frame: &Frame| {
+                    if frame.depth == 0 && frame.node == function.body {
+                        assert_eq!(
+                            frame.test(&offered),
+                            frame.test(&weakest),
+                            "`{mark}` against {offered:?}"
+                        );
+                        compared += 1;
+                    }
+                };
+                sample_runs(
+                    function,
+                    &program,
+                    Sampling { seed: 0, runs: 300, steps: 50 },
+                    &cancel,
+                    &mut compare,
+                )
+                .unwrap();
+            }
+        }
+    }
+    assert!(compared > 5000, "only {compared} comparisons");
+}
