@@ -128,6 +128,8 @@ test("the plot follows the cursor", async () => {
 });
 
 test("a missing server gets a message that says what to do", async () => {
-  await code.reloadWith({ "holds.server.path": "/nowhere/holds" });
+  await code.close();
+  code = await Workbench.open({ "count.toy": COUNT }, { "holds.server.path": "/nowhere/holds" });
+  await code.openFile("count.toy");
   await code.page.locator(".notification-list-item", { hasText: "Correct holds.server.path" }).waitFor();
 });

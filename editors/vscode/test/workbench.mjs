@@ -55,11 +55,11 @@ async function address(server) {
 
 export class Workbench {
   /** Installs the .vsix and opens a folder with `files`. The folder is not trusted. */
-  static async open(files) {
+  static async open(files, settings = {}) {
     const home = mkdtempSync(join(tmpdir(), "holds-"));
     const folder = join(home, "examples");
     Object.entries(files).forEach(([name, content]) => write(join(folder, name), content));
-    write(join(home, "data/User/settings.json"), JSON.stringify(QUIET));
+    write(join(home, "data/User/settings.json"), JSON.stringify({ ...QUIET, ...settings }));
     const modules = join(required("CODE_SERVER"), "node_modules");
     const node = join(modules, "node/bin/node");
     const common = [join(modules, "code-server/out/node/entry.js"), "--config", join(home, "config.yaml")];
@@ -97,12 +97,6 @@ export class Workbench {
       await ended;
     }
     rmSync(this.home, { recursive: true, force: true, maxRetries: 5 });
-  }
-
-  /** The window is reloaded, as this build of the server does not watch files. */
-  async reloadWith(settings) {
-    write(join(this.home, "data/User/settings.json"), JSON.stringify({ ...QUIET, ...settings }));
-    await this.page.reload();
   }
 
   /** Types into the open quick pick, and takes the entry that has `label`. */
