@@ -55,11 +55,12 @@ async function address(server) {
 
 export class Workbench {
   /** Installs the .vsix and opens a folder with `files`. The folder is not trusted. */
-  static async open(files, settings = {}) {
+  static async open(files, machineSettings = {}) {
     const home = mkdtempSync(join(tmpdir(), "holds-"));
     const folder = join(home, "examples");
     Object.entries(files).forEach(([name, content]) => write(join(folder, name), content));
-    write(join(home, "data/User/settings.json"), JSON.stringify({ ...QUIET, ...settings }));
+    write(join(home, "data/User/settings.json"), JSON.stringify(QUIET));
+    write(join(home, "data/Machine/settings.json"), JSON.stringify(machineSettings));
     const modules = join(required("CODE_SERVER"), "node_modules");
     const node = join(modules, "node/bin/node");
     const common = [join(modules, "code-server/out/node/entry.js"), "--config", join(home, "config.yaml")];
