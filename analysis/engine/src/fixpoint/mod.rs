@@ -29,7 +29,7 @@ const WIDENINGS_WITH_THRESHOLDS: u32 = 7;
 const WIDENINGS_WITH_LIMITS: u32 = 14;
 /// A case that has been widened this often is given up.
 const MOST_WIDENINGS: u32 = 60;
-/// A function gets its strategy's budget once more for this many edges.
+/// A function gets its strategy's budget once more for this many edges, up to three times.
 const EDGES_PER_BUDGET: u64 = 400;
 const DECREASING_ITERATIONS: usize = 2;
 
@@ -53,7 +53,8 @@ pub(crate) fn solve(transfer: &Transfer, known: &Known, cancel: &Cancel) -> Resu
         posts: vec![Vec::new(); plan.graph.edges.len()],
         blocked: vec![0; plan.graph.edges.len()],
         meter: Meter::start(),
-        budget: transfer.strategy.budget * (EDGES_PER_BUDGET + plan.graph.edges.len() as u64)
+        budget: transfer.strategy.budget
+            * (EDGES_PER_BUDGET + (plan.graph.edges.len() as u64).min(3 * EDGES_PER_BUDGET))
             / EDGES_PER_BUDGET,
     };
     let last_loop =
