@@ -19,7 +19,7 @@ impl Meter {
     }
 
     pub fn spent(self) -> u64 {
-        SPENT.get() - self.0
+        SPENT.get().saturating_sub(self.0)
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! An element is the conjunction of one small element for each pack and of intervals for all variables.
 //! A variable in no pack, such as a temporary, is a guest of the packs that it gets related to, until it is
-//! forgotten.
+//! forgotten. Only packs with a resident are stored, so an element grows with what is live, not with the function.
 
 use std::sync::Arc;
 
@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 use super::{Knowledge, distinct, packs};
 use crate::values::Intervals;
+use crate::work::spend;
 use crate::{Constraint, Domain, Interval, Linear, Num, Operation, State, Stride, Thresholds, Var};
 
 const MAX_GUESTS: usize = 8;
@@ -21,65 +22,117 @@ const SPARE: usize = 0;
 
 type Indices = SmallVec<[usize; 4]>;
 
+/// What all elements of one analysis share.
+#[derive(Debug)]
+struct Layout {
+    /// The packs of which each variable is a member.
+    homes: FxHashMap<Var, Indices>,
+    /// For each pack.
+    tops: Vec<State>,
+}
+
 #[derive(Clone, Debug)]
 struct Pack {
+    index: usize,
     state: State,
-    guests: SmallVec<[Var; 4]>,
+    /// The members and guests that it may say something of.
+    residents: SmallVec<[Var; 8]>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Packed {
-    /// The packs of which each variable is a member.
-    homes: Arc<FxHashMap<Var, Indices>>,
+    layout: Arc<Layout>,
+    /// Sorted by index.
     packs: Vec<Pack>,
+    /// Bottom whenever a pack is.
     intervals: State,
+}
+
+impl Pack {
+    fn admit(&mut self, var: Var) {
+        if !self.residents.contains(&var) {
+            self.residents.push(var);
+        }
+    }
 }
 
 impl Packed {
     pub(crate) fn new(top: State) -> Packed {
-        let spare = Pack { state: top, guests: SmallVec::new() };
-        Packed { homes: Arc::default(), packs: vec![spare], intervals: State::new(Intervals::TOP) }
+        let layout = Arc::new(Layout { homes: FxHashMap::default(), tops: vec![top] });
+        Packed { layout, packs: Vec::new(), intervals: State::new(Intervals::TOP) }
+    }
+
+    fn pack(&self, index: usize) -> Option<&Pack> {
+        self.packs.binary_search_by_key(&index, |pack| pack.index).ok().map(|at| &self.packs[at])
+    }
+
+    fn pack_mut(&mut self, index: usize) -> &mut Pack {
+        let at = self.packs.binary_search_by_key(&index, |pack| pack.index).unwrap_or_else(|at| {
+            let state = self.layout.tops[index].clone();
+            self.packs.insert(at, Pack { index, state, residents: SmallVec::new() });
+            at
+        });
+        &mut self.packs[at]
+    }
+
+    fn state(&self, index: usize) -> &State {
+        self.pack(index).map_or(&self.layout.tops[index], |pack| &pack.state)
+    }
+
+    fn is_guest(&self, var: Var) -> bool {
+        !self.layout.homes.contains_key(&var)
+    }
+
+    fn inhabited_by(&self, var: Var) -> impl Iterator<Item = &Pack> {
+        spend(self.packs.len() / 4);
+        self.packs.iter().filter(move |pack| pack.residents.contains(&var))
     }
 
     fn hosts(&self, var: Var) -> Indices {
-        let visited =
-            || (0..self.packs.len()).filter(|index| self.packs[*index].guests.contains(&var)).collect();
-        self.homes.get(&var).cloned().unwrap_or_else(visited)
+        let visited = || self.inhabited_by(var).map(|pack| pack.index).collect();
+        self.layout.homes.get(&var).cloned().unwrap_or_else(visited)
     }
 
     fn holds(&self, index: usize, var: Var) -> bool {
-        self.homes
-            .get(&var)
-            .map_or_else(|| self.packs[index].guests.contains(&var), |homes| homes.contains(&index))
+        match self.layout.homes.get(&var) {
+            Some(homes) => homes.binary_search(&index).is_ok(),
+            None => self.pack(index).is_some_and(|pack| pack.residents.contains(&var)),
+        }
     }
 
     /// The packs that hold some of `vars`, each with how many.
     fn involved(&self, vars: impl Iterator<Item = Var>) -> Vec<(usize, usize)> {
         let mut all: Vec<usize> = vars.flat_map(|var| self.hosts(var)).collect();
+        spend(all.len());
         all.sort_unstable();
         all.chunk_by(|a, b| a == b).map(|same| (same[0], same.len())).collect()
     }
 
     fn about(&self, var: Var) -> Knowledge {
-        let form = var.into();
-        let mut known =
-            Knowledge::of(&form, self.hosts(var).into_iter().map(|index| &self.packs[index].state));
-        known.learn(&self.intervals.bounds(&form), self.intervals.stride(&form));
-        known
+        let states = self.inhabited_by(var).map(|pack| &pack.state);
+        Knowledge::of(&var.into(), states.chain([&self.intervals]))
     }
 
     /// Makes those of `vars` that are in no pack guests of the packs that hold most of the others.
     fn invite(&mut self, vars: &[Var]) {
+        let guests: SmallVec<[Var; 4]> = vars.iter().copied().filter(|var| self.is_guest(*var)).collect();
+        if guests.is_empty() {
+            return;
+        }
+        let has_room =
+            |pack: &Pack| pack.residents.iter().filter(|var| self.is_guest(**var)).count() < MAX_GUESTS;
         let mut involved = self.involved(vars.iter().copied());
-        involved.retain(|(index, _)| *index != SPARE && self.packs[*index].guests.len() < MAX_GUESTS);
+        involved.retain(|(index, _)| *index != SPARE && self.pack(*index).is_none_or(has_room));
         let most = involved.iter().map(|(_, count)| *count).max();
         let best = involved.iter().filter(|(_, count)| Some(*count) == most).map(|(index, _)| *index);
-        for index in best.chain(most.is_none().then_some(SPARE)) {
-            for &var in vars {
-                if !self.homes.contains_key(&var) && !self.holds(index, var) {
-                    let known = self.about(var);
-                    known.teach(&var.into(), &mut self.packs[index].state, &Interval::ALL);
-                    self.packs[index].guests.push(var);
+        let best: Indices = best.chain(most.is_none().then_some(SPARE)).collect();
+        for guest in guests {
+            let known = self.about(guest);
+            for &index in &best {
+                if !self.holds(index, guest) {
+                    let pack = self.pack_mut(index);
+                    known.teach(&guest.into(), &mut pack.state, &Interval::ALL);
+                    pack.admit(guest);
                 }
             }
         }
@@ -88,22 +141,35 @@ impl Packed {
     /// Runs a statement on `vars` in some packs. Each sees the bounds of the variables that it does not
     /// hold, for that time only. What they find out about `changed` goes to the intervals.
     fn run(&mut self, indices: &[usize], vars: &[Var], changed: &[Var], statement: impl Fn(&mut State)) {
-        let strangers = |index: &usize| {
-            vars.iter().filter(|var| !self.holds(*index, **var)).map(|var| (*var, self.about(*var))).collect()
-        };
-        let visits: Vec<Vec<(Var, Knowledge)>> = indices.iter().map(strangers).collect();
+        let is_stranger = |var: Var| indices.iter().any(|index| !self.holds(*index, var));
+        let known: SmallVec<[Option<Knowledge>; 4]> =
+            vars.iter().map(|var| is_stranger(*var).then(|| self.about(*var))).collect();
         let mut found = Vec::new();
-        for (index, strangers) in indices.iter().zip(visits) {
-            let state = &mut self.packs[*index].state;
-            strangers.iter().for_each(|(var, known)| known.teach(&(*var).into(), state, &Interval::ALL));
+        for &index in indices {
+            let (held, strangers): (SmallVec<[usize; 4]>, SmallVec<[usize; 4]>) =
+                (0..vars.len()).partition(|at| self.holds(index, vars[*at]));
+            let pack = self.pack_mut(index);
+            held.into_iter().for_each(|at| pack.admit(vars[at]));
+            let state = &mut pack.state;
+            for &at in &strangers {
+                known[at].iter().for_each(|known| known.teach(&vars[at].into(), state, &Interval::ALL));
+            }
             statement(state);
             found.extend(
                 changed.iter().flat_map(|&var| Constraint::within(&var.into(), &state.bounds(&var.into()))),
             );
-            strangers.iter().for_each(|(var, _)| state.forget(*var));
+            strangers.into_iter().for_each(|at| state.forget(vars[at]));
         }
         statement(&mut self.intervals);
-        self.intervals.assume_all(&found);
+        self.intervals.assume_all(&distinct(found.into_iter()));
+        self.notice_bottom();
+    }
+
+    fn notice_bottom(&mut self) {
+        spend(self.packs.len());
+        if self.packs.iter().any(|pack| pack.state.is_bottom()) {
+            self.intervals.assume(&Constraint::truth(false));
+        }
     }
 
     fn knowledge(&self, form: &Linear) -> Knowledge {
@@ -111,7 +177,7 @@ impl Packed {
         for (index, _) in self.involved(form.vars()).into_iter().filter(|(_, count)| *count > 1) {
             let held = form.terms().iter().filter(|(var, _)| self.holds(index, *var));
             let inside = Linear::new(held.cloned(), Num::ZERO);
-            let (state, outside) = (&self.packs[index].state, self.term_by_term(&(form - &inside)));
+            let (state, outside) = (self.state(index), self.term_by_term(&(form - &inside)));
             let stride =
                 state.stride(&inside).zip(outside.stride).map(|(inside, outside)| inside.plus(&outside));
             known.learn(&state.bounds(&inside).plus(&outside.range), stride);
@@ -134,20 +200,22 @@ impl Packed {
         })
     }
 
-    fn pairwise(&self, other: &Packed, combine: impl Fn(&State, &State) -> State) -> Packed {
-        let packs = self.packs.iter().zip(&other.packs).map(|(ours, theirs)| Pack {
-            state: combine(&ours.state, &theirs.state),
-            guests: ours
-                .guests
-                .iter()
-                .chain(theirs.guests.iter().filter(|var| !ours.guests.contains(var)))
-                .copied()
-                .collect(),
-        });
+    /// An upper bound of both: a pack that one of them lacks says nothing.
+    fn merged(&self, other: &Packed, merge: impl Fn(&State, &State) -> State) -> Packed {
+        if self.is_bottom() || other.is_bottom() {
+            return if self.is_bottom() { other.clone() } else { self.clone() };
+        }
+        spend(2 * self.packs.len());
+        let shared = |ours: &Pack| {
+            let theirs = other.pack(ours.index)?;
+            let mut pack = Pack { state: merge(&ours.state, &theirs.state), ..ours.clone() };
+            theirs.residents.iter().for_each(|var| pack.admit(*var));
+            Some(pack)
+        };
         Packed {
-            homes: self.homes.clone(),
-            packs: packs.collect(),
-            intervals: combine(&self.intervals, &other.intervals),
+            layout: self.layout.clone(),
+            packs: self.packs.iter().filter_map(shared).collect(),
+            intervals: merge(&self.intervals, &other.intervals),
         }
     }
 
@@ -158,23 +226,33 @@ impl Packed {
 
 impl Domain for Packed {
     fn is_bottom(&self) -> bool {
-        self.states().any(State::is_bottom)
+        self.intervals.is_bottom()
     }
 
     fn leq(&self, other: &Packed) -> bool {
-        self.states().zip(other.states()).all(|(ours, theirs)| ours.leq(theirs))
+        spend(other.packs.len());
+        self.is_bottom()
+            || (self.intervals.leq(&other.intervals)
+                && other.packs.iter().all(|theirs| self.state(theirs.index).leq(&theirs.state)))
     }
 
     fn join(&self, other: &Packed) -> Packed {
-        self.pairwise(other, State::join)
+        self.merged(other, State::join)
     }
 
     fn meet(&self, other: &Packed) -> Packed {
-        self.pairwise(other, State::meet)
+        let mut both = Packed { intervals: self.intervals.meet(&other.intervals), ..self.clone() };
+        for theirs in &other.packs {
+            let pack = both.pack_mut(theirs.index);
+            pack.state = pack.state.meet(&theirs.state);
+            theirs.residents.iter().for_each(|var| pack.admit(*var));
+        }
+        both.notice_bottom();
+        both
     }
 
     fn widen(&self, next: &Packed, thresholds: &Thresholds) -> Packed {
-        self.pairwise(next, |ours, theirs| ours.widen(theirs, thresholds))
+        self.merged(next, |ours, theirs| ours.widen(theirs, thresholds))
     }
 
     fn assume(&mut self, constraint: &Constraint) {
@@ -193,7 +271,7 @@ impl Domain for Packed {
             let range = self.bounds(value);
             self.forget(var);
             return self.assume_all(&Constraint::within(&var.into(), &range));
-        } else if !value.mentions(var) && !self.homes.contains_key(&var) {
+        } else if !value.mentions(var) && self.is_guest(var) {
             self.forget(var);
         }
         self.invite(&vars);
@@ -201,11 +279,15 @@ impl Domain for Packed {
     }
 
     fn forget(&mut self, var: Var) {
-        for index in self.hosts(var) {
-            self.packs[index].state.forget(var);
-            self.packs[index].guests.retain(|guest| *guest != var);
-        }
+        spend(self.packs.len());
+        self.packs.retain_mut(|pack| {
+            let Some(at) = pack.residents.iter().position(|own| *own == var) else { return true };
+            pack.residents.swap_remove(at);
+            pack.state.forget(var);
+            !pack.residents.is_empty()
+        });
         self.intervals.forget(var);
+        self.notice_bottom();
     }
 
     fn bounds(&self, form: &Linear) -> Interval {
@@ -233,19 +315,32 @@ impl Domain for Packed {
     }
 
     fn fitted(&self, conditions: &[Constraint], groups: &[Vec<Var>]) -> Packed {
-        let (top, chosen) = (&self.packs[SPARE].state, packs::choose(groups));
+        let chosen = packs::choose(groups);
         let mut homes: FxHashMap<Var, Indices> = FxHashMap::default();
         for (index, members) in chosen.iter().enumerate() {
             members.iter().for_each(|var| homes.entry(*var).or_default().push(index + 1));
         }
-        let pack = |is_member: &dyn Fn(Var) -> bool| {
-            let own: Vec<_> = conditions.iter().filter(|test| test.vars().all(is_member)).cloned().collect();
-            let groups: Vec<_> =
-                groups.iter().filter(|group| group.iter().copied().all(is_member)).cloned().collect();
-            Pack { state: top.fitted(&own, &groups), guests: SmallVec::new() }
+        // The packs that hold all of some variables.
+        let shared_by = |vars: &[Var]| {
+            let own = |var: &Var| homes.get(var).map_or(&[SPARE][..], |homes| homes);
+            let fewest = vars.iter().map(own).min_by_key(|homes| homes.len()).unwrap_or_default();
+            let is_shared = |index: &usize| vars.iter().all(|var| own(var).binary_search(index).is_ok());
+            fewest.iter().copied().filter(is_shared).collect::<Indices>()
         };
-        let mut packs = vec![pack(&|var| !homes.contains_key(&var))];
-        packs.extend(chosen.iter().map(|members| pack(&|var| members.contains(&var))));
-        Packed { homes: Arc::new(homes), packs, intervals: self.intervals.clone() }
+        let mut shares = vec![(Vec::new(), Vec::new()); chosen.len() + 1];
+        for test in distinct(conditions.iter()) {
+            let indices = shared_by(&test.vars().collect::<Vec<_>>());
+            indices.into_iter().for_each(|index| shares[index].0.push(test.clone()));
+        }
+        for group in distinct(groups.iter()) {
+            shared_by(group).into_iter().for_each(|index| shares[index].1.push(group.clone()));
+        }
+        let top = &self.layout.tops[SPARE];
+        let tops = shares.iter().map(|(conditions, groups)| top.fitted(conditions, groups)).collect();
+        Packed {
+            layout: Arc::new(Layout { homes, tops }),
+            packs: Vec::new(),
+            intervals: self.intervals.clone(),
+        }
     }
 }

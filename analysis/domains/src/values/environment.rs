@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Value, satisfying};
+use crate::work::spend;
 use crate::{Constraint, Domain, Interval, Linear, Num, Operation, Stride, Thresholds, Var};
 
 /// Refining each variable by all the others is quadratic, so longer tests are only checked.
@@ -28,6 +29,7 @@ impl<V: Value> Environment<V> {
     }
 
     fn set(&mut self, var: Var, value: Option<V>) {
+        spend(self.values.len() / 8);
         let Some(value) = value.filter(|_| !self.empty) else { return *self = Self::BOTTOM };
         match (self.position(var), value == V::any(var)) {
             (Ok(at), true) => drop(self.values.remove(at)),
@@ -42,6 +44,7 @@ impl<V: Value> Environment<V> {
         if self.empty || other.empty {
             return if self.empty { other.clone() } else { self.clone() };
         }
+        spend(2 * self.values.len());
         let values = self.values.iter().map(|(var, value)| (*var, merge(*var, value, &other.get(*var))));
         Environment { values: values.filter(|(var, value)| *value != V::any(*var)).collect(), empty: false }
     }
@@ -70,6 +73,7 @@ impl<V: Value> Domain for Environment<V> {
     }
 
     fn leq(&self, other: &Self) -> bool {
+        spend(other.values.len());
         let contains = |(var, value): &(Var, V)| self.get(*var).join(value) == *value;
         self.empty || (!other.empty && other.values.iter().all(contains))
     }
@@ -79,9 +83,12 @@ impl<V: Value> Domain for Environment<V> {
     }
 
     fn meet(&self, other: &Self) -> Self {
+        spend(self.values.len() + other.values.len());
         let mut both = if other.empty { Self::BOTTOM } else { self.clone() };
         for (var, value) in &other.values {
-            both.set(*var, self.get(*var).meet(value));
+            if self.position(*var).ok().is_none_or(|at| self.values[at].1 != *value) {
+                both.set(*var, self.get(*var).meet(value));
+            }
         }
         both
     }

@@ -9,6 +9,8 @@ use super::Plan;
 #[derive(Debug)]
 pub(crate) struct Kept {
     sets: Vec<FixedBitSet>,
+    anywhere: FixedBitSet,
+    widest: usize,
     /// For each edge, the variables to forget at its end.
     dying: Vec<Vec<Var>>,
 }
@@ -30,8 +32,8 @@ impl Kept {
     /// What the checks depend on, through assignments and through the tests on the way to them.
     pub fn for_checks(plan: &Plan, checks: &[CheckId]) -> Kept {
         let graph = &plan.graph;
-        let is_target =
-            |edge: EdgeId| matches!(&graph.edge(edge).action, Action::Check(id, _) if checks.contains(id));
+        let checks: FixedBitSet = checks.iter().map(|check| check.index()).collect();
+        let is_target = |edge: EdgeId| matches!(&graph.edge(edge).action, Action::Check(id, _) if checks.contains(id.index()));
         let mut leads_there = FixedBitSet::with_capacity(graph.nodes.len());
         let mut pending: Vec<EdgeId> = plan.edges().filter(|edge| is_target(*edge)).collect();
         while let Some(edge) = pending.pop() {
@@ -71,7 +73,10 @@ impl Kept {
             dying.dedup();
             dying
         };
-        Kept { dying: graph.edges.iter().enumerate().map(dying).collect(), sets }
+        let mut anywhere = FixedBitSet::new();
+        sets.iter().for_each(|set| anywhere.union_with(set));
+        let widest = sets.iter().map(|set| set.count_ones(..)).max().unwrap_or(0);
+        Kept { dying: graph.edges.iter().enumerate().map(dying).collect(), sets, anywhere, widest }
     }
 
     pub fn contains(&self, node: NodeId, var: Var) -> bool {
@@ -80,11 +85,11 @@ impl Kept {
 
     /// The most variables that one node keeps.
     pub fn widest(&self) -> usize {
-        self.sets.iter().map(|set| set.count_ones(..)).max().unwrap_or(0)
+        self.widest
     }
 
     pub fn is_ever_kept(&self, var: Var) -> bool {
-        self.sets.iter().any(|set| set.contains(var.index()))
+        self.anywhere.contains(var.index())
     }
 
     pub fn dying(&self, edge: EdgeId) -> &[Var] {
