@@ -139,6 +139,9 @@ impl Part {
 
     pub(crate) fn count(&self) -> Counts {
         let mut counts = Counts::default();
+        if let Some(function) = self.lowered.function.as_ref().filter(|_| self.is_queued) {
+            counts.pending = function.checks.iter().filter(|kind| **kind != CheckKind::Pointer).count();
+        }
         self.checks()
             .filter(|check| !self.is_quiet(*check))
             .for_each(|check| counts.add(self.verdict(check)));
@@ -164,7 +167,7 @@ impl Snapshot {
                 name: placed.function()?.name.to_string(),
                 span: placed.absolute(&placed.map().name),
                 counts: placed.part.counts,
-                has_errors: placed.part.analysis.is_none(),
+                has_errors: placed.part.analysis.is_none() && !placed.part.is_queued,
             })
         };
         self.parts().filter(|placed| placed.is_written_here()).filter_map(status).collect()

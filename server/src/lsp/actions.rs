@@ -12,7 +12,7 @@ use tower_lsp_server::ls_types::{
 };
 
 use super::convert::{self, Lines};
-use super::query::{Query, with_results};
+use super::query::{Query, Wait, with_results};
 use super::session::Session;
 
 const SHOW_COUNTEREXAMPLE: &str = "holds.showCounterexample";
@@ -141,7 +141,7 @@ async fn make_edit(
     Deferred { uri, version, work }: Deferred,
 ) -> Result<WorkspaceEdit> {
     let edit = move |query: &Query| (query.lines.text.version() == version).then(|| work.edit(query))?;
-    with_results(session, &uri, edit).await?.ok_or_else(Error::content_modified)
+    with_results(session, &uri, Wait::ForAll, edit).await?.ok_or_else(Error::content_modified)
 }
 
 pub(super) async fn execute(session: &Arc<Session>, params: ExecuteCommandParams) -> Result<()> {

@@ -11,7 +11,7 @@ use tower_lsp_server::{Client, LanguageServer};
 
 use super::insight::{self, PlotParams, VerdictsParams};
 use super::navigation::with_text;
-use super::query::with_results;
+use super::query::{Wait, with_results};
 use super::session::Session;
 use super::{actions, settings};
 
@@ -31,13 +31,15 @@ impl Backend {
 
     pub async fn verdicts(&self, params: VerdictsParams) -> Result<Option<Value>> {
         let VerdictsParams { text_document, range } = params;
-        with_results(self.session(), &text_document.uri, move |query| Some(insight::verdicts(query, range)))
-            .await
+        with_results(self.session(), &text_document.uri, Wait::Briefly(range), move |query| {
+            Some(insight::verdicts(query, range))
+        })
+        .await
     }
 
     pub async fn plot(&self, params: PlotParams) -> Result<Option<Value>> {
         let uri = params.text_document.uri.clone();
-        with_results(self.session(), &uri, move |query| insight::plot(query, &params)).await
+        with_results(self.session(), &uri, Wait::ForAll, move |query| insight::plot(query, &params)).await
     }
 }
 
@@ -102,23 +104,32 @@ impl LanguageServer for Backend {
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
-        with_results(self.session(), &text_document.uri, move |query| insight::hover(query, position)).await
+        let wait = Wait::Briefly(Some(Range::new(position, position)));
+        with_results(self.session(), &text_document.uri, wait, move |query| insight::hover(query, position))
+            .await
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
         let (uri, range) = (&params.text_document.uri, params.range);
         let shown_run = self.session().with_document(uri, |document| document.shown_run).flatten();
-        with_results(self.session(), uri, move |query| Some(insight::hints(query, range, shown_run))).await
+        let wait = Wait::Briefly(Some(range));
+        with_results(self.session(), uri, wait, move |query| Some(insight::hints(query, range, shown_run)))
+            .await
     }
 
     async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
-        with_results(self.session(), &params.text_document.uri, |query| Some(insight::lenses(query))).await
+        with_results(self.session(), &params.text_document.uri, Wait::Briefly(None), |query| {
+            Some(insight::lenses(query))
+        })
+        .await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
         let CodeActionParams { text_document, range, context, .. } = params;
-        with_results(self.session(), &text_document.uri, move |query| actions::list(query, range, &context))
-            .await
+        with_results(self.session(), &text_document.uri, Wait::ForAll, move |query| {
+            actions::list(query, range, &context)
+        })
+        .await
     }
 
     async fn code_action_resolve(&self, action: CodeAction) -> Result<CodeAction> {

@@ -7,16 +7,27 @@ use std::time::Duration;
 use holds_ide::{Cancel, Snapshot};
 use tokio::sync::watch;
 use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
-use tower_lsp_server::ls_types::Uri;
+use tower_lsp_server::ls_types::{Range, Uri};
 
 use super::capabilities::Support;
 use super::convert::Lines;
 use super::document::{Identity, State};
 use super::session::Session;
+use super::worker::Results;
 use crate::config::Config;
 
 /// How long a query that has started may go on after an edit.
 const GRACE: Duration = Duration::from_millis(200);
+/// How long a request that can do without a function's results waits for them.
+const PATIENCE: Duration = Duration::from_millis(300);
+
+/// Which functions' results a request waits for.
+#[derive(Clone, Copy)]
+pub(super) enum Wait {
+    ForAll,
+    /// For those in the range, or for all without one, and only for so long. A refresh follows if it was in vain.
+    Briefly(Option<Range>),
+}
 
 pub(super) struct Query<'a> {
     pub snapshot: &'a Snapshot,
@@ -34,6 +45,7 @@ struct CancelOnDrop(Cancel);
 pub(super) async fn with_results<T: Send + 'static>(
     session: &Arc<Session>,
     uri: &Uri,
+    wait: Wait,
     work: impl FnOnce(&Query) -> Option<T> + Send + 'static,
 ) -> Result<Option<T>> {
     let Some((identity, mut state)) = session.with_document(uri, |own| (own.identity.clone(), own.watch()))
@@ -41,6 +53,18 @@ pub(super) async fn with_results<T: Send + 'static>(
         return Ok(None);
     };
     let edits = state.borrow().edits;
+    let range = if let Wait::Briefly(range) = wait { range } else { None };
+    let is_covered = |results: &Arc<Results>| {
+        results.snapshot.as_ref().ok().is_none_or(|snapshot| {
+            let lines = Lines::new(snapshot.text(), session.support.encoding);
+            snapshot.has_results(range.map_or(0..lines.text.len(), |range| lines.span(range)))
+        })
+    };
+    let covered = state.wait_for(|state| state.edits != edits || state.current().is_some_and(is_covered));
+    match wait {
+        Wait::ForAll => drop(covered.await),
+        Wait::Briefly(_) => drop(tokio::time::timeout(PATIENCE, covered).await),
+    }
     let results = match state.wait_for(|state| state.edits != edits || state.current().is_some()).await {
         Ok(state) => {
             state.current().filter(|_| state.edits == edits).cloned().ok_or_else(Error::content_modified)?

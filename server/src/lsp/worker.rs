@@ -104,7 +104,7 @@ impl Worker {
         if !self.environment.as_ref().is_some_and(|own| Arc::ptr_eq(own, &order.environment)) {
             self.enter(&order.environment);
         }
-        let snapshot = self.analyser().update(&order.text, &order.cancel)?;
+        let snapshot = self.analyser().update_promptly(&order.text, &order.cancel)?;
         self.deliver(order, Ok(snapshot));
         while let Some(snapshot) = self.analyser().refine(&order.cancel)? {
             self.deliver(order, Ok(snapshot));

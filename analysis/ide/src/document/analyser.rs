@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::board::Board;
 use super::layout::differing;
-use super::schedule::Schedule;
+use super::schedule::{Pace, Schedule};
 use super::{Cache, Snapshot, contain};
 use crate::{Change, Text};
 
@@ -67,8 +67,17 @@ impl Analyser {
 
     /// Quick results for the text that the edits have led to.
     pub fn update(&mut self, text: &Text, cancel: &Cancel) -> Result<Arc<Snapshot>, Cancelled> {
+        self.update_at(Pace::ToTheEnd, text, cancel)
+    }
+
+    /// Like [`Analyser::update`], but functions that are not done in a moment are left to [`Analyser::refine`].
+    pub fn update_promptly(&mut self, text: &Text, cancel: &Cancel) -> Result<Arc<Snapshot>, Cancelled> {
+        self.update_at(Pace::Prompt, text, cancel)
+    }
+
+    fn update_at(&mut self, pace: Pace, text: &Text, cancel: &Cancel) -> Result<Arc<Snapshot>, Cancelled> {
         let crash = self.lower(text, cancel)?;
-        self.schedule.catch_up(cancel)?;
+        self.schedule.catch_up(pace, cancel)?;
         self.board.show_edit(text, &self.scheduled, &std::mem::take(&mut self.changes), &mut self.schedule);
         if let Some(message) = crash {
             self.board.show_crash(message);
@@ -76,10 +85,10 @@ impl Analyser {
         Ok(self.snapshot())
     }
 
-    /// One step further: full effort for a function with open checks or, after all those, the error paths
-    /// of one. `None` when nothing is left, or when [`Analyser::update`] must come first.
+    /// One step further: quick effort for functions that have no results, then full effort for one with open
+    /// checks, then the error paths of one. `None` when nothing is left, or when [`Analyser::update`] must come first.
     pub fn refine(&mut self, cancel: &Cancel) -> Result<Option<Arc<Snapshot>>, Cancelled> {
-        if !self.changes.is_empty() || !self.schedule.is_caught_up() {
+        if !self.changes.is_empty() || self.schedule.has_news() {
             return Ok(None);
         }
         let advanced = self.deepen(cancel)? || self.board.add_error_paths(cancel)?;
@@ -100,7 +109,7 @@ impl Analyser {
     }
 
     fn deepen(&mut self, cancel: &Cancel) -> Result<bool, Cancelled> {
-        let advanced = self.schedule.refine(cancel)?;
+        let advanced = self.schedule.work_off(cancel)? || self.schedule.refine(cancel)?;
         self.board.show_refinement(&mut self.schedule);
         Ok(advanced)
     }

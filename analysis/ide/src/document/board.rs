@@ -147,13 +147,17 @@ impl Board {
         let mut part = Part { lowered: lowered.clone(), ..Part::default() };
         if let Some(function) = &lowered.function {
             part.own = schedule.own(&function.name);
-            match contain(|| schedule.shown(&function.name)).and_then(|shown| shown) {
-                Ok(analysis) => part.analysis = (!lowered.has_errors()).then_some(analysis),
-                Err(message) => part.crash = Some(message),
+            if schedule.is_queued(&function.name) {
+                part.is_queued = !lowered.has_errors();
+            } else {
+                match contain(|| schedule.shown(&function.name)).and_then(|shown| shown) {
+                    Ok(analysis) => part.analysis = (!lowered.has_errors()).then_some(analysis),
+                    Err(message) => part.crash = Some(message),
+                }
             }
         }
         if let Some(earlier) = earlier {
-            let is_held = lowered.has_errors() || self.waiting.contains(&slot);
+            let is_held = lowered.has_errors() || part.is_queued || self.waiting.contains(&slot);
             inherit(&mut part, self.shown.starts[slot], &earlier, is_held);
         }
         part.counts = part.count();

@@ -16,16 +16,18 @@ use crate::{Counts, Span, Text};
 #[derive(Clone, Default)]
 pub(crate) struct Part {
     pub(crate) lowered: Arc<Lowered>,
-    /// `None` without a function, or with an error in it.
+    /// `None` without a function, with an error in it, or while it is queued.
     pub(crate) analysis: Option<Arc<Analysis>>,
     /// For all arguments, even if the function is internal or has an error. Callers were given its summary.
     pub(crate) own: Option<Arc<Analysis>>,
+    /// Its first results for this text are yet to come.
+    pub(crate) is_queued: bool,
     /// The message of a panic.
     pub(crate) crash: Option<String>,
     pub(crate) counts: Counts,
     /// Earlier warnings, shown where this part has no final word yet.
     pub(crate) kept_warnings: Vec<Finding>,
-    /// The last results that stood on text without errors, while this function or a callee has one.
+    /// The last results that stood on text without errors, while this function is queued, or it or a callee has one.
     pub(crate) last_good: Option<LastGood>,
     /// For open checks, the lines that can lead to a failure.
     pub(crate) error_paths: Vec<ErrorPath>,

@@ -73,6 +73,11 @@ impl Snapshot {
         self.pending
     }
 
+    /// Whether every function that touches the span has its first results.
+    pub fn has_results(&self, span: Span) -> bool {
+        self.parts_in(span).all(|placed| !placed.part.is_queued)
+    }
+
     /// A new analyser for this document, to try other text or other settings. It shares the cache.
     pub(crate) fn fork(&self, settings: &Settings) -> Analyser {
         Analyser::new(self.input.clone(), settings.clone(), self.cache.clone())

@@ -17,7 +17,10 @@ impl<'a> Placed<'a> {
         };
         page.block(&[signature].into_iter().chain(clauses).collect::<Vec<_>>());
         let Some(analysis) = self.analysis() else {
-            page.paragraph().text("It has an error, so callers rely on its contract alone.");
+            page.paragraph().text(match self.part.is_queued {
+                true => "It is still being analysed.",
+                false => "It has an error, so callers rely on its contract alone.",
+            });
             return;
         };
         let entry = self.print_all(function.body);

@@ -45,6 +45,10 @@ impl<'a> Placed<'a> {
             self.describe_function(page);
             return Some(map.name.clone());
         }
+        if self.part.is_queued && map.body.contains(&offset) {
+            self.describe_function(page);
+            return Some(offset..offset);
+        }
         self.analysis()?;
         let mut spans = Vec::new();
         if let Some((span, callee)) = self.callee_at(offset) {

@@ -1,5 +1,7 @@
 //! Which functions to analyse next: only those whose content, or whose answers from callees, have changed.
 
+mod backlog;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -7,6 +9,7 @@ use holds_engine::{Analysis, Callees, Context, Effort, Outcome, Settings, Summar
 use holds_program::{Cancel, Cancelled, Function, Functions, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(super) use self::backlog::Pace;
 use super::cache::{Cache, Entry, Read, Subject};
 use super::calls::CallGraph;
 
@@ -19,6 +22,12 @@ pub(super) struct Schedule {
     results: FxHashMap<Job, Results>,
     readers: FxHashMap<Read, FxHashSet<Job>>,
     dirty: FxHashSet<Job>,
+    /// Jobs that await quick effort, callees first.
+    backlog: BTreeSet<(u64, Job)>,
+    /// Jobs that took more than a moment when they last ran.
+    slow: FxHashSet<Job>,
+    /// Functions whose results the backlog may still change.
+    queued: FxHashSet<Name>,
     /// Jobs that await full effort, each with its turn. The latest goes first: it is where the user types.
     pending: FxHashMap<Job, u64>,
     turns: BTreeMap<u64, Job>,
@@ -72,6 +81,9 @@ impl Schedule {
             results: FxHashMap::default(),
             readers: FxHashMap::default(),
             dirty: FxHashSet::default(),
+            backlog: BTreeSet::new(),
+            slow: FxHashSet::default(),
+            queued: FxHashSet::default(),
             pending: FxHashMap::default(),
             turns: BTreeMap::new(),
             touched: BTreeSet::new(),
@@ -105,6 +117,7 @@ impl Schedule {
     pub(super) fn remove(&mut self, name: &Name) {
         for job in [Job::Group(name.clone()), Job::Reached(name.clone())] {
             self.retract(&job);
+            self.slow.remove(&job);
         }
         self.units.remove(name);
         self.calls.remove(name);
@@ -120,36 +133,6 @@ impl Schedule {
 
     fn invalidate(&mut self, read: &Read) {
         self.dirty.extend(self.readers.get(read).into_iter().flatten().cloned());
-    }
-
-    /// Brings every function up to date at quick effort, callees first. Finished jobs outlast a cancel.
-    pub(super) fn catch_up(&mut self, cancel: &Cancel) -> Result<(), Cancelled> {
-        let regrouped = self.calls.settle();
-        self.dirty.extend(regrouped.into_iter().map(Job::Group));
-        let mut queue = BTreeSet::new();
-        let outcome = self.work_through(&mut queue, cancel);
-        self.dirty.extend(queue.into_iter().map(|(_, job)| job));
-        outcome
-    }
-
-    fn work_through(&mut self, queue: &mut BTreeSet<(u64, Job)>, cancel: &Cancel) -> Result<(), Cancelled> {
-        loop {
-            let dirty = std::mem::take(&mut self.dirty);
-            queue.extend(dirty.into_iter().filter_map(|job| self.ranked(job)));
-            let Some((_, job)) = queue.first() else { return Ok(()) };
-            cancel.check()?;
-            self.run_quick(job, cancel)?;
-            queue.pop_first();
-        }
-    }
-
-    /// Roots come last, since they need the summaries of all that they reach.
-    fn ranked(&self, job: Job) -> Option<(u64, Job)> {
-        match &job {
-            Job::Group(name) | Job::Reached(name) if !self.units.contains_key(name) => None,
-            Job::Group(name) => Some((self.calls.rank(name), Job::Group(self.calls.group(name)[0].clone()))),
-            Job::Reached(_) => Some((u64::MAX, job)),
-        }
     }
 
     fn run_quick(&mut self, job: &Job, cancel: &Cancel) -> Result<(), Cancelled> {
@@ -269,6 +252,9 @@ impl Schedule {
         let mut names: Vec<Name> = std::mem::take(&mut self.touched).into_iter().collect();
         names.retain(|name| self.units.contains_key(name));
         for name in &names {
+            if self.is_queued(name) {
+                continue;
+            }
             let unit = &self.units[name];
             let own = unit.own.iter().filter(|_| unit.reached.is_empty());
             let own = own.map(|own| (Job::Group(self.calls.group(name)[0].clone()), own));
@@ -297,7 +283,9 @@ impl Schedule {
 
     /// Whether this very analysis is all that there is to know of the function.
     pub(super) fn shows(&self, name: &str, analysis: &Arc<Analysis>) -> bool {
-        self.units[name].reached.is_empty() && self.shown(name).is_ok_and(|own| Arc::ptr_eq(&own, analysis))
+        !self.is_queued(name)
+            && self.units[name].reached.is_empty()
+            && self.shown(name).is_ok_and(|own| Arc::ptr_eq(&own, analysis))
     }
 
     /// The analysis for all arguments.
@@ -306,11 +294,11 @@ impl Schedule {
     }
 
     pub(super) fn pending(&self) -> usize {
-        self.pending.len()
+        self.pending.len() + self.backlog.len()
     }
 
-    pub(super) fn is_caught_up(&self) -> bool {
-        self.dirty.is_empty()
+    pub(super) fn has_news(&self) -> bool {
+        !self.dirty.is_empty()
     }
 }
 
@@ -357,7 +345,7 @@ mod tests {
         let mut schedule = Schedule::new(Settings::default(), Arc::default());
         schedule.set(&Arc::new(without_nodes));
         schedule.set(&function(1));
-        schedule.catch_up(&Cancel::default()).unwrap();
+        schedule.catch_up(Pace::ToTheEnd, &Cancel::default()).unwrap();
         assert!(schedule.shown("bad").is_err());
         assert!(schedule.shown("caller").unwrap().outcomes[0].is_safe());
     }
