@@ -1,8 +1,11 @@
 //! Settings, and how those from several sources combine.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use holds_ide::{COptions, DataModel, Density, Settings};
+use holds_ide::{COptions, DataModel, Density, DiagnosticOptions, Input, Language, Settings};
+
+use crate::disk::DiskHeaders;
 
 /// What one source says: the command line, the editor, `holds.toml` or `compile_commands.json`.
 #[derive(Clone, Default, PartialEq)]
@@ -23,6 +26,20 @@ pub(crate) struct Config {
     pub hints: Density,
     pub pointer_checks: bool,
     pub c: COptions,
+}
+
+impl Config {
+    pub fn input(&self, language: Language, path: &Path, headers: Arc<DiskHeaders>) -> Input {
+        match language {
+            Language::Toy => Input::Toy,
+            Language::C => Input::C { path: path.to_owned(), options: self.c.clone(), headers },
+        }
+    }
+
+    /// `name` is the file's, as a command should give it.
+    pub fn diagnostic_options(&self, name: &str) -> DiagnosticOptions {
+        DiagnosticOptions { path: name.to_owned(), pointers: self.pointer_checks }
+    }
 }
 
 impl Layer {

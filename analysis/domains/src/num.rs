@@ -9,7 +9,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{Signed, ToPrimitive};
+use num_traits::{Signed, ToPrimitive, Zero};
 
 /// An exact rational number.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -194,6 +194,11 @@ impl Num {
     /// The representative in `[0, |modulus|)`. Panics if `modulus` is zero.
     pub fn modulo(&self, modulus: &Num) -> Num {
         let modulus = modulus.abs();
+        if let (Some(value), Some(modulus)) = (self.to_i64(), modulus.to_i64()) {
+            return Num::int(value.rem_euclid(modulus));
+        } else if self.is_integer() && modulus.is_integer() {
+            return self.combine_big(&modulus, Integer::mod_floor, |_, _| unreachable!("both are integers"));
+        }
         self - (self / &modulus).floor() * &modulus
     }
 
@@ -202,6 +207,7 @@ impl Num {
         if let (Some(a), Some(b)) = (self.to_i64(), other.to_i64()) {
             return Num::from(i128::from(a.unsigned_abs().gcd(&b.unsigned_abs())));
         }
+        self.charge_for_gcd(other);
         let (a, b) = (self.big(), other.big());
         BigRational::new_raw(a.numer().gcd(b.numer()), a.denom().lcm(b.denom())).into()
     }
@@ -251,8 +257,26 @@ impl Num {
     fn over(&self, other: &Num) -> Num {
         match (&self.0, &other.0) {
             (Repr::Small(a, b), Repr::Small(c, d)) => Num::reduce(wide(*a, *d), wide(*b, *c)),
-            _ => (&*self.big() / &*other.big()).into(),
+            _ => self.over_big(other),
         }
+    }
+
+    #[cold]
+    fn over_big(&self, other: &Num) -> Num {
+        let (a, b) = (self.big(), other.big());
+        if a.is_integer() && b.is_integer() {
+            let (quotient, remainder) = a.numer().div_rem(b.numer());
+            if remainder.is_zero() {
+                return quotient.into();
+            }
+        }
+        self.charge_for_gcd(other);
+        (&*a / &*b).into()
+    }
+
+    /// Big numbers find it one bit at a time.
+    fn charge_for_gcd(&self, other: &Num) {
+        crate::work::spend(self.bits().max(other.bits()).pow(2) as usize / 4096);
     }
 
     /// Integers go their own way, which spares the reduction to lowest terms.
@@ -265,8 +289,10 @@ impl Num {
     ) -> Num {
         let (a, b) = (self.big(), other.big());
         if a.is_integer() && b.is_integer() {
+            crate::work::spend((self.bits() / 512 * (other.bits() / 512)) as usize);
             integers(a.numer(), b.numer()).into()
         } else {
+            self.charge_for_gcd(other);
             fractions(&a, &b).into()
         }
     }

@@ -1,4 +1,4 @@
-//! A meter of the work that this thread has done in domains and in the solver.
+//! A meter of the work that this thread has done in domains, in the solver and in the interpreter.
 //!
 //! Budgets are read off it rather than off a clock, so that the same input gives the same answer. A unit
 //! is roughly 30 ns.
@@ -16,6 +16,11 @@ pub struct Meter(u64);
 impl Meter {
     pub fn start() -> Meter {
         Meter(SPENT.get())
+    }
+
+    /// For work that no domain does.
+    pub fn charge(units: usize) {
+        spend(units);
     }
 
     pub fn spent(self) -> u64 {

@@ -7,6 +7,7 @@ use holds_program::{CheckId, Cond, EdgeId, Expr, Function, Name, NodeId};
 
 use crate::induction::Lemmas;
 use crate::inline::Placement;
+use crate::judge::Progress;
 use crate::layer::Layer;
 pub use crate::search::Counterexample;
 use crate::{Settings, Summary};
@@ -26,6 +27,8 @@ pub struct Analysis {
     pub proofs: Vec<Arc<Proof>>,
     /// One for each context that the function was analysed in.
     pub(crate) readings: Vec<Reading>,
+    /// For the function that an analysis started in, while a check is pending.
+    pub(crate) progress: Option<Arc<Progress>>,
 }
 
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -195,6 +198,7 @@ impl Analysis {
             out_of_budget: self.out_of_budget || other.out_of_budget,
             proofs: [&self.proofs[..], &other.proofs].concat(),
             readings: [&self.readings[..], &other.readings].concat(),
+            progress: None,
         }
     }
 }

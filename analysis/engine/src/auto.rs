@@ -9,11 +9,13 @@ use crate::Technique::{
 use crate::plan::{Kept, Plan};
 use crate::space::accumulated;
 use crate::strategy::Strategy;
-use crate::worth::Worth;
+use crate::worth::{Worth, is_murky};
 
 /// Functions that keep more variables than this at once get a packed domain.
 const MOST_RELATED: usize = 32;
 const MOST_EDGES_FOR_CASES: usize = 120;
+/// With loops and more edges than this, no relational domain would reach a fixpoint within the budget.
+const MOST_EDGES_FOR_RELATIONS: usize = 3_000;
 // Budgets are in the units of `Meter`, of which 25 million take about a second.
 const OPENING_BUDGET: u64 = 10_000_000;
 /// For what only adds to the hints.
@@ -22,11 +24,14 @@ const STEP_BUDGET: u64 = 4_000_000;
 const LADDER_BUDGET: u64 = 50_000_000;
 const SHORT_STEP_BUDGET: u64 = 650_000;
 const SHORT_LADDER_BUDGET: u64 = 2_000_000;
+/// A step that takes this many times its own budget is dropped.
+const MOST_OVERRUN: u64 = 6;
 
 /// Steps that are left when the budget is spent are skipped, except for the searches.
 pub(crate) struct Ladder {
     pub steps: Vec<Step>,
     pub budget: u64,
+    pub most_per_step: u64,
 }
 
 pub(crate) enum Step {
@@ -52,6 +57,8 @@ pub(crate) fn opening(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Stra
     }
     let has_loops = !plan.order.heads.is_empty();
     let (domain, mut techniques) = match kept.widest() {
+        _ if has_loops && plan.graph.edges.len() > MOST_EDGES_FOR_RELATIONS => ("interval", vec![]),
+        ..=MOST_RELATED if is_murky(&plan.graph) => ("octagon", vec![]),
         ..=MOST_RELATED if has_loops => ("octagon+affine+congruence", vec![]),
         ..=MOST_RELATED if plan.graph.edges.len() <= MOST_EDGES_FOR_CASES => {
             ("octagon+affine", vec![Partition])
@@ -75,7 +82,7 @@ pub(crate) fn opening(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Stra
         ..Strategy::new(domain, techniques.iter().copied())
     };
     let mut strategies = vec![first];
-    if kept.widest() <= MOST_RELATED {
+    if kept.widest() <= MOST_RELATED && plan.graph.edges.len() <= MOST_EDGES_FOR_RELATIONS {
         strategies.extend(plan.actions().any(sets_elements).then(|| extra("octagon", &[Segments])));
         strategies.extend((!accumulated(plan).is_empty()).then(|| extra("affine", &[Views])));
     }
@@ -107,7 +114,8 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings, worth: Worth
     if let Some(domain) = &settings.domain {
         let strategy = Strategy::new(domain, settings.techniques.iter().copied());
         let backward = strategy.uses(Backward).then_some(Step::Backward(strategy, 3));
-        return Ladder { steps: backward.into_iter().chain([Step::Search]).collect(), budget: u64::MAX };
+        let steps = backward.into_iter().chain([Step::Search]).collect();
+        return Ladder { steps, budget: u64::MAX, most_per_step: u64::MAX };
     }
     let has_loops = !plan.order.heads.is_empty();
     let is_relevant = |action: &&Action| plan.uses(action).iter().all(|var| kept.is_ever_kept(*var));
@@ -129,7 +137,11 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings, worth: Worth
         steps.extend(reads_elements.then(|| Step::Domain(strategy("octagon", &[Segments], 0))));
         steps.push(Step::Search);
         steps.extend(has_loops.then(|| Step::Domain(strategy(convex, &[Partition], 2))));
-        return Ladder { steps, budget: SHORT_LADDER_BUDGET };
+        return Ladder {
+            steps,
+            budget: SHORT_LADDER_BUDGET,
+            most_per_step: MOST_OVERRUN * SHORT_STEP_BUDGET,
+        };
     }
     let mut steps = Vec::new();
     let mut add = |wanted: bool, step: Step| steps.extend(wanted.then_some(step));
@@ -157,7 +169,7 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings, worth: Worth
     add(has_loops, Step::Backward(strategy(convex, &[Backward, Partition], 2), 2));
     add(has_loops, Step::Induction(vec![strategy(convex, &[Partition], 2)]));
     add(true, Step::Exhaust);
-    Ladder { steps, budget: LADDER_BUDGET }
+    Ladder { steps, budget: LADDER_BUDGET, most_per_step: MOST_OVERRUN * STEP_BUDGET }
 }
 
 fn sets_elements(action: &Action) -> bool {

@@ -16,7 +16,7 @@ const MOST_NODES: usize = 1_200;
 const MOST_DEPTH: usize = 8;
 
 /// A graph, and where the functions in it lie. The first placement is the caller's own.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Inlined {
     pub graph: Arc<Function>,
     pub placements: Vec<Placement>,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use holds_domains::{Constraint, Domain, Interval, State, Var};
+use holds_domains::{Constraint, Domain, Interval, Meter, State, Var};
 use holds_program::{Action, Cancel, Cancelled, CheckId, Comparison, Cond, Expr, NodeId};
 
 use crate::cases::{Case, hull};
@@ -100,13 +100,16 @@ impl Layer {
     pub fn verdicts(&self, checks: &[CheckId], cancel: &Cancel) -> Result<Vec<Verdict>, Cancelled> {
         let mut verdicts = vec![None; self.plan.graph.checks.len()];
         checks.iter().for_each(|check| verdicts[check.index()] = Some(Verdict::Unreachable));
+        let meter = Meter::start();
         for edge in &self.plan.graph.edges {
             let Action::Check(id, condition) = &edge.action else { continue };
             if let Some(verdict @ (Verdict::Unreachable | Verdict::Proved)) = &mut verdicts[id.index()]
                 && self.is_reachable(edge.from)
             {
                 cancel.check()?;
-                *verdict = if self.proves(edge.from, condition) { Verdict::Proved } else { Verdict::Open };
+                let holds = *condition == Cond::Const(true)
+                    || (meter.spent() < 2 * self.strategy.budget && self.proves(edge.from, condition));
+                *verdict = if holds { Verdict::Proved } else { Verdict::Open };
             }
         }
         Ok(checks.iter().map(|check| verdicts[check.index()].unwrap_or(Verdict::Open)).collect())

@@ -36,6 +36,6 @@ mod worth;
 
 pub use analysis::{Analysis, Counterexample, Origin, Outcome, Proof};
 pub use context::{Callees, Context, Effort};
-pub use judge::{analyse, analyse_reached};
+pub use judge::{analyse, analyse_reached, resume};
 pub use settings::{Settings, Technique};
 pub use summary::Summary;

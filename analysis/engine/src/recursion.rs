@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use holds_domains::Constraint;
-use holds_program::{Action, Cancelled, Cond, Function, Functions};
+use holds_domains::{Constraint, Meter};
+use holds_program::{Action, Cancelled, Cond, Function, Functions, Name};
+use rustc_hash::FxHashMap;
 
 use crate::cases::hull;
 use crate::fixpoint::Known;
@@ -17,62 +18,86 @@ use crate::{Callees, Context, Summary, auto, fixpoint};
 const DELAY: usize = 3;
 const ROUNDS_WITH_THRESHOLDS: usize = 12;
 const MOST_ROUNDS: usize = 24;
-/// Functions analysed, after which nothing is inferred.
-const MOST_ANALYSES: usize = 400;
+/// In the units of [`Meter`]. Past it, nothing is inferred.
+const BUDGET: u64 = 25_000_000;
+const BUDGET_PER_FUNCTION: u64 = 150_000;
 
-/// The callees, with other summaries for the functions of one group.
+/// Functions that call each other, with summaries that hold at each exit if they hold for the calls.
+#[derive(Default, Debug)]
+pub(crate) struct Recursion {
+    members: FxHashMap<Name, (Arc<Function>, Arc<Summary>)>,
+    pub out_of_budget: bool,
+}
+
+/// The callees, with those of a recursion in place of their own.
 pub(crate) struct Assuming<'a> {
-    pub outer: &'a dyn Callees,
-    pub group: &'a [Arc<Function>],
-    pub summaries: &'a [Arc<Summary>],
+    outer: &'a dyn Callees,
+    recursion: &'a Recursion,
 }
 
 impl Functions for Assuming<'_> {
     fn function(&self, name: &str) -> Option<Arc<Function>> {
-        self.group
-            .iter()
-            .find(|function| &*function.name == name)
-            .cloned()
-            .or_else(|| self.outer.function(name))
+        let own = self.recursion.members.get(name).map(|(function, _)| function.clone());
+        own.or_else(|| self.outer.function(name))
     }
 }
 
 impl Callees for Assuming<'_> {
     fn summary(&self, name: &str) -> Option<Arc<Summary>> {
-        match self.group.iter().position(|function| &*function.name == name) {
-            Some(at) => Some(self.summaries[at].clone()),
-            None => self.outer.summary(name),
-        }
+        self.recursion.summary(name).or_else(|| self.outer.summary(name))
     }
 }
 
-/// Summaries that hold at each function's exit if they hold for its calls.
-pub(crate) fn summarise(group: &[Arc<Function>], context: Context) -> Result<Vec<Arc<Summary>>, Cancelled> {
-    let never_returns =
-        |function: &Arc<Function>| Summary::with_facts(function, Vec::new(), vec![Cond::Const(false)]);
-    let mut summaries: Vec<Arc<Summary>> = group.iter().map(never_returns).map(Arc::new).collect();
-    for round in 0..MOST_ROUNDS.min(MOST_ANALYSES / group.len()) {
-        let mut is_stable = true;
-        for at in 0..group.len() {
-            let plan = Plan::new(
-                group[at].clone(),
-                &Assuming { outer: context.callees, group, summaries: &summaries },
-            );
-            let kept = Kept::everything(&plan);
-            let strategy = auto::for_recursion(&plan, &kept, context.settings);
-            let layer =
-                Layer::compute(Arc::new(plan), Arc::new(kept), strategy, &Known::new(), context.cancel)?;
-            let (writes, old) = (written_arrays(&layer.plan), &summaries[at]);
-            if writes != old.writes || !layer.proves(group[at].exit, &Cond::and(old.inferred.clone())) {
-                summaries[at] = Arc::new(Summary::with_facts(&group[at], writes, grown(&layer, old, round)));
-                is_stable = false;
+impl Recursion {
+    /// It is empty for one function that does not call itself.
+    pub fn solve(group: &[Arc<Function>], context: Context) -> Result<Recursion, Cancelled> {
+        if group.len() < 2 && group.iter().all(|own| own.calls().all(|call| call.callee != own.name)) {
+            return Ok(Recursion::default());
+        }
+        let never_returns =
+            |function: &Function| Summary::with_facts(function, Vec::new(), vec![Cond::Const(false)]);
+        let mut recursion = Recursion::starting_from(group, never_returns);
+        let (meter, budget) = (Meter::start(), BUDGET + BUDGET_PER_FUNCTION * group.len() as u64);
+        for round in (0..MOST_ROUNDS).take_while(|_| meter.spent() < budget) {
+            let mut has_grown = false;
+            for function in group {
+                has_grown |= recursion.grow(function, round, context)?;
+            }
+            if !has_grown {
+                return Ok(recursion);
             }
         }
-        if is_stable {
-            return Ok(summaries);
-        }
+        Ok(Recursion { out_of_budget: true, ..Recursion::starting_from(group, Summary::unknown) })
     }
-    Ok(group.iter().map(|function| Arc::new(Summary::unknown(function))).collect())
+
+    fn starting_from(group: &[Arc<Function>], summary: impl Fn(&Function) -> Summary) -> Recursion {
+        let member = |own: &Arc<Function>| (own.name.clone(), (own.clone(), Arc::new(summary(own))));
+        Recursion { members: group.iter().map(member).collect(), out_of_budget: false }
+    }
+
+    pub fn summary(&self, name: &str) -> Option<Arc<Summary>> {
+        self.members.get(name).map(|(_, summary)| summary.clone())
+    }
+
+    pub fn over<'a>(&'a self, outer: &'a dyn Callees) -> Assuming<'a> {
+        Assuming { outer, recursion: self }
+    }
+
+    /// Makes the function's summary cover its exit, and tells whether that changed it.
+    fn grow(&mut self, function: &Arc<Function>, round: usize, context: Context) -> Result<bool, Cancelled> {
+        let plan = Plan::new(function.clone(), &self.over(context.callees));
+        let kept = Kept::everything(&plan);
+        let strategy = auto::for_recursion(&plan, &kept, context.settings);
+        let layer = Layer::compute(Arc::new(plan), Arc::new(kept), strategy, &Known::new(), context.cancel)?;
+        let (_, summary) = self.members.get_mut(&function.name).expect("a member");
+        let writes = written_arrays(&layer.plan);
+        let is_covered =
+            writes == summary.writes && layer.proves(function.exit, &Cond::and(summary.inferred.clone()));
+        if !is_covered {
+            *summary = Arc::new(Summary::with_facts(function, writes, grown(&layer, summary, round)));
+        }
+        Ok(!is_covered)
+    }
 }
 
 /// Facts that follow from the old summary, and hold at the layer's exit too.

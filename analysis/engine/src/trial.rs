@@ -12,6 +12,7 @@ use crate::plan::{Kept, Plan};
 use crate::strategy::Strategy;
 use crate::{Callees, Origin, Outcome, Proof};
 
+#[derive(Clone, Debug)]
 pub(crate) struct Trial {
     pub inlined: Inlined,
     pub plan: Arc<Plan>,

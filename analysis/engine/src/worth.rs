@@ -1,11 +1,11 @@
 //! How much work an open check deserves.
 
 use holds_domains::Var;
-use holds_program::{Action, CheckId, CheckKind};
+use holds_program::{Action, CheckId, CheckKind, Function};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::plan::Plan;
 
-/// A graph with more edges than this, and more values that are not modelled, is systems code at large.
 const MANY_EDGES: usize = 150;
 const MANY_UNMODELLED: usize = 8;
 const MOST_VARS_TRACED: usize = 32;
@@ -17,41 +17,66 @@ pub(crate) enum Worth {
     Nothing,
 }
 
-/// An overflow that is still open is mostly a real one, too far out for a search. A check among much that is
-/// not modelled is mostly beyond any domain, and a `pointer` check always is.
-pub(crate) fn worth(plan: &Plan, check: CheckId) -> Worth {
-    let graph = &plan.graph;
+/// Systems code at large: a big graph with many values that are not modelled.
+pub(crate) fn is_murky(graph: &Function) -> bool {
     let unmodelled = graph.edges.iter().filter(|edge| matches!(edge.action, Action::Forget(_))).count();
-    let is_murky = graph.edges.len() > MANY_EDGES && unmodelled > MANY_UNMODELLED;
-    let kind = graph.checks[check.index()];
-    let doubts = [is_murky, kind == CheckKind::Overflow, unmodelled > 0 && is_unmodelled(plan, check)];
-    match doubts.into_iter().filter(|doubt| *doubt).count() {
-        _ if kind == CheckKind::Pointer => Worth::Nothing,
-        0 => Worth::Much,
-        1 => Worth::Little,
-        _ => Worth::Nothing,
-    }
+    graph.edges.len() > MANY_EDGES && unmodelled > MANY_UNMODELLED
 }
 
-/// Whether a value that is not modelled flows into the check.
-pub(crate) fn is_unmodelled(plan: &Plan, check: CheckId) -> bool {
-    let graph = &plan.graph;
-    let mut vars: Vec<Var> =
-        graph.check_edges(check).flat_map(|(edge, _)| plan.uses(&graph.edge(edge).action)).collect();
-    let mut done = 0;
-    while let Some(&var) = vars.get(done).filter(|_| done < MOST_VARS_TRACED) {
-        for edge in &graph.edges {
-            match &edge.action {
-                Action::Forget(target) if *target == var => return true,
-                Action::Assign(target, _) if *target == var => {
-                    let fresh: Vec<Var> =
-                        plan.uses(&edge.action).into_iter().filter(|used| !vars.contains(used)).collect();
-                    vars.extend(fresh);
-                }
+/// Where the values in one graph's checks come from.
+pub(crate) struct Appraisal<'a> {
+    graph: &'a Function,
+    is_murky: bool,
+    unmodelled: FxHashSet<Var>,
+    /// What the assignments to each variable read.
+    sources: FxHashMap<Var, Vec<Var>>,
+    /// By check.
+    operands: Vec<Vec<Var>>,
+}
+
+impl<'a> Appraisal<'a> {
+    pub fn new(plan: &'a Plan) -> Appraisal<'a> {
+        let graph = &*plan.graph;
+        let (mut unmodelled, mut sources) = (FxHashSet::default(), FxHashMap::<_, Vec<_>>::default());
+        let mut operands = vec![Vec::new(); graph.checks.len()];
+        for action in graph.edges.iter().map(|edge| &edge.action) {
+            match action {
+                Action::Forget(target) => _ = unmodelled.insert(*target),
+                Action::Assign(target, _) => sources.entry(*target).or_default().extend(plan.uses(action)),
+                Action::Check(id, _) => operands[id.index()].extend(plan.uses(action)),
                 _ => {}
             }
         }
-        done += 1;
+        Appraisal { graph, is_murky: is_murky(graph), unmodelled, sources, operands }
     }
-    false
+
+    /// An overflow that is still open is mostly a real one, too far out for a search. A check among much that
+    /// is not modelled is mostly beyond any domain, and a `pointer` check always is.
+    pub fn worth(&self, check: CheckId) -> Worth {
+        let kind = self.graph.checks[check.index()];
+        let doubts = [self.is_murky, kind == CheckKind::Overflow, self.is_unmodelled(check)];
+        match doubts.into_iter().filter(|doubt| *doubt).count() {
+            _ if kind == CheckKind::Pointer => Worth::Nothing,
+            0 => Worth::Much,
+            1 => Worth::Little,
+            _ => Worth::Nothing,
+        }
+    }
+
+    /// Whether a value that is not modelled flows into the check.
+    pub fn is_unmodelled(&self, check: CheckId) -> bool {
+        let mut vars = self.operands[check.index()].clone();
+        for done in 0..MOST_VARS_TRACED {
+            let Some(var) = vars.get(done) else { break };
+            if self.unmodelled.contains(var) {
+                return true;
+            }
+            for source in self.sources.get(var).into_iter().flatten() {
+                if vars.len() < MOST_VARS_TRACED && !vars.contains(source) {
+                    vars.push(*source);
+                }
+            }
+        }
+        false
+    }
 }

@@ -2,17 +2,21 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use holds_domains::{Constraint, Interval, Relation, Var};
+use holds_domains::{Constraint, Relation, Var};
 use holds_engine::readable;
 use holds_engine::slice::Sliced;
-use holds_frontend::{Language, LoopSite, Loss, StatementSite, print};
-use holds_program::{Action, Argument, CheckId, Comparison, Cond, Expr, Function, NodeId, Role, Type};
+use holds_frontend::{Language, LoopSite, StatementSite, print};
+use holds_program::{Action, Argument, Comparison, Cond, Expr, Function, NodeId, Role};
 use rustc_hash::FxHashMap;
 
 use crate::Span;
 use crate::document::Placed;
 use crate::hints::Statement;
 use crate::hints::sites::within;
+
+/// Where more variables than this are in scope, a line's hint looks only at the facts near its own.
+const MOST_IN_VIEW: usize = 32;
+const MOST_NEIGHBOURS: usize = 12;
 
 /// Simplified facts, each computed when first wanted.
 #[derive(Default)]
@@ -54,6 +58,32 @@ impl<'a> Placed<'a> {
             let facts = self.analysis().map_or(Vec::new(), |analysis| analysis.facts(node));
             self.thinned(self.polished(&facts, &facts))
         })
+    }
+
+    /// The variables, and the first few that a fact relates to one of them.
+    fn neighbourhood(self, node: NodeId, vars: &[Var]) -> Vec<Var> {
+        let mut all = vars.to_vec();
+        for fact in self.analysis().map_or(Vec::new(), |analysis| analysis.facts(node)) {
+            let mut own = fact.vars();
+            if all.len() < MOST_NEIGHBOURS && own.iter().any(|var| vars.contains(var)) {
+                own.retain(|var| !all.contains(var));
+                all.extend(own);
+            }
+        }
+        all
+    }
+
+    fn facts_among(self, node: NodeId, vars: &[Var]) -> Vec<Cond> {
+        let mut facts = self.analysis().map_or(Vec::new(), |analysis| analysis.facts(node));
+        facts.retain(|fact| fact.vars().iter().all(|var| vars.contains(var)));
+        self.thinned(self.polished(&facts, &facts))
+    }
+
+    /// The first few variables that the text writes or reads.
+    fn used_in(self, span: &Span) -> Vec<Var> {
+        let edges = self.graph().edges.iter().zip(&self.map().edges).filter(|(_, own)| within(own, span));
+        let reads = edges.flat_map(|(edge, _)| edge.action.reads());
+        self.written_in(span).into_iter().chain(reads).take(MOST_NEIGHBOURS).collect()
     }
 
     pub(crate) fn print_all(self, node: NodeId) -> Vec<String> {
@@ -148,14 +178,19 @@ impl<'a> Placed<'a> {
     /// What holds at `node` but not before the statement, unless the statement says it in so many words.
     pub(crate) fn news(self, statement: &StatementSite, node: NodeId) -> Vec<String> {
         let work = || {
-            let mut facts = self.facts(node).to_vec();
             let written = self.written_in(&statement.span);
+            let is_crowded = self.graph().nodes[node.index()].visible.len() > MOST_IN_VIEW;
+            let focus = is_crowded.then(|| self.neighbourhood(node, &self.used_in(&statement.span)));
+            let facts_at = |node| {
+                focus.as_ref().map_or_else(|| self.facts(node), |vars| self.facts_among(node, vars).into())
+            };
+            let mut facts = facts_at(node).to_vec();
             if !written.is_empty() {
                 facts.retain(|fact| {
                     !bounds_a_sum(fact) && (fact.arrays().is_empty() || self.is_about(fact, &written))
                 });
             }
-            self.beyond(&facts, &self.facts(statement.before))
+            self.beyond(&facts, &facts_at(statement.before))
         };
         self.print_news(
             statement,
@@ -215,105 +250,11 @@ impl<'a> Placed<'a> {
     pub(crate) fn relations(self, node: NodeId, vars: &[Var]) -> Vec<Cond> {
         let mentions =
             |fact: &&Cond| fact.vars().iter().any(|var| vars.contains(var)) || self.is_about(fact, vars);
+        if self.graph().nodes[node.index()].visible.len() > MOST_IN_VIEW {
+            let near = self.neighbourhood(node, &vars[..vars.len().min(MOST_NEIGHBOURS)]);
+            return self.facts_among(node, &near).iter().filter(mentions).cloned().collect();
+        }
         self.facts(node).iter().filter(mentions).cloned().collect()
-    }
-
-    /// The variables of a check's condition, with the lengths of its arrays.
-    fn operands(self, condition: &Cond) -> Vec<Var> {
-        let lengths = condition.arrays().into_iter().map(|array| self.graph().array(array).length);
-        condition.vars().into_iter().chain(lengths).collect()
-    }
-
-    /// What is known about a check's operands, on the first of its edges that a run may take.
-    pub(crate) fn operand_facts(self, check: CheckId) -> Vec<String> {
-        let Some((node, condition)) = self.check_point(check) else { return Vec::new() };
-        let (function, operands) = (self.graph(), self.operands(condition));
-        let mut facts = self.print(&self.relations(node, &operands), node);
-        let hidden = operands.iter().filter(|var| !function.nodes[node.index()].visible.contains(var));
-        facts.extend(hidden.filter_map(|var| {
-            let value = Expr::Var(*var);
-            self.bounds(&self.name_of(&value, check)?, &value, node)
-        }));
-        facts
-    }
-
-    pub(crate) fn check_point(self, check: CheckId) -> Option<(NodeId, &'a Cond)> {
-        let (function, analysis) = (self.graph(), self.analysis()?);
-        let points =
-            function.check_edges(check).map(|(edge, condition)| (function.edge(edge).from, condition));
-        // A loop's invariant is likelier to be in doubt after an iteration, which comes later in the graph.
-        points.filter(|(node, _)| analysis.is_reachable(*node)).last()
-    }
-
-    /// An operand of a check in the user's words, if there are any for it.
-    pub(crate) fn name_of(self, operand: &Expr, check: CheckId) -> Option<String> {
-        let is_named = operand.vars().iter().all(|var| self.graph().variable(*var).role != Role::Temporary);
-        let printed = self.print_expr(operand).filter(|_| is_named);
-        let span = self.check_span(check);
-        let sites =
-            self.map().expressions.iter().filter(|site| site.value == *operand && within(&site.span, &span));
-        // The source names an array where the graph has its length.
-        let written = sites.map(|site| self.source(&site.span)).min_by_key(String::len);
-        if matches!(operand, Expr::Var(_) | Expr::Element(..)) {
-            printed.or(written)
-        } else {
-            written.or(printed)
-        }
-    }
-
-    /// The range of a value that the source calls `name`, as a condition. `None` if its type says as much.
-    pub(crate) fn bounds(self, name: &str, value: &Expr, node: NodeId) -> Option<String> {
-        let range = self.analysis()?.range(node, value);
-        let given = match value {
-            Expr::Var(var) => self.graph().variable(*var).ty.range(),
-            Expr::Element(array, _) => self.graph().array(*array).element.range(),
-            _ => Interval::ALL,
-        };
-        let number = |value: &holds_domains::Num| {
-            self.print_expr(&Expr::Const(value.clone())).unwrap_or_else(|| value.to_string())
-        };
-        match (range.as_point(), self.is_truth(value)) {
-            _ if range.is_empty() => return None,
-            (Some(point), true) => return Some(format!("{name} is {}", !point.is_zero())),
-            (Some(point), false) => return Some(format!("{name} == {}", number(point))),
-            (None, true) => return None,
-            (None, false) => {}
-        }
-        let [low, high] = [(&range.low, &given.low), (&range.high, &given.high)]
-            .map(|(own, given)| own.as_ref().filter(|_| own != given))
-            .map(|bound| bound.map(|bound| (number(&bound.value), if bound.open { "" } else { "=" })));
-        match (low, high) {
-            (Some((low, a)), Some((high, b))) => Some(format!("{low} <{a} {name} <{b} {high}")),
-            (Some((low, equal)), None) => Some(format!("{name} >{equal} {low}")),
-            (None, Some((high, equal))) => Some(format!("{name} <{equal} {high}")),
-            (None, None) => None,
-        }
-    }
-
-    pub(crate) fn is_truth(self, value: &Expr) -> bool {
-        match value {
-            Expr::Var(var) => self.graph().variable(*var).ty == Type::Bool,
-            Expr::Select(_, then, otherwise) => **then == Expr::int(1) && **otherwise == Expr::int(0),
-            _ => false,
-        }
-    }
-
-    /// The constructs, not modelled, that may have made one of the variables unknown by the end of `span`.
-    pub(crate) fn losses(self, vars: &[Var], span: &Span) -> Vec<&'a Loss> {
-        const LISTED: usize = 3;
-        let loops = self.map().loops.iter().filter(|site| within(span, &site.span));
-        let horizon = loops.map(|site| site.span.end).fold(span.end, usize::max);
-        let matters = |loss: &&Loss| {
-            within(&loss.span, span)
-                || loss.span.start < horizon && loss.affected.iter().any(|var| vars.contains(var))
-        };
-        let all: Vec<&Loss> = self.map().losses.iter().filter(matters).collect();
-        all[all.len().saturating_sub(LISTED)..].to_vec()
-    }
-
-    pub(crate) fn losses_behind(self, check: CheckId) -> Vec<&'a Loss> {
-        let operands = self.check_point(check).map(|(_, condition)| self.operands(condition));
-        self.losses(&operands.unwrap_or_default(), &self.check_span(check))
     }
 }
 

@@ -11,6 +11,7 @@ mod hints;
 mod hover;
 mod markup;
 pub mod navigation;
+mod operands;
 mod plot;
 mod proofs;
 mod run;

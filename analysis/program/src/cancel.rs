@@ -21,9 +21,17 @@ impl Cancel {
         self.flag.store(true, Ordering::Relaxed);
     }
 
-    /// The same flag, for work on this thread that also stops after so many units of [`Meter`].
-    pub fn or_after(&self, units: u64) -> Cancel {
-        Cancel { flag: self.flag.clone(), allowance: Some((Meter::start(), units)) }
+    /// Runs work on this thread, and gives `None` if it had to be stopped after so many units of [`Meter`].
+    pub fn within<T>(
+        &self,
+        units: u64,
+        work: impl FnOnce(&Cancel) -> Result<T, Cancelled>,
+    ) -> Result<Option<T>, Cancelled> {
+        let left = self.allowance.map_or(u64::MAX, |(meter, all)| all.saturating_sub(meter.spent()));
+        let limited = Cancel { flag: self.flag.clone(), allowance: Some((Meter::start(), units.min(left))) };
+        let result = work(&limited).ok();
+        // Work that was cut short for an outer reason may look finished, and must not be kept.
+        self.check().map(|()| result)
     }
 
     pub fn check(&self) -> Result<(), Cancelled> {

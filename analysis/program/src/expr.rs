@@ -108,6 +108,7 @@ impl Binary {
     /// `None` where the operation is not defined.
     pub fn apply(self, left: &Num, right: &Num) -> Option<Num> {
         let quotient = || (!right.is_zero()).then(|| left / right);
+        let remainder = || (!right.is_zero()).then(|| left.abs().modulo(right) * Num::int(left.signum()));
         let power = || Some(Num::power_of_two(right.to_i64().filter(|by| (0..=128).contains(by))? as u32));
         let words = left.to_i64().zip(right.to_i64());
         Some(match (self, words) {
@@ -116,9 +117,9 @@ impl Binary {
             (Binary::Mul, _) => left * right,
             (Binary::Divide, _) => quotient()?,
             (Binary::Quotient, Some((a, b @ 1..))) => Num::int(a / b),
-            (Binary::Quotient, _) => quotient()?.trunc(),
+            (Binary::Quotient, _) => (left - remainder()?) / right,
             (Binary::Remainder, Some((a, b @ 1..))) => Num::int(a % b),
-            (Binary::Remainder, _) => left - quotient()?.trunc() * right,
+            (Binary::Remainder, _) => remainder()?,
             (Binary::Min, _) => left.min(right).clone(),
             (Binary::Max, _) => left.max(right).clone(),
             (Binary::BitAnd, _) => (left.to_bigint() & right.to_bigint()).into(),

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use holds_ide::{CheckKind, FixScope, Snapshot};
+use holds_ide::{FixScope, Snapshot};
 
 use super::arguments::{Check, CheckFormat};
 use super::open::OpenFile;
-use super::report::{self, FileReport, Finding, is_safe};
+use super::report::{self, FileReport, Finding};
 use super::{Outcome, Status, batch, print, print_aside, print_styled, to_the_end};
 use crate::config::Layer;
 use crate::disk::Project;
@@ -59,13 +59,12 @@ fn check(path: &Path, flags: &Layer, project: &Project, fix: bool) -> Result<Fil
 }
 
 fn findings(file: &OpenFile, snapshot: &Snapshot) -> Vec<Finding> {
-    let checks = snapshot.checks(&file.diagnostic_options()).into_iter();
+    let checks = snapshot.checks(&file.diagnostic_options());
+    let ids: Vec<_> = checks.iter().map(|check| check.id).collect();
+    let preconditions = to_the_end(|cancel| snapshot.preconditions(&ids, cancel));
     checks
-        .map(|check| {
-            let may_have_fix = !is_safe(check.verdict) && check.kind != CheckKind::Pointer;
-            let precondition =
-                may_have_fix.then(|| to_the_end(|cancel| snapshot.precondition(check.id, cancel)));
-            Finding { check, precondition: precondition.flatten() }
-        })
+        .into_iter()
+        .zip(preconditions)
+        .map(|(check, precondition)| Finding { check, precondition })
         .collect()
 }

@@ -3,11 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use holds_ide::{Analyser, DiagnosticOptions, Input, Language, Severity, Snapshot, Text, TextEdit};
+use holds_ide::{Analyser, DiagnosticOptions, Severity, Snapshot, Text, TextEdit};
 
 use super::{Status, print_aside, snippet, to_the_end};
 use crate::config::{Config, Layer};
-use crate::disk::{self, DiskHeaders, Project, SourceFile};
+use crate::disk::{self, Project, SourceFile};
 
 pub(super) struct OpenFile {
     /// The path as the user gave it.
@@ -22,15 +22,10 @@ impl OpenFile {
     pub fn new(path: &Path, flags: &Layer, project: &Project) -> Result<OpenFile, String> {
         let source = SourceFile::read(path)?;
         let language = disk::language_of(path);
-        let config = flags.over(&project.layer_for(path, language)?).resolve()?;
-        let input = match language {
-            Language::Toy => Input::Toy,
-            Language::C => Input::C {
-                path: path.to_owned(),
-                options: config.c.clone(),
-                headers: Arc::new(DiskHeaders::default()),
-            },
-        };
+        let (from_files, complaints) = project.layer_for(path, language);
+        complaints.into_iter().next().map_or(Ok(()), Err)?;
+        let config = flags.over(&from_files).resolve()?;
+        let input = config.input(language, path, Arc::default());
         let analyser = Analyser::new(input, config.settings.clone(), Arc::default());
         let text = Text::new(&source.content, 0);
         Ok(OpenFile { name: path.display().to_string(), config, source, text, analyser })
@@ -43,9 +38,9 @@ impl OpenFile {
             .map_err(|error| format!("{}: {error}", path.display()))
     }
 
-    /// The results of the first, quick pass.
+    /// The functions and the errors in the text, with hardly any analysis.
     pub fn glance(&mut self) -> Arc<Snapshot> {
-        to_the_end(|cancel| self.analyser.update(&self.text, cancel))
+        to_the_end(|cancel| self.analyser.update_promptly(&self.text, cancel))
     }
 
     /// The final results.
@@ -64,7 +59,7 @@ impl OpenFile {
     }
 
     pub fn diagnostic_options(&self) -> DiagnosticOptions {
-        DiagnosticOptions { path: self.name.clone(), pointers: self.config.pointer_checks }
+        self.config.diagnostic_options(&self.name)
     }
 
     /// Prints the errors in the text to standard error.

@@ -40,18 +40,22 @@ struct CTable {
 }
 
 impl Project {
-    pub fn layer_for(&self, file: &Path, language: Language) -> Result<Layer, String> {
+    /// What the files that can be read say, and what is wrong with the others.
+    pub fn layer_for(&self, file: &Path, language: Language) -> (Layer, Vec<String>) {
         let file = in_real_folder(file);
-        let mut layer = Layer::default();
-        if language == Language::C
-            && let Some(path) = nearest(&file, &["compile_commands.json", "build/compile_commands.json"])
-        {
-            layer = self.databases.get(&path, CompileCommands::read)?.layer_for(&file);
+        let database = nearest(&file, &["compile_commands.json", "build/compile_commands.json"])
+            .filter(|_| language == Language::C)
+            .map(|path| Ok(self.databases.get(&path, CompileCommands::read)?.layer_for(&file)));
+        let manifest = nearest(&file, &["holds.toml"])
+            .map(|path| Ok((*self.manifests.get(&path, read_manifest)?).clone()));
+        let (mut layer, mut complaints) = (Layer::default(), Vec::new());
+        for read in database.into_iter().chain(manifest) {
+            match read {
+                Ok(upper) => layer = Layer::over(&upper, &layer),
+                Err(complaint) => complaints.push(complaint),
+            }
         }
-        if let Some(path) = nearest(&file, &["holds.toml"]) {
-            layer = self.manifests.get(&path, read_manifest)?.over(&layer);
-        }
-        Ok(layer)
+        (layer, complaints)
     }
 }
 

@@ -7,12 +7,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::{
-    CodeAction, CodeActionContext, CodeActionOrCommand, Command, ExecuteCommandParams, Position, Range, Uri,
-    WorkspaceEdit,
+    CodeAction, CodeActionContext, CodeActionOrCommand, CodeActionTriggerKind, Command, ExecuteCommandParams,
+    Position, Range, Uri, WorkspaceEdit,
 };
 
 use super::convert::{self, Lines};
-use super::query::{Query, Wait, with_results};
+use super::query::{Query, Wait, refusal, with_results};
 use super::session::Session;
 
 const SHOW_COUNTEREXAMPLE: &str = "holds.showCounterexample";
@@ -30,6 +30,7 @@ pub(super) const LITERALS: &str = "/textDocument/codeAction/codeActionLiteralSup
 #[derive(Serialize, Deserialize)]
 struct Deferred {
     uri: Uri,
+    opening: u64,
     version: i32,
     work: Work,
 }
@@ -59,13 +60,12 @@ pub(super) fn list(
             }
         }
     }
-    // Editors ask for this kind by name, on save or from a menu of its own.
+    // A precondition can hide a bug, so "fix all on save" adds none unless it names this very kind.
+    let is_named = context.only.iter().flatten().any(|only| only.as_str() == FIX_ALL);
+    let is_asked = context.only.is_some() && context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC);
     let counts = query.snapshot.counts();
-    if context.only.is_some() && is_wanted(FIX_ALL) && counts.safe() < counts.total() {
-        let title = "Add all missing preconditions in this file".into();
-        let effect = Effect::Resolve(FixScope::File);
-        let action = Action { title, kind: ActionKind::FixAll, preferred: false, fixes: None, effect };
-        actions.extend(offer(query, action, FIX_ALL, context));
+    if (is_named || is_asked) && is_wanted(FIX_ALL) && counts.safe() < counts.total() {
+        actions.extend(offer(query, Action::fix_file(), FIX_ALL, context));
     }
     Some(actions)
 }
@@ -79,7 +79,14 @@ fn offer(
     let (support, uri) = (query.support, &query.identity.uri);
     let command =
         |name: &str, arguments| Some(Command::new(action.title.clone(), name.into(), Some(arguments)));
-    let defer = |work| json!(Deferred { uri: uri.clone(), version: query.lines.text.version(), work });
+    let defer = |work| {
+        json!(Deferred {
+            uri: uri.clone(),
+            opening: query.identity.opening,
+            version: query.lines.text.version(),
+            work
+        })
+    };
     let mut literal =
         CodeAction { title: action.title.clone(), kind: Some(kind.into()), ..CodeAction::default() };
     let work = match action.effect {
@@ -138,9 +145,12 @@ pub(super) async fn resolve(session: &Arc<Session>, mut action: CodeAction) -> R
 
 async fn make_edit(
     session: &Arc<Session>,
-    Deferred { uri, version, work }: Deferred,
+    Deferred { uri, opening, version, work }: Deferred,
 ) -> Result<WorkspaceEdit> {
-    let edit = move |query: &Query| (query.lines.text.version() == version).then(|| work.edit(query))?;
+    let edit = move |query: &Query| {
+        ((query.identity.opening, query.lines.text.version()) == (opening, version))
+            .then(|| work.edit(query))?
+    };
     with_results(session, &uri, Wait::ForAll, edit).await?.ok_or_else(Error::content_modified)
 }
 
@@ -157,7 +167,11 @@ pub(super) async fn execute(session: &Arc<Session>, params: ExecuteCommandParams
         }
         APPLY_ACTION => {
             let (deferred,) = parse(arguments)?;
-            session.client.apply_edit(make_edit(session, deferred).await?).await?;
+            let reply = session.client.apply_edit(make_edit(session, deferred).await?).await?;
+            if !reply.applied {
+                let reason = reply.failure_reason.unwrap_or_else(|| "it gave no reason".into());
+                return Err(refusal(format!("the editor did not apply the edit: {reason}")));
+            }
         }
         other => return Err(Error::invalid_params(format!("unknown command `{other}`"))),
     }

@@ -95,9 +95,9 @@ impl LanguageServer for Backend {
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
         let session = self.session();
-        if params.settings.get("holds").is_none() && session.support.has("/workspace/configuration") {
+        if params.settings["holds"].is_null() && session.support.has("/workspace/configuration") {
             tokio::spawn(session.clone().fetch_settings());
-        } else {
+        } else if settings::concerns_holds(&params.settings) {
             session.configure(settings::section(&params.settings));
         }
     }

@@ -24,7 +24,8 @@ struct ToyFeature {
 
 impl Support {
     pub fn new(params: &InitializeParams) -> Support {
-        let capabilities = json!(params.capabilities);
+        // `repair` has put them there, as they came.
+        let capabilities = params.capabilities.experimental.clone().unwrap_or_default();
         let options = params.initialization_options.clone().unwrap_or_default();
         let mut support = Support { capabilities, options, encoding: Encoding::Utf16 };
         if support.lists("/general/positionEncodings", "utf-8") {
@@ -56,7 +57,10 @@ impl Support {
     }
 
     pub fn hover_markdown(&self) -> bool {
-        self.lists("/textDocument/hover/contentFormat", "markdown")
+        let formats =
+            self.capabilities.pointer("/textDocument/hover/contentFormat").and_then(Value::as_array);
+        let mut known = formats.into_iter().flatten().filter(|own| *own == "markdown" || *own == "plaintext");
+        known.next().is_some_and(|preferred| preferred == "markdown")
     }
 
     pub fn offer(&self) -> ServerCapabilities {

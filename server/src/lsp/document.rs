@@ -2,9 +2,10 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
 
-use holds_ide::{Cancel, Change, DiagnosticOptions, Encoding, Language, Text};
+use holds_ide::{Cancel, Change, Encoding, Language, Text};
 use tokio::sync::watch;
 use tokio::task::AbortHandle;
 use tower_lsp_server::ls_types::{TextDocumentContentChangeEvent, TextDocumentItem, Uri};
@@ -13,7 +14,6 @@ use super::convert::{Lines, file_path};
 use super::session::Session;
 use super::worker::{self, Environment, Order, Results};
 use super::{progress, publish};
-use crate::config::Config;
 use crate::disk::language_of;
 
 /// What never changes about a document.
@@ -24,6 +24,8 @@ pub(super) struct Identity {
     pub path: PathBuf,
     /// How a command run in the workspace would name it.
     pub name: String,
+    /// Tells this time that the document is open from earlier ones, whose versions may have been the same.
+    pub opening: u64,
 }
 
 /// How far the analysis has come.
@@ -57,11 +59,8 @@ impl Identity {
             _ => language_of(Path::new(item.uri.path().as_str())),
         };
         let name = path.strip_prefix(root).unwrap_or(&path).display().to_string();
-        Identity { uri: item.uri.clone(), language, path, name }
-    }
-
-    pub fn diagnostic_options(&self, config: &Config) -> DiagnosticOptions {
-        DiagnosticOptions { path: self.name.clone(), pointers: config.pointer_checks }
+        static OPENINGS: AtomicU64 = AtomicU64::new(0);
+        Identity { uri: item.uri.clone(), language, path, name, opening: OPENINGS.fetch_add(1, Relaxed) }
     }
 }
 

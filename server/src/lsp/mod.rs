@@ -14,6 +14,7 @@ mod navigation;
 mod progress;
 mod publish;
 mod query;
+mod repair;
 mod session;
 mod settings;
 mod transport;

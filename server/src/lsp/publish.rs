@@ -54,15 +54,16 @@ pub(super) async fn follow(
                 .await;
             published = latest;
         }
-        if let Some(status) = status.filter(|status| Some(status) != reported.as_ref()) {
-            session.client.send_notification::<Status>(reported.insert(status).clone()).await;
+        // Equal counts may hide verdicts that have changed places.
+        if let Some(latest) =
+            status.map(|status| (revision, status)).filter(|own| Some(own) != reported.as_ref())
+        {
+            session.client.send_notification::<Status>(reported.insert(latest).1.clone()).await;
         }
         if results.supersede {
             session.refresh.notify_one();
         }
-        if let Some(complaint) = &results.complaint {
-            session.warn(complaint.clone());
-        }
+        session.complain(Some(&identity.uri), &results.complaints);
         if rounds >= PROMPT_ROUNDS {
             let is_newer = |state: &State| state.current().is_none_or(|results| results.revision != revision);
             _ = timeout(BATCH, state.clone().wait_for(is_newer)).await;
@@ -76,7 +77,7 @@ fn diagnostics(session: &Session, identity: &Identity, results: &Results) -> Vec
         Err(reason) => return vec![about_file(reason)],
     };
     let lines = Lines::new(snapshot.text(), session.support.encoding);
-    let diagnostics = snapshot.diagnostics(&identity.diagnostic_options(&results.config));
+    let diagnostics = snapshot.diagnostics(&results.config.diagnostic_options(&identity.name));
     diagnostics
         .into_iter()
         .map(|own| convert::diagnostic(own, &identity.uri, lines, &session.support))

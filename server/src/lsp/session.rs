@@ -35,7 +35,8 @@ struct Shared {
     environment: Arc<Environment>,
     /// Counts changes of the settings, so that a slow answer cannot undo a later change.
     settings_changes: u64,
-    last_warning: String,
+    /// Those that have been shown and still stand, for each document and for the editor's settings.
+    complaints: HashMap<Option<Uri>, Vec<String>>,
 }
 
 impl Session {
@@ -48,11 +49,13 @@ impl Session {
             .map(|folder| &folder.uri)
             .chain(&params.root_uri)
             .next();
+        #[expect(deprecated, reason = "the oldest clients send nothing else")]
+        let root = root.and_then(file_path).or_else(|| params.root_path.clone().map(PathBuf::from));
         let options = params.initialization_options.as_ref();
         let session = Arc::new(Session {
             client,
             support: Support::new(params),
-            root: root.and_then(file_path).unwrap_or_default(),
+            root: root.unwrap_or_default(),
             cache: Arc::default(),
             refresh: Notify::new(),
             initial_settings: options.map(settings::section).cloned().unwrap_or_default(),
@@ -73,7 +76,9 @@ impl Session {
     }
 
     pub fn close(&self, uri: &Uri) {
-        self.shared().documents.remove(uri);
+        let mut shared = self.shared();
+        shared.documents.remove(uri);
+        shared.complaints.remove(&Some(uri.clone()));
     }
 
     pub fn close_all(&self) {
@@ -88,9 +93,7 @@ impl Session {
     /// Applies the `holds` section of the editor's settings.
     pub fn configure(&self, section: &Value) {
         let (layer, complaints) = settings::read(&[section, &self.initial_settings], &self.root);
-        if !complaints.is_empty() {
-            self.warn(complaints.join("\n"));
-        }
+        self.complain(None, &complaints);
         let mut shared = self.shared();
         shared.settings_changes += 1;
         if layer != shared.environment.editor {
@@ -123,14 +126,22 @@ impl Session {
         shared.enter(Environment { editor, project: Project::default() });
     }
 
-    /// Shows a message, unless it was the last one shown.
-    pub fn warn(&self, message: String) {
-        if std::mem::replace(&mut self.shared().last_warning, message.clone()) != message {
-            let client = self.client.clone();
-            tokio::spawn(async move {
-                client.show_message(MessageType::WARNING, format!("Holds: {message}")).await
-            });
+    /// Notes all that is wrong with a document's settings, or with the editor's, and shows what is new.
+    pub fn complain(&self, subject: Option<&Uri>, complaints: &[String]) {
+        let standing = &mut self.shared().complaints;
+        let is_new = |complaint: &&String| standing.values().all(|own| !own.contains(complaint));
+        let news: Vec<_> = complaints.iter().filter(is_new).cloned().collect();
+        standing.insert(subject.cloned(), complaints.to_vec());
+        if !news.is_empty() {
+            self.warn(news.join("\n"));
         }
+    }
+
+    fn warn(&self, message: String) {
+        let client = self.client.clone();
+        tokio::spawn(
+            async move { client.show_message(MessageType::WARNING, format!("Holds: {message}")).await },
+        );
     }
 
     fn shared(&self) -> MutexGuard<'_, Shared> {

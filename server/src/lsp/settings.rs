@@ -14,6 +14,14 @@ pub(super) fn section(value: &Value) -> &Value {
     settings.get("holds").unwrap_or(settings)
 }
 
+/// Whether a push of settings is meant for Holds. Clients also push `null`, and other servers' sections.
+pub(super) fn concerns_holds(pushed: &Value) -> bool {
+    let keys = ["domain", "techniques", "hints", "pointerChecks", "c"];
+    !pushed.get("settings").unwrap_or(pushed)["holds"].is_null()
+        || pushed.as_object().is_some_and(|own| own.is_empty())
+        || keys.iter().any(|key| section(pushed).get(key).is_some())
+}
+
 /// The settings of the first of `sections` that mentions each, and a complaint about each wrong one.
 pub(super) fn read(sections: &[&Value], root: &Path) -> (Layer, Vec<String>) {
     let mut reader = Reader { sections, complaints: Vec::new() };
@@ -43,18 +51,22 @@ impl Reader<'_> {
     fn get<Raw: DeserializeOwned, T>(
         &mut self,
         path: &str,
-        parse: impl FnOnce(Raw) -> Result<T, String>,
+        parse: impl Fn(Raw) -> Result<T, String>,
     ) -> Option<T> {
-        let value = self.sections.iter().find_map(|section| section.pointer(&format!("/{path}")))?;
-        // Lua has one empty value for lists and tables.
-        let is_empty = value.as_array().is_some_and(Vec::is_empty)
-            || value.as_object().is_some_and(|own| own.is_empty());
-        if value.is_null() || value == "" || is_empty {
-            return None;
+        for value in self.sections.iter().filter_map(|section| section.pointer(&format!("/{path}"))) {
+            // Lua has one empty value for lists and tables.
+            let is_empty = value.as_array().is_some_and(Vec::is_empty)
+                || value.as_object().is_some_and(|own| own.is_empty());
+            if value.is_null() || value == "" || is_empty {
+                return None;
+            }
+            match Raw::deserialize(value).map_err(|error| error.to_string()).and_then(&parse) {
+                Ok(setting) => return Some(setting),
+                Err(error) => {
+                    self.complaints.push(format!("holds.{} is ignored: {error}", path.replace('/', ".")))
+                }
+            }
         }
-        let parsed = Raw::deserialize(value).map_err(|error| error.to_string()).and_then(parse);
-        let complain =
-            |error| self.complaints.push(format!("holds.{} is ignored: {error}", path.replace('/', ".")));
-        parsed.map_err(complain).ok()
+        None
     }
 }

@@ -19,7 +19,9 @@ use tower_service::Service;
 use super::framing::{self, Incoming};
 use super::query::internal_error;
 
-/// How long an ending session waits for answers that are under way, and then for the client to read them.
+/// How long `shutdown` waits for answers that are under way. No input is read meanwhile.
+const LAST_ANSWERS: Duration = Duration::from_millis(500);
+/// How long an ending session waits for the client to read them.
 const LAST_CALL: Duration = Duration::from_secs(2);
 const CLIENT_POLL: Duration = Duration::from_secs(1);
 
@@ -80,7 +82,7 @@ impl<S: LanguageServer> Dispatcher<S> {
     async fn dispatch(&mut self, request: Request) {
         let (method, id) = (request.method().to_owned(), request.id().cloned());
         if method == "shutdown" {
-            let _ = timeout(LAST_CALL, async { while self.handlers.join_next().await.is_some() {} }).await;
+            let _ = timeout(LAST_ANSWERS, async { while self.handlers.join_next().await.is_some() {} }).await;
         } else if method == "initialize" && self.client_process.is_none() {
             // A client in another container gives a number that means nothing here.
             let process = request.params().and_then(|params| params["processId"].as_i64());

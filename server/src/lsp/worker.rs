@@ -4,7 +4,7 @@ use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, mpsc};
 
-use holds_ide::{Analyser, Cache, Cancel, Cancelled, Change, Input, Language, Snapshot, Text};
+use holds_ide::{Analyser, Cache, Cancel, Cancelled, Change, Language, Snapshot, Text};
 use tokio::sync::watch;
 
 use super::document::{Identity, State};
@@ -32,7 +32,7 @@ pub(super) struct Results {
     pub version: i32,
     pub config: Arc<Config>,
     /// What is wrong with the files that hold the settings.
-    pub complaint: Option<String>,
+    pub complaints: Vec<String>,
     /// Whether they replace results for the same text, which a client will not ask about again unless told.
     pub supersede: bool,
     /// The number of functions that are still to be refined.
@@ -47,7 +47,7 @@ struct Worker {
     state: watch::Sender<State>,
     environment: Option<Arc<Environment>>,
     config: Arc<Config>,
-    complaint: Option<String>,
+    complaints: Vec<String>,
     headers: Arc<DiskHeaders>,
     analyser: Option<Analyser>,
     /// Whether results for the latest text have gone out.
@@ -67,7 +67,7 @@ pub(super) fn start(
         state,
         environment: None,
         config: Arc::default(),
-        complaint: None,
+        complaints: Vec::new(),
         headers: Arc::default(),
         analyser: None,
         delivered: false,
@@ -114,10 +114,11 @@ impl Worker {
     }
 
     fn enter(&mut self, environment: &Arc<Environment>) {
-        let from_files = environment.project.layer_for(&self.identity.path, self.identity.language);
-        self.complaint = from_files.as_ref().err().cloned();
+        let (from_files, complaints) =
+            environment.project.layer_for(&self.identity.path, self.identity.language);
+        self.complaints = complaints;
         // Both layers were checked when they were read.
-        let config = environment.editor.over(&from_files.unwrap_or_default()).resolve().unwrap_or_default();
+        let config = environment.editor.over(&from_files).resolve().unwrap_or_default();
         if self.identity.language == Language::C && (config.c != self.config.c || self.headers.are_stale()) {
             self.headers = Arc::default();
             self.analyser = None;
@@ -131,14 +132,7 @@ impl Worker {
 
     fn analyser(&mut self) -> &mut Analyser {
         self.analyser.get_or_insert_with(|| {
-            let input = match self.identity.language {
-                Language::Toy => Input::Toy,
-                Language::C => Input::C {
-                    path: self.identity.path.clone(),
-                    options: self.config.c.clone(),
-                    headers: self.headers.clone(),
-                },
-            };
+            let input = self.config.input(self.identity.language, &self.identity.path, self.headers.clone());
             Analyser::new(input, self.config.settings.clone(), self.cache.clone())
         })
     }
@@ -148,7 +142,7 @@ impl Worker {
             revision: order.revision,
             version: order.text.version(),
             config: self.config.clone(),
-            complaint: self.complaint.clone(),
+            complaints: self.complaints.clone(),
             supersede: std::mem::replace(&mut self.delivered, true),
             pending: snapshot.as_ref().map_or(0, |snapshot| snapshot.pending()),
             snapshot,

@@ -174,6 +174,9 @@ impl Packed {
 
     fn knowledge(&self, form: &Linear) -> Knowledge {
         let mut known = self.term_by_term(form);
+        if form.terms().len() > MAX_TERMS {
+            return known;
+        }
         for (index, _) in self.involved(form.vars()).into_iter().filter(|(_, count)| *count > 1) {
             let held = form.terms().iter().filter(|(var, _)| self.holds(index, *var));
             let inside = Linear::new(held.cloned(), Num::ZERO);

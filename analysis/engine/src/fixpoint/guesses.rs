@@ -2,6 +2,7 @@
 
 use holds_domains::{Constraint, Domain, Linear, Num, Relation, Thresholds, Var};
 use holds_program::{Action, NodeId, Type};
+use rustc_hash::FxHashSet;
 
 use crate::Technique;
 use crate::plan::Plan;
@@ -10,6 +11,8 @@ use crate::store::Store;
 use crate::transfer::Transfer;
 
 const MOST_LIMITS: usize = 48;
+/// How many actions are read for all of a function's loops together.
+const MOST_READ: usize = 30_000;
 
 pub(crate) struct Guesses {
     pub thresholds: Thresholds,
@@ -27,24 +30,24 @@ impl Guesses {
     pub(super) fn new(transfer: &Transfer, head: NodeId) -> Guesses {
         let plan = transfer.plan;
         let places = plan.order.loop_of(head).unwrap_or_default();
-        let inside: Vec<Constraint> =
-            plan.loop_actions(head).flat_map(|action| atoms(plan, action)).collect();
+        let share = MOST_READ / plan.order.heads.len();
+        let actions: Vec<&Action> = plan.loop_actions(head).take(share).collect();
+        let inside: Vec<Constraint> = actions.iter().flat_map(|action| atoms(plan, action)).collect();
         // What comes after the loop is the likelier goal, and a large function has too much of either.
         let nearby = plan.order.nodes[places.end..]
             .iter()
             .take(200)
             .chain(plan.order.nodes[..places.start].iter().rev().take(100));
         let nearby = nearby.flat_map(|node| &plan.outgoing[node.index()]).flat_map(|edge| plan.steps(*edge));
-        let outside: Vec<Constraint> = nearby.flat_map(|action| atoms(plan, action)).collect();
-        let written: Vec<Var> =
-            plan.loop_actions(head).flat_map(|action| action.writes(&plan.graph)).collect();
+        let outside: Vec<Constraint> = nearby.take(share).flat_map(|action| atoms(plan, action)).collect();
+        let written: FxHashSet<Var> = actions.iter().flat_map(|action| action.writes(&plan.graph)).collect();
         let is_kept = |atom: &&Constraint| atom.vars().all(|var| transfer.kept.contains(head, var));
         let changes = |atom: &&Constraint| atom.vars().any(|var| written.contains(&var));
         let moving = || inside.iter().chain(&outside).filter(changes);
         let mut predicates = Vec::new();
         if transfer.strategy.uses(Technique::Partition) {
             let flags = flags(transfer, head);
-            let candidates = branch_atoms(plan, head)
+            let candidates = branch_atoms(plan, head, share)
                 .into_iter()
                 .chain(flags)
                 .chain(outside.iter().cloned())
@@ -53,7 +56,7 @@ impl Guesses {
                 unique(candidates.iter().filter(is_kept).filter_map(|atom| sides_of(atom, transfer)));
             predicates.truncate(transfer.strategy.predicates.min(9));
         }
-        let steps = steps(plan, head);
+        let steps = steps(&actions);
         let limits = moving().filter(is_kept).flat_map(|atom| limits_from(atom, &steps));
         let mut limits = unique(predicates.iter().flatten().cloned().chain(limits));
         limits.truncate(MOST_LIMITS);
@@ -109,7 +112,9 @@ pub(crate) fn thresholds<'a>(atoms: impl Iterator<Item = &'a Constraint>) -> Thr
 fn unique<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
     let mut kept = Vec::new();
     for item in items {
-        if kept.len() < 4 * MOST_LIMITS && !kept.contains(&item) {
+        if kept.len() == 4 * MOST_LIMITS {
+            break;
+        } else if !kept.contains(&item) {
             kept.push(item);
         }
     }
@@ -117,8 +122,8 @@ fn unique<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
 }
 
 /// The constant increments in the loop.
-fn steps(plan: &Plan, head: NodeId) -> Vec<(Var, Num)> {
-    unique(plan.loop_actions(head).filter_map(|action| {
+fn steps(actions: &[&Action]) -> Vec<(Var, Num)> {
+    unique(actions.iter().filter_map(|action| {
         let Action::Assign(target, value) = action else { return None };
         Some((*target, (&unwrapped(value).as_linear()? - &(*target).into()).as_constant()?.clone()))
     }))
@@ -145,11 +150,11 @@ fn limits_from(atom: &Constraint, steps: &[(Var, Num)]) -> Vec<Constraint> {
 }
 
 /// The tests in the loop: those that choose a path through it, then those that leave it.
-fn branch_atoms(plan: &Plan, head: NodeId) -> Vec<Constraint> {
+fn branch_atoms(plan: &Plan, head: NodeId, most: usize) -> Vec<Constraint> {
     let leaves = |node: NodeId| {
         plan.outgoing[node.index()].iter().any(|edge| !plan.order.is_inside(plan.graph.edge(*edge).to, head))
     };
-    let mut edges: Vec<_> = plan.loop_edges(head).map(|edge| plan.graph.edge(edge)).collect();
+    let mut edges: Vec<_> = plan.loop_edges(head).take(most).map(|edge| plan.graph.edge(edge)).collect();
     edges.retain(|edge| match &edge.action {
         Action::Check(_, condition) => matches!(condition, holds_program::Cond::Or(_)),
         _ => true,
@@ -191,7 +196,7 @@ fn levels(plan: &Plan, head: NodeId) -> usize {
     let mut ends: Vec<usize> = Vec::new();
     let mut deepest = 0;
     for place in plan.order.loop_of(head).unwrap_or_default() {
-        ends.retain(|end| *end > place);
+        while ends.pop_if(|end| *end <= place).is_some() {}
         ends.extend(plan.order.loop_of(plan.order.nodes[place]).map(|inner| inner.end));
         deepest = deepest.max(ends.len());
     }

@@ -31,6 +31,7 @@ const WIDENINGS_WITH_LIMITS: u32 = 14;
 const MOST_WIDENINGS: u32 = 60;
 /// A function gets its strategy's budget once more for this many edges, up to three times.
 const EDGES_PER_BUDGET: u64 = 400;
+const WORK_PER_EDGE: usize = 8;
 const DECREASING_ITERATIONS: usize = 2;
 
 pub(crate) struct Solution {
@@ -52,6 +53,7 @@ pub(crate) fn solve(transfer: &Transfer, known: &Known, cancel: &Cancel) -> Resu
         states: vec![Vec::new(); plan.graph.nodes.len()],
         posts: vec![Vec::new(); plan.graph.edges.len()],
         blocked: vec![0; plan.graph.edges.len()],
+        abandoned: usize::MAX,
         meter: Meter::start(),
         budget: transfer.strategy.budget
             * (EDGES_PER_BUDGET + (plan.graph.edges.len() as u64).min(3 * EDGES_PER_BUDGET))
@@ -60,6 +62,9 @@ pub(crate) fn solve(transfer: &Transfer, known: &Known, cancel: &Cancel) -> Resu
     let last_loop =
         plan.order.heads.iter().filter_map(|head| plan.order.loop_of(*head)).map(|places| places.end).max();
     search.run(0..last_loop.unwrap_or(0))?;
+    for head in plan.order.heads.iter().filter(|head| plan.order.place(**head) >= Some(search.abandoned)) {
+        search.states[head.index()] = search.unknown();
+    }
     search.confirm()?;
     Ok(Solution { out_of_budget: search.is_hurried(), states: search.states })
 }
@@ -74,6 +79,8 @@ struct Search<'a> {
     posts: Vec<Vec<Case>>,
     /// For each edge, how many guided loops leave it out for now.
     blocked: Vec<u8>,
+    /// The first place that had no final state when the search gave up.
+    abandoned: usize,
     meter: Meter,
     budget: u64,
 }
@@ -93,7 +100,7 @@ impl Search<'_> {
         self.meter.spent() > self.budget
     }
 
-    /// Past twice the budget, nothing is known at loop heads.
+    /// Past twice the budget, nothing is known at the heads of the loops that are not done.
     fn has_given_up(&self) -> bool {
         self.meter.spent() > 2 * self.budget
     }
@@ -107,18 +114,18 @@ impl Search<'_> {
         let order = &self.transfer.plan.order;
         let mut place = places.start;
         while place < places.end {
-            let node = order.nodes[place];
-            match order.loop_of(node) {
-                Some(inner) => {
-                    self.solve_loop(node)?;
-                    place = inner.end;
-                }
-                None => {
-                    self.states[node.index()] = self.gather(node);
-                    self.leave(node)?;
-                    place += 1;
-                }
+            let (node, inner) = (order.nodes[place], order.loop_of(order.nodes[place]));
+            if inner.is_some() {
+                self.solve_loop(node)?;
+            } else {
+                self.states[node.index()] = self.gather(node);
+                self.leave(node)?;
             }
+            if self.has_given_up() {
+                self.abandoned = self.abandoned.min(place);
+                break;
+            }
+            place = inner.map_or(place + 1, |inner| inner.end);
         }
         Ok(())
     }
@@ -147,6 +154,7 @@ impl Search<'_> {
         let cases = self.cut_down(node, self.states[node.index()].clone());
         for &edge in &plan.outgoing[node.index()] {
             self.cancel.check()?;
+            Meter::charge(WORK_PER_EDGE);
             let after = if self.blocked[edge.index()] > 0 { Vec::new() } else { self.follow(edge, &cases) };
             // A backward analysis starts inside loops, where a join would come before the cut.
             self.posts[edge.index()] =
@@ -206,12 +214,11 @@ impl Search<'_> {
             self.transfer.plan.loop_edges(head).all(|edge| self.posts[edge.index()].is_empty());
         is_fresh |= self.guesses[&head].has_side_entry || !round.floor.is_empty();
         for iteration in 0.. {
-            if self.has_given_up() {
-                self.states[head.index()] = self.unknown();
-                return self.pass(head);
-            }
             if is_fresh || iteration > 0 {
                 self.pass(head)?;
+            }
+            if self.has_given_up() {
+                break;
             }
             let mut news = self.uncovered(head, round);
             if news.is_empty() {

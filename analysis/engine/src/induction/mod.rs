@@ -45,8 +45,7 @@ pub(crate) fn prove(
     let mut prover = Prover::new(&plan.graph);
     let mut regions = BTreeMap::new();
     for &from in &cuts.points {
-        cancel.check()?;
-        let paths = prover.paths(&cuts, from, Point::start(), &plan.summaries);
+        let paths = prover.paths_or_cancel(&cuts, from, Point::start(), &plan.summaries, cancel)?;
         let known = known(from).iter().map(|fact| prover.literal(fact)).collect();
         let own = candidates.remove(&from).unwrap_or_default().into_iter();
         let candidates = own.map(|fact| (fact.clone(), prover.literal(&fact))).collect();
@@ -57,6 +56,9 @@ pub(crate) fn prove(
     let mut proved = Vec::new();
     for &check in checks {
         cancel.check()?;
+        if budget.is_spent() {
+            break;
+        }
         let holds_in =
             |prover: &mut Prover, budget: &mut Budget, region: &Region, node: NodeId, condition: &Cond| {
                 region.paths.inside.get(&node).is_none_or(|point| {

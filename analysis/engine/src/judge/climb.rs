@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use holds_domains::Meter;
-use holds_program::{Cancelled, CheckId};
+use holds_program::{Cancel, Cancelled, CheckId};
+use rustc_hash::FxHashSet;
 
 use super::Judge;
 use crate::auto::{self, Step};
@@ -13,7 +14,7 @@ use crate::layer::Layer;
 use crate::plan::Kept;
 use crate::strategy::Strategy;
 use crate::worth::Worth;
-use crate::{Effort, Origin, Outcome, search};
+use crate::{Context, Effort, Origin, Outcome, search};
 
 /// When a backward analysis from all checks together fails, so many are tried one by one.
 const MOST_TRIED_ALONE: usize = 4;
@@ -26,12 +27,13 @@ pub(super) struct Climb<'a, 'b> {
     meter: Meter,
     /// The states that may lead to the failure of a target.
     danger: Option<Arc<Layer>>,
-    has_searched: bool,
+    /// The work that the search took, once it has run. It has a budget of its own.
+    searched: Option<u64>,
 }
 
 impl<'a, 'b> Climb<'a, 'b> {
     pub fn new(judge: &'a mut Judge<'b>, targets: Vec<Origin<CheckId>>, worth: Worth) -> Climb<'a, 'b> {
-        Climb { judge, targets, worth, meter: Meter::start(), danger: None, has_searched: false }
+        Climb { judge, targets, worth, meter: Meter::start(), danger: None, searched: None }
     }
 
     /// Climbs on the graph of one trial.
@@ -43,12 +45,20 @@ impl<'a, 'b> Climb<'a, 'b> {
         let plan = self.judge.trials[trial].plan.clone();
         let mut kept = Arc::new(Kept::for_checks(&plan, &checks));
         let ladder = auto::ladder(&plan, &kept, self.judge.context.settings, self.worth);
+        let cancel = self.judge.context.cancel;
         for step in ladder.steps {
-            if matches!(step, Step::Search | Step::Exhaust) || self.meter.spent() < ladder.budget {
-                if matches!(step, Step::Inline) && trial == 0 && self.open_inlined()? {
+            match step {
+                Step::Search => self.search()?,
+                Step::Exhaust => self.exhaust()?,
+                _ if self.spent() >= ladder.budget => continue,
+                Step::Inline if trial == 0 && self.open_inlined()? => {
                     return self.run(self.judge.trials.len() - 1);
                 }
-                self.take(step, trial, &kept, &checks, ladder.budget)?;
+                step => {
+                    let take =
+                        |cancel: &Cancel| self.take(step, trial, &kept, &checks, ladder.budget, cancel);
+                    cancel.within(ladder.most_per_step, take)?;
+                }
             }
             let open = self.open_checks(trial);
             if open.is_empty() {
@@ -61,9 +71,13 @@ impl<'a, 'b> Climb<'a, 'b> {
         Ok(())
     }
 
+    fn spent(&self) -> u64 {
+        self.meter.spent() - self.searched.unwrap_or(0)
+    }
+
     fn open_checks(&mut self, trial: usize) -> Vec<CheckId> {
         self.judge.record_proofs(trial);
-        let open = self.judge.open_targets();
+        let open: FxHashSet<_> = self.judge.open_targets().into_iter().collect();
         self.targets.retain(|target| open.contains(target));
         self.judge.trials[trial].open_copies(&self.targets)
     }
@@ -75,8 +89,9 @@ impl<'a, 'b> Climb<'a, 'b> {
         kept: &Arc<Kept>,
         checks: &[CheckId],
         budget: u64,
+        cancel: &Cancel,
     ) -> Result<(), Cancelled> {
-        let context = self.judge.context;
+        let context = Context { cancel, ..self.judge.context };
         let own = &mut self.judge.trials[trial];
         match step {
             Step::Domain(strategy) => own.add_layer(strategy, kept.clone(), checks, context.cancel),
@@ -87,11 +102,9 @@ impl<'a, 'b> Climb<'a, 'b> {
                 own.add_lemmas(candidates, checks, context.cancel)
             }
             Step::Backward(strategy, rounds) => {
-                self.go_backward(trial, (&strategy, rounds), kept, checks, budget)
+                self.go_backward(trial, (&strategy, rounds), kept, checks, budget, cancel)
             }
-            Step::Search if !self.has_searched => self.search(),
-            Step::Exhaust => self.exhaust(),
-            Step::Search | Step::Inline => Ok(()),
+            Step::Search | Step::Exhaust | Step::Inline => Ok(()),
         }
     }
 
@@ -103,12 +116,12 @@ impl<'a, 'b> Climb<'a, 'b> {
         kept: &Arc<Kept>,
         checks: &[CheckId],
         budget: u64,
+        cancel: &Cancel,
     ) -> Result<(), Cancelled> {
-        let (cancel, own) = (self.judge.context.cancel, &mut self.judge.trials[trial]);
-        self.danger = Some(own.go_backward(how, kept, checks, cancel)?);
+        self.danger = Some(self.judge.trials[trial].go_backward(how, kept, checks, cancel)?);
         for check in checks.iter().take(if checks.len() > 1 { MOST_TRIED_ALONE } else { 0 }) {
-            if !own.outcomes[check.index()].is_safe() && self.meter.spent() < budget / 2 {
-                own.go_backward(how, kept, &[*check], cancel)?;
+            if !self.judge.trials[trial].outcomes[check.index()].is_safe() && self.spent() < budget / 2 {
+                self.judge.trials[trial].go_backward(how, kept, &[*check], cancel)?;
             }
         }
         Ok(())
@@ -125,10 +138,15 @@ impl<'a, 'b> Climb<'a, 'b> {
     }
 
     fn search(&mut self) -> Result<(), Cancelled> {
-        self.has_searched = true;
+        if self.searched.is_some() {
+            return Ok(());
+        }
+        let meter = Meter::start();
         let vars: Vec<_> = self.judge.functions[0].vars().collect();
         let guide = self.danger.as_ref().map(|danger| |node| danger.facts_about(node, &vars, 1));
-        self.judge.search(&self.targets, Effort::Full, guide.as_ref().map(|guide| guide as search::Guide))
+        self.judge.search(&self.targets, Effort::Full, guide.as_ref().map(|guide| guide as search::Guide))?;
+        self.searched = Some(meter.spent());
+        Ok(())
     }
 
     fn exhaust(&mut self) -> Result<(), Cancelled> {

@@ -9,32 +9,40 @@ use holds_program::{Cancelled, CheckId, Function};
 use crate::analysis::Reading;
 use crate::inline::Inlined;
 use crate::plan::Kept;
-use crate::recursion::{self, Assuming};
+use crate::recursion::Recursion;
 use crate::trial::Trial;
-use crate::worth::{Worth, worth};
+use crate::worth::{Appraisal, Worth};
 use crate::{Analysis, Context, Effort, Origin, Outcome, Summary, auto, search};
 use climb::Climb;
 
 /// Analyses functions that call each other, or one function, each for all arguments that meet its contract.
 pub fn analyse(group: &[Arc<Function>], context: Context) -> Result<Vec<Analysis>, Cancelled> {
-    if !is_recursive(group) {
-        return group
-            .iter()
-            .map(|function| Ok(judge(Inlined::alone(function), context)?.remove(0)))
-            .collect();
-    }
-    let summaries = recursion::summarise(group, context)?;
-    let callees = Assuming { outer: context.callees, group, summaries: &summaries };
-    let analyse_member = |(function, summary): (&Arc<Function>, &Arc<Summary>)| {
-        let analysis = judge(Inlined::alone(function), Context { callees: &callees, ..context })?.remove(0);
-        Ok(Analysis { summary: summary.clone(), ..analysis })
-    };
-    group.iter().zip(&summaries).map(analyse_member).collect()
+    let recursion = Arc::new(Recursion::solve(group, context)?);
+    group.iter().map(|function| Ok(judge(Inlined::alone(function), &recursion, context)?.remove(0))).collect()
 }
 
 /// Analyses `root`, and after it each internal function that it reaches, for the calls that reach it.
 pub fn analyse_reached(root: &Arc<Function>, context: Context) -> Result<Vec<Analysis>, Cancelled> {
-    judge(Inlined::new(root, context.callees, false), context)
+    judge(Inlined::new(root, context.callees, false), &Arc::default(), context)
+}
+
+/// Goes on from all that [`analyse`] or [`analyse_reached`] gave at quick effort, to what it gives at full
+/// effort. The callees and the settings must be as they were.
+pub fn resume(quick: &[Arc<Analysis>], context: Context) -> Result<Vec<Analysis>, Cancelled> {
+    let mut analyses = Vec::new();
+    while let Some(first) = quick.get(analyses.len()) {
+        let Some(Progress { functions, targets, trial, recursion }) = first.progress.as_deref().cloned()
+        else {
+            analyses.push((**first).clone());
+            continue;
+        };
+        let callees = recursion.over(context.callees);
+        let context = Context { callees: &callees, effort: Effort::Full, ..context };
+        let mut judge = Judge { context, functions, targets, trials: vec![trial] };
+        judge.climb()?;
+        analyses.extend(judge.into_analyses(first.summary.clone(), &recursion));
+    }
+    Ok(analyses)
 }
 
 /// Whether all of `checks` are proved in a changed copy of a function. No other check is looked at.
@@ -43,10 +51,8 @@ pub(crate) fn settle(
     checks: &[CheckId],
     context: Context,
 ) -> Result<bool, Cancelled> {
-    let own = std::slice::from_ref(function);
-    let (group, summaries) =
-        if is_recursive(own) { (own, recursion::summarise(own, context)?) } else { (&[][..], Vec::new()) };
-    let callees = Assuming { outer: context.callees, group, summaries: &summaries };
+    let recursion = Recursion::solve(std::slice::from_ref(function), context)?;
+    let callees = recursion.over(context.callees);
     let inlined = Inlined::alone(function);
     let mut judge = Judge::new(&inlined, Context { callees: &callees, ..context });
     judge.targets.retain(|(target, _)| checks.contains(&target.id));
@@ -55,8 +61,13 @@ pub(crate) fn settle(
     Ok(judge.targets.iter().all(|(_, outcome)| outcome.is_safe()))
 }
 
-fn is_recursive(group: &[Arc<Function>]) -> bool {
-    group.len() > 1 || group.iter().any(|own| own.calls().any(|call| call.callee == own.name))
+/// Where quick effort has left off.
+#[derive(Clone, Debug)]
+pub(crate) struct Progress {
+    functions: Vec<Arc<Function>>,
+    targets: Vec<(Origin<CheckId>, Outcome)>,
+    trial: Trial,
+    recursion: Arc<Recursion>,
 }
 
 struct Judge<'a> {
@@ -68,12 +79,14 @@ struct Judge<'a> {
     trials: Vec<Trial>,
 }
 
-fn judge(inlined: Inlined, context: Context) -> Result<Vec<Analysis>, Cancelled> {
-    let mut judge = Judge::new(&inlined, context);
+fn judge(inlined: Inlined, recursion: &Arc<Recursion>, context: Context) -> Result<Vec<Analysis>, Cancelled> {
+    let callees = recursion.over(context.callees);
+    let mut judge = Judge::new(&inlined, Context { callees: &callees, ..context });
     judge.open(inlined)?;
-    let summary = Arc::new(Summary::read_off(&judge.trials[0].layers));
+    let summary = recursion.summary(&judge.functions[0].name);
+    let summary = summary.unwrap_or_else(|| Arc::new(Summary::read_off(&judge.trials[0].layers)));
     judge.finish()?;
-    Ok(judge.into_analyses(summary))
+    Ok(judge.into_analyses(summary, recursion))
 }
 
 impl<'a> Judge<'a> {
@@ -108,12 +121,14 @@ impl<'a> Judge<'a> {
     /// Works on what the opening has left, for as long as the effort allows.
     fn finish(&mut self) -> Result<(), Cancelled> {
         self.search(&self.open_targets(), Effort::Quick, None)?;
-        if self.context.effort == Effort::Quick {
-            return Ok(());
-        }
+        if self.context.effort == Effort::Quick { Ok(()) } else { self.climb() }
+    }
+
+    fn climb(&mut self) -> Result<(), Cancelled> {
         let first = &self.trials[0];
+        let appraisal = Appraisal::new(&first.plan);
         let worth_of =
-            |target: &Origin<CheckId>| first.copies(target).next().map(|copy| worth(&first.plan, copy));
+            |target: &Origin<CheckId>| first.copies(target).next().map(|copy| appraisal.worth(copy));
         let open: Vec<_> =
             self.open_targets().into_iter().map(|target| (worth_of(&target), target)).collect();
         for worth in [Worth::Much, Worth::Little] {
@@ -121,7 +136,9 @@ impl<'a> Judge<'a> {
                 open.iter().filter(|(own, _)| *own == Some(worth)).map(|(_, target)| target.clone());
             Climb::new(self, targets.collect(), worth).run(0)?;
         }
-        open.iter().for_each(|(_, target)| self.decide(target, Outcome::Unproved));
+        for (_, outcome) in self.targets.iter_mut().filter(|(_, outcome)| *outcome == Outcome::Pending) {
+            *outcome = Outcome::Unproved;
+        }
         Ok(())
     }
 
@@ -161,8 +178,13 @@ impl<'a> Judge<'a> {
         Ok(())
     }
 
-    fn into_analyses(self, summary: Arc<Summary>) -> Vec<Analysis> {
+    fn into_analyses(self, summary: Arc<Summary>, recursion: &Arc<Recursion>) -> Vec<Analysis> {
         let first = &self.trials[0];
+        let progress = || {
+            let (functions, targets) = (self.functions.clone(), self.targets.clone());
+            Arc::new(Progress { functions, targets, trial: first.clone(), recursion: recursion.clone() })
+        };
+        let is_open = self.targets.iter().any(|(_, outcome)| *outcome == Outcome::Pending);
         let proofs: Vec<_> = self.trials.iter().map(|trial| Arc::new(trial.proof())).collect();
         let analysis = |(at, function): (usize, &Arc<Function>)| {
             let own = self.targets.iter().filter(|(target, _)| target.function == function.name);
@@ -178,7 +200,8 @@ impl<'a> Judge<'a> {
                 function: function.clone(),
                 outcomes: own.map(|(_, outcome)| outcome.clone()).collect(),
                 summary: if at == 0 { summary.clone() } else { given() },
-                out_of_budget: first.layers[0].out_of_budget,
+                out_of_budget: first.layers[0].out_of_budget || recursion.out_of_budget,
+                progress: (at == 0 && is_open).then(progress),
                 proofs: proofs.clone(),
                 readings: placements
                     .map(|placement| Reading::new(placement, &proofs[0], self.context.settings))

@@ -5,12 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use holds_domains::solver::Literal;
-use holds_domains::{Interval, Linear, Var};
-use holds_program::{Action, Argument, ArrayId, Call, Cond, Name, NodeId, Parameter};
+use holds_domains::{Interval, Linear, Meter, Var};
+use holds_program::{Action, Argument, ArrayId, Call, Cancel, Cancelled, Cond, Name, NodeId, Parameter};
 
 use super::arrays::Contents;
 use super::{Cuts, Frame, Prover};
 use crate::Summary;
+
+const WORK_PER_NODE: usize = 40;
 
 /// A call to a function that is not listed makes its results and arrays unknown.
 type Summaries<'a> = &'a [(Name, Arc<Summary>)];
@@ -40,10 +42,24 @@ impl Point {
 impl Prover<'_> {
     /// `start` is [`Point::start`], or an arrival of earlier paths to go on from.
     pub fn paths(&mut self, cuts: &Cuts, from: NodeId, start: Point, summaries: Summaries) -> Paths {
+        self.paths_or_cancel(cuts, from, start, summaries, &Cancel::default()).expect("nothing cancels it")
+    }
+
+    /// [`Prover::paths`], for graphs that may be large.
+    pub fn paths_or_cancel(
+        &mut self,
+        cuts: &Cuts,
+        from: NodeId,
+        start: Point,
+        summaries: Summaries,
+        cancel: &Cancel,
+    ) -> Result<Paths, Cancelled> {
         let mut paths = Paths::default();
         let mut pending: BTreeMap<NodeId, Vec<Point>> = BTreeMap::from([(from, vec![start])]);
         for node in cuts.region(self.function, from) {
             let point = self.merge(pending.remove(&node).unwrap_or_default());
+            Meter::charge(WORK_PER_NODE + 4 * point.frame.values.len());
+            cancel.check()?;
             for edge in cuts.outgoing[node.index()].iter().map(|edge| self.function.edge(*edge)) {
                 let mut frame = point.frame.clone();
                 let taken = self.step(&mut frame, &edge.action, summaries);
@@ -53,7 +69,7 @@ impl Prover<'_> {
             paths.inside.insert(node, point);
         }
         paths.arrivals = pending.into_iter().map(|(node, points)| (node, self.merge(points))).collect();
-        paths
+        Ok(paths)
     }
 
     /// The points exclude each other, since the choices fix the run.

@@ -15,6 +15,8 @@ use super::Prover;
 use super::prover::value_in;
 use crate::polynomial::{Monomial, Polynomial};
 
+/// A wider product is any value: repeated squaring would outgrow the memory.
+const MOST_BITS: u64 = 4_096;
 /// For one round: the known forms tried for each factor, and the lemmas without and with new monomials.
 const FORMS_TRIED: usize = 8;
 const PLAIN_LEMMAS: usize = 24;
@@ -81,7 +83,12 @@ impl Prover<'_> {
     pub(super) fn product(&mut self, left: &Linear, right: &Linear) -> Linear {
         if let Some((by, form)) = left.as_constant().zip(Some(right)).or(right.as_constant().zip(Some(left)))
         {
-            return form.scaled(by);
+            let widest =
+                form.terms().iter().map(|(_, factor)| factor.bits()).fold(form.constant().bits(), u64::max);
+            return match by.bits().min(widest) > 1 && by.bits() + widest > MOST_BITS {
+                true => self.fresh(by.is_integer() && form.is_integral(), &Interval::ALL).into(),
+                false => form.scaled(by),
+            };
         }
         let product = self.multiply_out(left, right).unwrap_or_else(|| {
             let (left, right) = (self.alias(left), self.alias(right));

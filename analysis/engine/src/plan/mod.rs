@@ -5,7 +5,7 @@ mod reverse;
 
 use std::sync::Arc;
 
-use holds_domains::Var;
+use holds_domains::{Meter, Var};
 use holds_program::{
     Action, Argument, Call, Cond, EdgeId, Expr, Function, Name, NodeId, Parameter, Substitution,
 };
@@ -65,6 +65,7 @@ impl Plan {
     }
 
     fn edges_from<'a>(&'a self, nodes: &'a [NodeId]) -> impl Iterator<Item = EdgeId> + 'a {
+        Meter::charge(nodes.len() / 8);
         nodes.iter().flat_map(|node| &self.outgoing[node.index()]).copied()
     }
 

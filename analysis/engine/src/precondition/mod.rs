@@ -18,10 +18,13 @@ use crate::layer::Layer;
 use crate::logic::{self, Prover};
 use crate::plan::{Kept, Plan};
 use crate::trial::Trial;
-use crate::worth::{Worth, is_unmodelled, worth};
+use crate::worth::{Appraisal, Worth, is_murky};
 use crate::{Analysis, Context, auto, readable};
 
 const BUDGET: u64 = 600_000;
+/// For one precondition or one projection, in the units of [`holds_domains::Meter`].
+const MOST_WORK: u64 = 75_000_000;
+const MOST_WORK_AMONG_UNKNOWNS: u64 = 3_000_000;
 /// Nobody would write a condition with more comparisons than this.
 const MOST_COMPARISONS: usize = 16;
 
@@ -44,9 +47,22 @@ pub fn infer(
         return Ok(None);
     }
     let plan = Plan::new(function.clone(), context.callees);
-    if worth(&plan, check) == Worth::Nothing || is_unmodelled(&plan, check) {
+    let appraisal = Appraisal::new(&plan);
+    if appraisal.worth(check) == Worth::Nothing || appraisal.is_unmodelled(check) {
         return Ok(None);
     }
+    let found = context
+        .cancel
+        .within(most_work(function), |cancel| propose(analysis, check, Context { cancel, ..context }));
+    Ok(found?.flatten())
+}
+
+fn most_work(function: &Function) -> u64 {
+    if is_murky(function) { MOST_WORK_AMONG_UNKNOWNS } else { MOST_WORK }
+}
+
+fn propose(analysis: &Analysis, check: CheckId, context: Context) -> Result<Option<Precondition>, Cancelled> {
+    let function = &analysis.function;
     let (trial, danger) = explore(function, check, context)?;
     let by_paths = by_paths::sufficient(&trial, analysis, check);
     let is_exact = |conditions: &[Cond]| {
@@ -70,10 +86,21 @@ pub fn error_projection(
     context: Context,
 ) -> Result<Vec<(NodeId, Vec<Cond>)>, Cancelled> {
     let function = &analysis.function;
-    let mut projection = Vec::new();
-    if worth(&Plan::new(function.clone(), context.callees), check) == Worth::Nothing {
-        return Ok(projection);
+    if Appraisal::new(&Plan::new(function.clone(), context.callees)).worth(check) == Worth::Nothing {
+        return Ok(Vec::new());
     }
+    let found = context
+        .cancel
+        .within(most_work(function), |cancel| project(analysis, check, Context { cancel, ..context }));
+    Ok(found?.unwrap_or_default())
+}
+
+fn project(
+    analysis: &Analysis,
+    check: CheckId,
+    context: Context,
+) -> Result<Vec<(NodeId, Vec<Cond>)>, Cancelled> {
+    let (function, mut projection) = (&analysis.function, Vec::new());
     let (trial, danger) = explore(function, check, context)?;
     for &node in trial
         .plan

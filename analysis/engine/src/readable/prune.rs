@@ -86,8 +86,10 @@ impl Simplifier<'_> {
         goal: Literal,
     ) -> bool {
         let premises: Vec<Literal> = premises.into_iter().copied().collect();
+        self.budget.spend(premises.len());
         premises.contains(&goal)
-            || self.budget.lend(QUERY_WORK, |share| self.prover.entails(&premises, goal, share))
+            || (!self.budget.is_spent()
+                && self.budget.lend(QUERY_WORK, |share| self.prover.entails(&premises, goal, share)))
     }
 }
 

@@ -14,6 +14,8 @@ use crate::{Effort, Origin};
 
 /// With more choices than this, the tail that a replay supplies by itself is left out.
 const MOST_CHOICES_SPELLED: usize = 32;
+/// Later counterexamples of one search are shrunk with less and less work.
+const FULLY_POLISHED: u64 = 8;
 
 pub(crate) struct Hunt<'a> {
     entry: &'a Arc<Function>,
@@ -109,7 +111,8 @@ impl<'a> Hunt<'a> {
         {
             let witness =
                 Witness { arguments: arguments.to_vec(), choices: run.choices.clone(), steps: run.steps };
-            let witness = shrink(&mut self.interpreter, self.entry, &target, witness, self.polish)?;
+            let polish = self.polish / (1 + self.found.len() as u64 / FULLY_POLISHED);
+            let witness = shrink(&mut self.interpreter, self.entry, &target, witness, polish)?;
             if let Some(counterexample) = self.replay(witness, &target)? {
                 self.open.retain(|open| *open != target);
                 self.found.push((target, counterexample));

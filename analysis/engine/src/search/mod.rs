@@ -50,6 +50,9 @@ pub struct Sampling {
     pub steps: u64,
 }
 
+/// For one search, in the units of [`holds_domains::Meter`]. It takes many counterexamples to use it up.
+const MOST_WORK: u64 = 40_000_000;
+const MOST_QUICK_WORK: u64 = 2_000_000;
 /// The steps allowed to a program that has only one run.
 const ONLY_RUN_STEPS: u64 = 4_000_000;
 /// Symbolic execution enters only so many functions, nearest first.
@@ -66,15 +69,24 @@ pub fn refute(
     guide: Option<Guide>,
     cancel: &Cancel,
 ) -> Result<Vec<(Origin<CheckId>, Counterexample)>, Cancelled> {
-    let mut hunt = Hunt::new(entry, targets, functions, effort, cancel);
-    let mut sampler = Sampler::new(entry, functions, 0);
-    let settled = try_random_runs(&mut hunt, &mut sampler, &random::QUICK)?;
-    if effort == Effort::Full && !settled && !hunt.open().is_empty() {
-        symbolic::refute(&mut hunt, entry, functions, guide, cancel)?;
-        try_random_runs(&mut hunt, &mut sampler, &random::FULL)?;
-        descent::descend(&mut hunt, &mut sampler, functions)?;
-    }
-    Ok(hunt.into_counterexamples())
+    let most_work = if effort == Effort::Quick { MOST_QUICK_WORK } else { MOST_WORK };
+    let found = cancel.within(most_work, |cancel| {
+        let mut hunt = Hunt::new(entry, targets, functions, effort, cancel);
+        let mut sampler = Sampler::new(entry, functions, 0);
+        let mut try_all = || {
+            let settled = try_random_runs(&mut hunt, &mut sampler, &random::QUICK)?;
+            if effort == Effort::Full && !settled && !hunt.open().is_empty() {
+                symbolic::refute(&mut hunt, entry, functions, guide, cancel)?;
+                try_random_runs(&mut hunt, &mut sampler, &random::FULL)?;
+                descent::descend(&mut hunt, &mut sampler, functions)?;
+            }
+            Ok::<(), Cancelled>(())
+        };
+        // What was found before the work ran out stands.
+        _ = try_all();
+        Ok(hunt.into_counterexamples())
+    });
+    Ok(found?.unwrap_or_default())
 }
 
 /// The checks of `entry` and its callees that no run from `entry` breaks, found by following every run to its

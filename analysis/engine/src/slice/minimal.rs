@@ -44,9 +44,8 @@ pub(super) fn candidates(
     }
     let mut minimiser = Minimiser { regions: BTreeMap::new(), budget: Budget::new(WORK) };
     for cut in &cuts.points {
-        cancel.check()?;
         let mut prover = Prover::new(&proof.graph);
-        let paths = prover.paths(cuts, *cut, Point::start(), &proof.summaries);
+        let paths = prover.paths_or_cancel(cuts, *cut, Point::start(), &proof.summaries, cancel)?;
         minimiser.regions.insert(*cut, Region { prover, paths });
     }
     let mut kept = traced.clone();

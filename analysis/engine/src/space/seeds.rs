@@ -7,6 +7,13 @@ use super::unwrapped;
 use crate::plan::Plan;
 use crate::polynomial::{Monomial, Polynomial};
 
+/// Later loops suggest nothing: nested ones are read again for each loop around them.
+const MOST_LOOPS: usize = 24;
+
+fn heads(plan: &Plan) -> &[NodeId] {
+    &plan.order.heads[..plan.order.heads.len().min(MOST_LOOPS)]
+}
+
 /// Overflow checks repeat parts of what follows them.
 fn meaningful(plan: &Plan) -> impl Iterator<Item = &Action> {
     plan.actions().filter(|action| !matches!(action, Action::Check(id, _) if plan.graph.checks[id.index()] == CheckKind::Overflow))
@@ -52,7 +59,7 @@ fn products_in(action: &Action, monomials: &mut Vec<Monomial>) {
 /// Where a loop adds `step` to a sum and 1 to a counter, the sum grows as `step` times the counter.
 pub(crate) fn accumulated(plan: &Plan) -> Vec<Monomial> {
     let mut monomials = Vec::new();
-    for head in &plan.order.heads {
+    for head in heads(plan) {
         let step = |action: &Action| {
             let Action::Assign(target, value) = action else { return None };
             let step = Polynomial::from_expr(&Expr::binary(Binary::Sub, unwrapped(value), (*target).into()))?;
@@ -93,8 +100,7 @@ fn counted_in_inner_loops(plan: &Plan, outer: NodeId) -> Vec<Monomial> {
             .collect()
     };
     let mut monomials = Vec::new();
-    for &inner in
-        plan.order.heads.iter().filter(|inner| **inner != outer && plan.order.is_inside(**inner, outer))
+    for &inner in heads(plan).iter().filter(|inner| **inner != outer && plan.order.is_inside(**inner, outer))
     {
         let (inner_counters, reset) = (written_by(inner, true), written_by(outer, false));
         let counter = written_by(outer, true).into_iter().find(|var| !inner_counters.contains(var));
@@ -112,7 +118,7 @@ fn counted_in_inner_loops(plan: &Plan, outer: NodeId) -> Vec<Monomial> {
 /// What holds of a loop's bound after the loop may hold of its counter all along.
 pub(super) fn before_the_end(plan: &Plan, monomials: &[Monomial]) -> Vec<Monomial> {
     let mut variants = Vec::new();
-    for head in &plan.order.heads {
+    for head in heads(plan) {
         let written: Vec<Var> =
             plan.loop_actions(*head).flat_map(|action| action.writes(&plan.graph)).collect();
         for edge in &plan.outgoing[head.index()] {

@@ -12,6 +12,8 @@ use crate::strategy::Strategy;
 
 const MOST_PER_ARRAY: usize = 16;
 const MOST_IN_ALL: usize = 40;
+/// Each segment is one more state at each edge. A large graph gets few, so that the product stays below this.
+const MOST_STATES: usize = 16_000;
 
 /// The indices `low <= index < high` that exist in an array.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -75,8 +77,11 @@ impl Segment {
 /// Each array as a whole, and under `Segments` also the slices that are written in the function, the elements
 /// that it touches, and the stretches that its loops have covered.
 pub(crate) fn choose(plan: &Plan, kept: &Kept, strategy: &Strategy) -> Vec<Segment> {
-    let mut all = Vec::new();
+    let (mut all, most) = (Vec::new(), 1 + MOST_STATES / (1 + plan.graph.edges.len()));
     for array in plan.graph.array_ids().filter(|array| kept.is_ever_kept(plan.graph.array(*array).length)) {
+        if all.len() >= most {
+            break;
+        }
         let length = plan.graph.array(array).length;
         let mut bounds = vec![(Linear::from(0), Linear::from(length))];
         if strategy.uses(Technique::Segments) {
@@ -96,7 +101,7 @@ pub(crate) fn choose(plan: &Plan, kept: &Kept, strategy: &Strategy) -> Vec<Segme
                 own.push(segment);
             }
         }
-        own.truncate(if all.len() < MOST_IN_ALL { MOST_PER_ARRAY } else { 1 });
+        own.truncate(if all.len() < MOST_IN_ALL { MOST_PER_ARRAY.min(most) } else { 1 });
         all.extend(own);
     }
     all

@@ -4,6 +4,7 @@ mod clauses;
 mod fix_all;
 mod precondition;
 
+use holds_domains::Meter;
 use holds_engine::readable;
 use holds_frontend::{ClauseKind, LoopSite};
 use holds_program::{Cancel, Cancelled, CheckId, CheckKind, Cond};
@@ -44,22 +45,33 @@ pub struct Action {
 }
 
 impl Action {
+    pub fn fix_file() -> Action {
+        Action::new(
+            "Add all missing preconditions in this file",
+            ActionKind::FixAll,
+            Effect::Resolve(FixScope::File),
+        )
+    }
+
     fn new(title: impl Into<String>, kind: ActionKind, effect: Effect) -> Action {
         Action { title: title.into(), kind, preferred: false, fixes: None, effect }
     }
 }
 
+/// An editor asks at each change of the selection, and nobody reads a longer menu.
+const MOST_FUNCTIONS: usize = 8;
+
 impl Snapshot {
-    /// For everything on the lines that the span touches.
+    /// For everything on the lines that the span touches, or for the first few functions of many.
     pub fn actions(&self, span: Span, cancel: &Cancel) -> Result<Vec<Action>, Cancelled> {
         let line = |offset| self.text().line_span(self.text().line_of(offset));
         let lines = line(span.start).start..line(span.end).end;
         let mut actions: Vec<Action> = Vec::new();
-        for placed in self.parts_in(lines.clone()) {
+        for (index, placed) in self.parts_in(lines.clone()).enumerate() {
             let touches =
                 |own: &Span| placed.start + own.start <= lines.end && lines.start <= placed.start + own.end;
             actions.extend(placed.replacements(&touches));
-            if placed.analysis().is_some() && placed.is_written_here() {
+            if index < MOST_FUNCTIONS && placed.analysis().is_some() && placed.is_written_here() {
                 actions.extend(placed.fixes(&touches, span.start, cancel)?);
                 actions.extend(placed.insertions(&touches, cancel)?);
             }
@@ -109,7 +121,8 @@ impl Placed<'_> {
             (!within(&(cursor..cursor), &span), span.start)
         });
         let mut actions = Vec::new();
-        for &check in &here {
+        let meter = Meter::start();
+        for &check in here.iter().take_while(|_| meter.spent() < precondition::WORK_PER_FUNCTION) {
             let Some(offer) = self.precondition(check, cancel)? else { continue };
             let action = Action::new(offer.title(), ActionKind::QuickFix, Effect::Edits(vec![offer.edit]));
             let fixes = Some(self.absolute(&self.check_span(check)));
@@ -121,8 +134,7 @@ impl Placed<'_> {
                 let title = format!("Add all missing preconditions to `{}`", self.graph().name);
                 actions.push(Action::new(title, ActionKind::QuickFix, Effect::Resolve(scope)));
             }
-            let title = "Add all missing preconditions in this file";
-            actions.push(Action::new(title, ActionKind::FixAll, Effect::Resolve(FixScope::File)));
+            actions.push(Action::fix_file());
         }
         for &check in &here {
             let Some(run) = self.invocation(check) else { continue };

@@ -2,14 +2,19 @@
 
 use std::sync::Arc;
 
+use holds_domains::Meter;
 use holds_engine::precondition;
 use holds_frontend::{ClauseKind, print};
 use holds_program::{Action, Cancel, Cancelled, CheckId, CheckKind, Cond, Edge, Function};
+use rustc_hash::FxHashMap;
 
 use crate::document::{Placed, contain};
 use crate::facts::upright;
 use crate::markup::plural;
 use crate::{CheckRef, Snapshot, TextEdit};
+
+/// In the units of [`Meter`].
+pub(super) const WORK_PER_FUNCTION: u64 = 25_000_000;
 
 /// A verified precondition for one check.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -43,6 +48,24 @@ impl Snapshot {
     /// `None` if the check is safe, or no condition on the arguments would do.
     pub fn precondition(&self, id: CheckRef, cancel: &Cancel) -> Result<Option<Precondition>, Cancelled> {
         self.check(id).map_or(Ok(None), |(placed, check)| placed.precondition(check, cancel))
+    }
+
+    /// For each of the checks, in order. Once a function has had about a second of work, its others get none.
+    pub fn preconditions(
+        &self,
+        ids: &[CheckRef],
+        cancel: &Cancel,
+    ) -> Result<Vec<Option<Precondition>>, Cancelled> {
+        let mut spent: FxHashMap<usize, u64> = FxHashMap::default();
+        let offer = |id: &CheckRef| {
+            let Some((placed, check)) = self.check(*id) else { return Ok(None) };
+            let (meter, spent) = (Meter::start(), spent.entry(placed.start).or_default());
+            let is_wanted = *spent < WORK_PER_FUNCTION && placed.part.kind(check) != CheckKind::Pointer;
+            let offer = if is_wanted { placed.precondition(check, cancel) } else { Ok(None) };
+            *spent += meter.spent();
+            offer
+        };
+        ids.iter().map(offer).collect()
     }
 }
 

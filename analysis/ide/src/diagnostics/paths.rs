@@ -1,5 +1,6 @@
 //! The lines that can lie on a way to a failure, as a diagnostic's related information.
 
+use holds_domains::Meter;
 use holds_engine::precondition::error_projection;
 use holds_program::{Cancel, Cancelled, CheckId, Cond, NodeId};
 
@@ -8,6 +9,8 @@ use crate::{Span, bracketed};
 
 /// For each function. Each takes a backward analysis.
 const PROJECTED_CHECKS: usize = 8;
+/// In the units of [`Meter`]. Past it, no further check of the function is projected.
+const WORK: u64 = 25_000_000;
 const LISTED_LINES: usize = 12;
 
 #[derive(Clone, Debug)]
@@ -20,7 +23,8 @@ impl Placed<'_> {
     pub(crate) fn error_paths(self, cancel: &Cancel) -> Result<Vec<ErrorPath>, Cancelled> {
         let mut paths = Vec::new();
         let Some(analysis) = self.analysis().filter(|_| self.is_written_here()) else { return Ok(paths) };
-        for check in self.alarms().take(PROJECTED_CHECKS) {
+        let meter = Meter::start();
+        for check in self.alarms().take(PROJECTED_CHECKS).take_while(|_| meter.spent() < WORK) {
             let lines = self.path_lines(&error_projection(analysis, check, self.snapshot.context(cancel))?);
             if !lines.is_empty() {
                 paths.push(ErrorPath { check, lines });

@@ -50,7 +50,7 @@ pub(super) struct Entry {
     used: AtomicUsize,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Answers {
     summaries: BTreeMap<Name, Option<Arc<Summary>>>,
     bodies: BTreeMap<Name, Option<Arc<Function>>>,
@@ -74,19 +74,23 @@ impl Cache {
         Some(entry.clone())
     }
 
+    /// With the `quick` entry for the same subject and callees, it goes on from there.
     pub(super) fn get_or_analyse(
         &self,
         subject: &Subject,
+        quick: Option<&Entry>,
         context: Context,
     ) -> Result<Arc<Entry>, Cancelled> {
         if let Some(entry) = self.get(subject, context) {
             return Ok(entry);
         }
-        let recorder = Recorder { callees: context.callees, answers: RefCell::default() };
+        let answers = quick.map(|quick| quick.answers.clone()).unwrap_or_default();
+        let recorder = Recorder { callees: context.callees, answers: answers.into() };
         let recorded = Context { callees: &recorder, ..context };
-        let analyses = match contain(|| match subject {
-            Subject::Group(group) => holds_engine::analyse(group, recorded),
-            Subject::Reached(root) => holds_engine::analyse_reached(root, recorded),
+        let analyses = match contain(|| match (subject, quick.map(|quick| &quick.analyses)) {
+            (_, Some(Ok(quick))) => holds_engine::resume(quick, recorded),
+            (Subject::Group(group), _) => holds_engine::analyse(group, recorded),
+            (Subject::Reached(root), _) => holds_engine::analyse_reached(root, recorded),
         }) {
             Ok(analyses) => Ok(analyses?.into_iter().map(Arc::new).collect()),
             Err(message) => Err(message),

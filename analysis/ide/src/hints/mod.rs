@@ -152,7 +152,7 @@ impl Placed<'_> {
         let kind = if matches!(site.role, Role::Loop(_)) { HintKind::Invariant } else { HintKind::Fact };
         let mut tooltip = Markup::new(self.snapshot.language());
         if is_stale {
-            tooltip.strong("Stale:").text(" this is from before the error in the file.");
+            tooltip.strong("Stale:").text(" this is from before the latest edits.");
         }
         if !is_whole || kind == HintKind::Invariant {
             let title = if kind == HintKind::Invariant { "Loop invariant" } else { "Holds here" };

@@ -11,12 +11,15 @@ use crate::markup::Markup;
 
 /// The nearest ones are listed.
 const LISTED_REASONS: usize = 10;
+/// About half a second of work. Past it, the hover gives the verdict alone.
+const MOST_WORK: u64 = 12_000_000;
 
 impl Placed<'_> {
     pub(crate) fn describe_reasons(self, check: CheckId, page: &mut Markup, cancel: &Cancel) {
         // Facts that one step establishes make one entry.
         let mut entries: Vec<(usize, Cause, Vec<String>)> = Vec::new();
-        for sliced in self.slices(&[check], cancel).unwrap_or_default() {
+        let slices = cancel.within(MOST_WORK, |cancel| self.slices(&[check], cancel));
+        for sliced in slices.ok().flatten().unwrap_or_default() {
             let mut groups: Vec<(Origin<EdgeId>, Cause, Vec<Cond>)> = Vec::new();
             for reason in sliced.reasons() {
                 match groups.iter_mut().find(|(own, cause, _)| *own == reason.edge && *cause == reason.cause)
@@ -50,7 +53,9 @@ impl Placed<'_> {
         for loss in self.losses_behind(check) {
             self.describe_loss(loss, page);
         }
-        let gap = self.analysis().and_then(|analysis| slice::gap(analysis, check, cancel).ok()?);
+        let gap =
+            |analysis| cancel.within(MOST_WORK, |cancel| slice::gap(analysis, check, cancel)).ok()??;
+        let gap = self.analysis().and_then(gap);
         let Some(Gap { graph, missing, wanted, edge, loss }) = gap else { return };
         let words =
             |facts: &[Cond]| Some(self.print_over(&graph, facts).join(" && ")).filter(|s| !s.is_empty());

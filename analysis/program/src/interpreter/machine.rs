@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use holds_domains::{Num, Var};
+use holds_domains::{Meter, Num, Var};
 
 use super::code::{Code, Step};
 use super::evaluate::{Evaluated, Evaluator, Interruption};
@@ -84,7 +84,9 @@ impl<'r, 'a> Machine<'r, 'a> {
     pub fn run(mut self, mut observer: Option<&mut dyn FnMut(&Frame)>) -> Result<Run, Cancelled> {
         let most = self.interpreter.limits.steps;
         self.memo = observer.is_none().then(Memo::default);
+        let mut charged = 0;
         let ending = 'run: loop {
+            Meter::charge((self.steps - std::mem::replace(&mut charged, self.steps)) as usize);
             self.interpreter.cancel.check()?;
             if self.steps >= most {
                 break limit(Limit::Steps);
@@ -104,6 +106,7 @@ impl<'r, 'a> Machine<'r, 'a> {
                 }
             }
         };
+        Meter::charge((self.steps - charged) as usize);
         Ok(Run { ending: *ending, choices: self.choices, steps: self.steps })
     }
 

@@ -42,7 +42,7 @@ impl FileReport {
     pub fn status(&self) -> Status {
         if self.error_count() > 0 {
             Status::Error
-        } else if self.findings.iter().all(|finding| is_safe(finding.check.verdict)) {
+        } else if self.findings.iter().all(|finding| finding.check.verdict.is_safe()) {
             Status::Success
         } else {
             Status::Findings
@@ -56,7 +56,7 @@ impl FileReport {
 
     /// What a reader should see, in source order, each with the precondition that would mend it.
     fn diagnostics(&self) -> Vec<(&Diagnostic, Option<&Precondition>)> {
-        let open = self.findings.iter().filter(|finding| !is_safe(finding.check.verdict));
+        let open = self.findings.iter().filter(|finding| !finding.check.verdict.is_safe());
         let mut all: Vec<_> = open
             .filter_map(|finding| Some((finding.check.diagnostic.as_ref()?, finding.precondition.as_ref())))
             .chain(self.problems.iter().map(|problem| (problem, None)))
@@ -64,10 +64,6 @@ impl FileReport {
         all.sort_by_key(|(diagnostic, _)| diagnostic.span.start);
         all
     }
-}
-
-pub(super) fn is_safe(verdict: Verdict) -> bool {
-    matches!(verdict, Verdict::Proved | Verdict::Unreachable)
 }
 
 /// The number of checks with each verdict, over all files.

@@ -11,6 +11,7 @@ use super::Page;
 impl Page<'_> {
     pub fn completions(&self, position: Position) -> CompletionResponse {
         let snippets = self.support.has("/textDocument/completion/completionItem/snippetSupport");
+        let has_constants = self.support.has("/textDocument/completion/completionItemKind/valueSet");
         let item = |(rank, completion): (usize, Completion)| {
             let snippet = completion.snippet.filter(|_| snippets);
             let format = snippet.is_some().then_some(InsertTextFormat::SNIPPET);
@@ -18,8 +19,8 @@ impl Page<'_> {
             CompletionItem {
                 label: completion.label,
                 kind: Some(match completion.kind {
-                    CompletionKind::Variable => CompletionItemKind::VARIABLE,
-                    CompletionKind::Constant => CompletionItemKind::CONSTANT,
+                    CompletionKind::Constant if has_constants => CompletionItemKind::CONSTANT,
+                    CompletionKind::Variable | CompletionKind::Constant => CompletionItemKind::VARIABLE,
                     CompletionKind::Function => CompletionItemKind::FUNCTION,
                     CompletionKind::Keyword => CompletionItemKind::KEYWORD,
                 }),

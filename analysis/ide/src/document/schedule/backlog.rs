@@ -113,7 +113,7 @@ impl Schedule {
             let is_tried =
                 !blocked.contains(name) && (!self.slow.contains(&job) || self.is_cached(&job, cancel));
             has_tried |= is_tried;
-            if is_tried && self.run_quick(&job, &cancel.or_after(MOMENT)).is_ok() {
+            if is_tried && cancel.within(MOMENT, |cancel| self.run_quick(&job, cancel)) == Ok(Some(())) {
                 self.rank();
                 continue;
             }

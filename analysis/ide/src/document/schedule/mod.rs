@@ -141,7 +141,7 @@ impl Schedule {
             return Ok(());
         };
         let (quick, full) = self.with_context(job, Effort::Quick, cancel, |context| {
-            let quick = self.cache.get_or_analyse(&subject, context)?;
+            let quick = self.cache.get_or_analyse(&subject, None, context)?;
             let is_open = quick.successes().iter().any(|analysis| is_pending(analysis));
             let full = is_open.then(|| self.cache.get(&subject, Context { effort: Effort::Full, ..context }));
             Ok((quick, full.flatten()))
@@ -154,10 +154,10 @@ impl Schedule {
     pub(super) fn refine(&mut self, cancel: &Cancel) -> Result<bool, Cancelled> {
         let Some(job) = self.turns.values().next_back().cloned() else { return Ok(false) };
         let subject = self.subject(&job).expect("a pending job has results, so it has a subject");
-        let full = self.with_context(&job, Effort::Full, cancel, |context| {
-            self.cache.get_or_analyse(&subject, context)
-        })?;
         let quick = self.results[&job].quick.clone();
+        let full = self.with_context(&job, Effort::Full, cancel, |context| {
+            self.cache.get_or_analyse(&subject, Some(&quick), context)
+        })?;
         self.install(&job, Results { quick, full: Some(full) });
         Ok(true)
     }
