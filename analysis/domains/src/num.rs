@@ -276,7 +276,7 @@ impl Num {
 
     /// Big numbers find it one bit at a time.
     fn charge_for_gcd(&self, other: &Num) {
-        crate::work::spend(self.bits().max(other.bits()).pow(2) as usize / 4096);
+        crate::work::spend(self.bits().max(other.bits()).pow(2) as usize / 1024);
     }
 
     /// Integers go their own way, which spares the reduction to lowest terms.

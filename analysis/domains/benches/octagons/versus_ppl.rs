@@ -3,9 +3,13 @@
 use std::fmt::Write as _;
 use std::fs::{self, File};
 use std::process::Command;
+use std::sync::Arc;
 
-use super::graph::{Graph, Literal};
+use super::graph::{Block, Graph, Literal};
+use super::kernel::{self, Task};
 use super::limit::Limit;
+use super::matrix::{Matrix, with_cells};
+use super::word::Word;
 use crate::{Var, time};
 
 const DRIVER: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/ppl-closure");
@@ -26,6 +30,8 @@ fn dense(variables: usize, scale: i128, seed: u64) -> (Graph, String) {
     let mut random = fastrand::Rng::with_seed(seed);
     let point: Vec<i128> = (0..variables).map(|_| random.i128(-500..500)).flat_map(|x| [x, -x]).collect();
     let (mut graph, mut text) = (Graph::default(), String::new());
+    let vars = (0..variables as u32).map(Var::integer).collect();
+    graph.push_block(Arc::new(Block { vars, matrix: Matrix::new(variables) }));
     for (i, j) in pairs(variables).chain((0..2 * variables).map(|i| (i, i ^ 1))) {
         let limit = 2 * scale * (point[i] - point[j] + random.i128(1..1000));
         if j == i ^ 1 {
@@ -41,6 +47,12 @@ fn dense(variables: usize, scale: i128, seed: u64) -> (Graph, String) {
 fn closed(open: &Graph) -> Graph {
     let mut graph = open.clone();
     graph.close(0).expect("there is a point");
+    // The domain adds up unary bounds when they are read. PPL stores the sums, so here they are stored too.
+    let limits = graph.slots.iter().flat_map(|slot| &slot.limits);
+    with_cells!(&mut Arc::make_mut(&mut graph.blocks[0]).matrix, cells => {
+        let unary: Vec<_> = limits.map(|limit| Word::new(limit).expect("the words are wide enough")).collect();
+        kernel::run(cells, Task::Strengthen(&unary)).expect("the words are wide enough");
+    });
     graph
 }
 
@@ -73,7 +85,7 @@ pub fn report() {
 fn median_turn(variables: usize, scale: i128) -> [f64; 2] {
     let (graphs, text): (Vec<_>, String) = (0..MATRICES).map(|seed| dense(variables, scale, seed)).unzip();
     let first = closed(&graphs[0]);
-    let bounds = pairs(variables).map(|(i, j)| first.binary(literal(i), !literal(j)));
+    let bounds = pairs(variables).map(|(i, j)| first.blocks[0].matrix.get(i, j));
     let sum = bounds.fold(Limit::ZERO, |sum, bound| sum.plus(&bound));
     let mut turns = [(); TURNS].map(|()| {
         let (seconds, their_sum) = ppl(&text);

@@ -5,12 +5,16 @@
 use std::ops::Not;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::limit::Limit;
 use super::matrix::{Matrix, with_cells};
 use crate::{Constraint, Interval, Linear, Num, Var};
 
 /// No block grows beyond this many variables: the relation that would need it is dropped.
 pub(super) const MAX_BLOCK: usize = 256;
+/// A larger block does not list the relations that follow from its equalities.
+const MAX_LISTED_IN_FULL: usize = 32;
 
 /// A variable or its negation.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -201,10 +205,12 @@ impl Graph {
             let [high, low] = slot.limits.clone().map(Some);
             describe(&[Literal::of(slot.var)], high, low, &mut all);
         }
-        for slot in &self.slots {
+        let leaders = self.leaders();
+        for slot in self.slots.iter().filter(|slot| !leaders.contains_key(&slot.var)) {
             let Some((index, _)) = slot.home else { continue };
-            let mut later: Vec<Var> =
-                self.blocks[index].vars.iter().copied().filter(|var| *var > slot.var).collect();
+            let is_listed =
+                |var: &Var| *var > slot.var && leaders.get(var).is_none_or(|own| *own == slot.var);
+            let mut later: Vec<Var> = self.blocks[index].vars.iter().copied().filter(is_listed).collect();
             later.sort();
             let a = Literal::of(slot.var);
             for b in later.into_iter().flat_map(|var| [!Literal::of(var), Literal::of(var)]) {
@@ -212,6 +218,27 @@ impl Graph {
             }
         }
         all
+    }
+
+    /// For the variables of large blocks, the first that an equality ties each to.
+    fn leaders(&self) -> FxHashMap<Var, Var> {
+        let is_fixed = |a: Literal, b: Literal| {
+            self.relation(a, b)
+                .zip(self.relation(!a, !b))
+                .is_some_and(|(high, low)| high.plus(&low) == Limit::ZERO)
+        };
+        let mut leaders = FxHashMap::default();
+        for block in self.blocks.iter().filter(|block| block.vars.len() > MAX_LISTED_IN_FULL) {
+            let (mut vars, mut free) = (block.vars.clone(), Vec::<Literal>::new());
+            vars.sort();
+            for own in vars.into_iter().map(Literal::of) {
+                match free.iter().find(|other| is_fixed(own, **other) || is_fixed(own, !**other)) {
+                    Some(leader) => _ = leaders.insert(own.var, leader.var),
+                    None => free.push(own),
+                }
+            }
+        }
+        leaders
     }
 }
 

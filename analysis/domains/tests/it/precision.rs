@@ -143,3 +143,21 @@ fn packs_relate_their_members_and_guests_only() {
 fn unknown_names_have_no_top() {
     assert!(["", "octagons", "interval+", "interval+box"].iter().all(|name| registry::top(name).is_none()));
 }
+
+#[test]
+fn many_counters_in_step_are_listed_once_each() {
+    let (top, counters) = (registry::top("octagon").unwrap(), (0..100).map(Var::integer));
+    let mut state = run(&top, "0 <= z");
+    let tied = |(at, own): (usize, Var)| {
+        let sign = Num::int(if at % 3 == 0 { -1 } else { 1 });
+        Constraint::equal(
+            &own.into(),
+            &Linear::from(Var::integer(200)).scaled(&sign).offset(&Num::int(at as i64)),
+        )
+    };
+    state.assume_all(&counters.enumerate().map(tied).collect::<Vec<_>>());
+    state.assume(&Constraint::lt(&Var::integer(50).into(), &var("z").into()));
+    let (listed, mut rebuilt) = (state.constraints(), top);
+    rebuilt.assume_all(&listed);
+    assert!(listed.len() < 110 && rebuilt.leq(&state) && state.leq(&rebuilt), "{} constraints", listed.len());
+}
