@@ -15,6 +15,7 @@ mod lsp {
     mod navigation;
     mod settings;
     mod stress;
+    mod tolerance;
 }
 
 mod support {

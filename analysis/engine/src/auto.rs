@@ -130,9 +130,10 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings, worth: Worth
         budget: if worth == Worth::Much { STEP_BUDGET } else { SHORT_STEP_BUDGET },
         ..Strategy::new(domain, always.iter().chain(techniques).copied())
     };
+    let fits_the_solver = !has_loops || plan.graph.edges.len() <= MOST_EDGES_FOR_RELATIONS;
     let convex = "polyhedra+congruence";
     if worth == Worth::Little {
-        let mut steps = vec![Step::Paths];
+        let mut steps: Vec<Step> = fits_the_solver.then_some(Step::Paths).into_iter().collect();
         steps.extend(has_loops.then(|| Step::Domain(strategy(convex, &[], 0))));
         steps.extend(reads_elements.then(|| Step::Domain(strategy("octagon", &[Segments], 0))));
         steps.push(Step::Search);
@@ -145,7 +146,7 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings, worth: Worth
     }
     let mut steps = Vec::new();
     let mut add = |wanted: bool, step: Step| steps.extend(wanted.then_some(step));
-    add(true, Step::Paths);
+    add(fits_the_solver, Step::Paths);
     add(multiplies, Step::Domain(strategy("affine+octagon", &[Views], 0)));
     add(has_loops, Step::Domain(strategy(convex, &[], 0)));
     add(true, Step::Domain(strategy(convex, &[Partition], 0)));
@@ -155,7 +156,7 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings, worth: Worth
     add(reads_elements, Step::Domain(strategy(convex, &[Segments, Partition], 0)));
     let hopeful =
         [(convex, &[][..]), ("affine", &[Views])].map(|(domain, techniques)| strategy(domain, techniques, 0));
-    add(has_loops, Step::Induction(hopeful[..if multiplies { 2 } else { 1 }].to_vec()));
+    add(has_loops && fits_the_solver, Step::Induction(hopeful[..if multiplies { 2 } else { 1 }].to_vec()));
     add(multiplies, Step::Domain(strategy("polyhedra", &[Views], 0)));
     add(has_loops, Step::Domain(strategy(convex, &[Partition], 3)));
     add(plan.graph.calls().next().is_some(), Step::Inline);
@@ -167,7 +168,7 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings, worth: Worth
     add(has_loops, Step::Domain(strategy(convex, &[Guided, Partition], 0)));
     add(multiplies, Step::Domain(strategy("polyhedra", &[Views, Partition], 1)));
     add(has_loops, Step::Backward(strategy(convex, &[Backward, Partition], 2), 2));
-    add(has_loops, Step::Induction(vec![strategy(convex, &[Partition], 2)]));
+    add(has_loops && fits_the_solver, Step::Induction(vec![strategy(convex, &[Partition], 2)]));
     add(true, Step::Exhaust);
     Ladder { steps, budget: LADDER_BUDGET, most_per_step: MOST_OVERRUN * STEP_BUDGET }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use holds_domains::{Constraint, Relation, Var};
+use holds_domains::{Constraint, Linear, Relation, Var};
 use holds_engine::readable;
 use holds_engine::slice::Sliced;
 use holds_frontend::{Language, LoopSite, StatementSite, print};
@@ -15,8 +15,9 @@ use crate::hints::Statement;
 use crate::hints::sites::within;
 
 /// Where more variables than this are in scope, a line's hint looks only at the facts near its own.
-const MOST_IN_VIEW: usize = 32;
-const MOST_NEIGHBOURS: usize = 12;
+const MOST_IN_VIEW: usize = 64;
+const MOST_NEAR: usize = 8;
+const MOST_POLISHED: usize = 3_000;
 
 /// Simplified facts, each computed when first wanted.
 #[derive(Default)]
@@ -55,35 +56,42 @@ impl<'a> Placed<'a> {
     /// With nothing implied by the rest.
     pub(crate) fn facts(self, node: NodeId) -> Arc<[Cond]> {
         self.part.facts.answer(Question::At(node), || {
-            let facts = self.analysis().map_or(Vec::new(), |analysis| analysis.facts(node));
+            let facts = nearest(self.analysis().map_or(Vec::new(), |analysis| analysis.facts(node)));
             self.thinned(self.polished(&facts, &facts))
         })
     }
 
-    /// The variables, and the first few that a fact relates to one of them.
-    fn neighbourhood(self, node: NodeId, vars: &[Var]) -> Vec<Var> {
-        let mut all = vars.to_vec();
-        for fact in self.analysis().map_or(Vec::new(), |analysis| analysis.facts(node)) {
-            let mut own = fact.vars();
-            if all.len() < MOST_NEIGHBOURS && own.iter().any(|var| vars.contains(var)) {
-                own.retain(|var| !all.contains(var));
-                all.extend(own);
-            }
+    /// The bounds on each of the variables and on their differences. Unlike a list of all facts, this does not
+    /// grow with the function.
+    fn bounds_among(self, node: NodeId, vars: &[Var]) -> Vec<Cond> {
+        let Some(analysis) = self.analysis() else { return Vec::new() };
+        let visible = &self.graph().nodes[node.index()].visible;
+        let forms: Vec<Linear> =
+            vars.iter().filter(|var| visible.contains(var)).map(|var| (*var).into()).collect();
+        let differences = forms.iter().enumerate().flat_map(|(at, a)| forms[..at].iter().map(move |b| a - b));
+        let bounds = |form: Linear| {
+            Constraint::within(&form, &analysis.range(node, &Expr::from_linear(&form, Expr::Var)))
+        };
+        let facts: Vec<Cond> =
+            forms.iter().cloned().chain(differences).flat_map(bounds).map(|own| Cond::from(&own)).collect();
+        self.polished(&facts, &facts)
+    }
+
+    /// All facts at the node or, where too many variables are in scope, those among `vars`.
+    fn facts_near(self, node: NodeId, vars: &[Var]) -> Arc<[Cond]> {
+        if self.graph().nodes[node.index()].visible.len() <= MOST_IN_VIEW {
+            return self.facts(node);
         }
-        all
+        let mut near = vars.to_vec();
+        near.sort();
+        near.dedup();
+        near.truncate(MOST_NEAR);
+        self.bounds_among(node, &near).into()
     }
 
-    fn facts_among(self, node: NodeId, vars: &[Var]) -> Vec<Cond> {
-        let mut facts = self.analysis().map_or(Vec::new(), |analysis| analysis.facts(node));
-        facts.retain(|fact| fact.vars().iter().all(|var| vars.contains(var)));
-        self.thinned(self.polished(&facts, &facts))
-    }
-
-    /// The first few variables that the text writes or reads.
-    fn used_in(self, span: &Span) -> Vec<Var> {
+    fn read_in(self, span: &Span) -> impl Iterator<Item = Var> {
         let edges = self.graph().edges.iter().zip(&self.map().edges).filter(|(_, own)| within(own, span));
-        let reads = edges.flat_map(|(edge, _)| edge.action.reads());
-        self.written_in(span).into_iter().chain(reads).take(MOST_NEIGHBOURS).collect()
+        edges.flat_map(|(edge, _)| edge.action.reads())
     }
 
     pub(crate) fn print_all(self, node: NodeId) -> Vec<String> {
@@ -179,18 +187,14 @@ impl<'a> Placed<'a> {
     pub(crate) fn news(self, statement: &StatementSite, node: NodeId) -> Vec<String> {
         let work = || {
             let written = self.written_in(&statement.span);
-            let is_crowded = self.graph().nodes[node.index()].visible.len() > MOST_IN_VIEW;
-            let focus = is_crowded.then(|| self.neighbourhood(node, &self.used_in(&statement.span)));
-            let facts_at = |node| {
-                focus.as_ref().map_or_else(|| self.facts(node), |vars| self.facts_among(node, vars).into())
-            };
-            let mut facts = facts_at(node).to_vec();
+            let used: Vec<Var> = written.iter().copied().chain(self.read_in(&statement.span)).collect();
+            let mut facts = self.facts_near(node, &used).to_vec();
             if !written.is_empty() {
                 facts.retain(|fact| {
                     !bounds_a_sum(fact) && (fact.arrays().is_empty() || self.is_about(fact, &written))
                 });
             }
-            self.beyond(&facts, &facts_at(statement.before))
+            self.beyond(&facts, &self.facts_near(statement.before, &used))
         };
         self.print_news(
             statement,
@@ -250,12 +254,20 @@ impl<'a> Placed<'a> {
     pub(crate) fn relations(self, node: NodeId, vars: &[Var]) -> Vec<Cond> {
         let mentions =
             |fact: &&Cond| fact.vars().iter().any(|var| vars.contains(var)) || self.is_about(fact, vars);
-        if self.graph().nodes[node.index()].visible.len() > MOST_IN_VIEW {
-            let near = self.neighbourhood(node, &vars[..vars.len().min(MOST_NEIGHBOURS)]);
-            return self.facts_among(node, &near).iter().filter(mentions).cloned().collect();
-        }
-        self.facts(node).iter().filter(mentions).cloned().collect()
+        self.facts_near(node, vars).iter().filter(mentions).cloned().collect()
     }
+}
+
+/// Of more facts than can be polished in a moment, those whose variables were declared nearest to each other.
+fn nearest(mut facts: Vec<Cond>) -> Vec<Cond> {
+    if facts.len() > MOST_POLISHED {
+        facts.sort_by_cached_key(|fact| {
+            let places = fact.vars().into_iter().map(Var::index);
+            places.clone().max().zip(places.min()).map(|(last, first)| last - first)
+        });
+        facts.truncate(MOST_POLISHED);
+    }
+    facts
 }
 
 /// Like `x + y > 0`. After an assignment, such a fact is far more often a by-product of octagons than news.

@@ -112,3 +112,49 @@ fn binary_junk() {
 fn an_oversized_file() {
     capped("check", "a.toy", vec![b' '; 17 << 20], "").expect(2, &["limit of 16 MiB"]);
 }
+
+#[test]
+fn squarings_that_reach_the_prover() {
+    check_toy(&format!("var y = 3;\n{}assert x != y;", "y = y * y;\n".repeat(80))).expect(1, &["1 unproved"]);
+}
+
+#[test]
+fn a_thousand_nested_gotos() {
+    let labels: String = (0..1000).map(|at| format!("l{at}: x ^= 1;\n")).collect();
+    let jumps: String = (0..1000).rev().map(|at| format!("if (rand()) goto l{at};\n")).collect();
+    check_c(&format!("{labels}{jumps}assert(x >= 0);")).expect(0, &["1 proved"]);
+}
+
+#[test]
+fn a_generated_lexer() {
+    let state = |at: usize| {
+        let table = format!("static const int map[] = {{ 'a', {at}, 'b', {} }};", at / 2);
+        format!(
+            "case {at}: {{ {table} for (int i = 0; i < 4; i += 2) if (map[i] == *p) {{ x = map[i + 1]; goto next; }} }} return;\n"
+        )
+    };
+    let states: String = (0..200).map(state).collect();
+    let ran = check_c(&format!("extern int *p;\nnext: switch (x) {{\n{states}}}"));
+    assert!(!ran.stdout.contains("error") && ran.stdout.contains("1000 checks"), "{ran:#?}");
+}
+
+#[test]
+fn a_large_recursive_group() {
+    let member = |at: usize| {
+        format!(
+            "fn f{at}(x: int) -> int {{ if x <= 0 {{ return 0; }} var r = f{}(x - 1); assert r >= 0; return r + 1; }}\n",
+            (at + 1) % 150
+        )
+    };
+    capped("check", "a.toy", (0..150).map(member).collect::<String>(), "").expect(0, &["150 proved"]);
+}
+
+#[test]
+fn two_hundred_variables_in_nested_loops() {
+    let each = |line: fn(usize) -> String| (0..200).map(line).collect::<String>();
+    let (start, step) = (each(|at| format!("var v{at} = {at};\n")), each(|at| format!("v{at} += 1;\n")));
+    let program = format!(
+        "fn f(n: int) {{\n{start}for i in 0..n {{ for j in 0..n {{\n{step}}} }}\nassert v0 < v199;\n}}\n"
+    );
+    capped("annotate", "a.toy", program, "").expect(0, &["[proved]", "v150 >= 151"]);
+}

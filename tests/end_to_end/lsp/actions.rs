@@ -114,3 +114,24 @@ fn a_wrong_command_is_an_error() {
         assert_eq!(error["code"], -32602);
     }
 }
+
+#[test]
+fn a_save_adds_preconditions_only_if_it_names_their_kind() {
+    let mut client = Client::with(TWO_DIVISIONS);
+    let offered = ["source.fixAll", "source.fixAll.holds"].map(|kind| {
+        let mut params = client.everywhere();
+        params["context"] = json!({"diagnostics": [], "only": [kind], "triggerKind": 2});
+        client.request("textDocument/codeAction", params).as_array().unwrap().len()
+    });
+    assert_eq!(offered, [0, 1]);
+}
+
+#[test]
+fn a_deferred_edit_ends_with_its_document() {
+    let mut client = Client::with(TWO_DIVISIONS);
+    let action = client.actions("fn", json!(["source.fixAll"])).remove(0);
+    client.notify("textDocument/didClose", client.document());
+    client.version -= 1;
+    client.open(MEAN);
+    assert_eq!(client.error_of("codeAction/resolve", action)["code"], -32801);
+}

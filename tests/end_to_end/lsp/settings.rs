@@ -95,3 +95,30 @@ fn c_is_quiet_about_pointers_and_syntax() {
     let published = client.take(|message| message["params"]["diagnostics"][0].is_object());
     assert_eq!(published["params"]["diagnostics"][0]["range"]["start"]["line"], 1);
 }
+
+#[test]
+fn a_broken_database_is_named_once_and_leaves_the_manifest_in_force() {
+    let folder = Folder::with(&[("holds.toml", "domain = 'zone'"), ("compile_commands.json", "[{")]);
+    let mut client = Client::start(rich());
+    client.uri = uri_of(&folder.path("a.c"));
+    client.open(POINTER_C);
+    assert!(client.next("window/showMessage")["message"].as_str().unwrap().contains("compile_commands.json"));
+    assert_eq!(warnings_under(&mut client, "zone"), 0);
+    client.notify("textDocument/didSave", client.document());
+    client.replace("*cells;", "1;");
+    client.settle();
+    assert!(client.inbox.iter().all(|message| message["method"] != "window/showMessage"));
+}
+
+#[test]
+fn a_status_follows_verdicts_that_only_change_places() {
+    let mut client = Client::start(rich());
+    client.uri = "untitled:a.c".into();
+    client.open("void f(int x) {\n    if (x) assert(A);\n    else assert(!A);\n}\n");
+    client.settle();
+    for (define, line) in [("A=0", 1), ("A=1", 2)] {
+        push(&mut client, json!({"c": {"defines": [define]}}));
+        let diagnostics = client.settle_when(|status| status["fails"] == 1);
+        assert_eq!(diagnostics[0]["range"]["start"]["line"], line);
+    }
+}

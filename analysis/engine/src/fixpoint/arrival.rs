@@ -9,6 +9,8 @@ use crate::cases::{Case, Key, Mark, closest};
 const UNROLLED: u8 = 2;
 const MOST_ENTRIES: usize = 4;
 const MOST_SLOTS: usize = 6;
+/// Cases are told apart by so many enclosing loops, the outermost.
+const MOST_OUTER_MARKS: usize = 8;
 /// Past this many cases at one head, all new ones share a key.
 const MOST_KEYS: usize = 28;
 
@@ -38,7 +40,12 @@ impl Search<'_> {
                 case.key.iter().filter(|outer| outer.head != head && plan.order.is_inside(head, outer.head));
             for (side, store) in self.guesses[&head].sides(&case.store) {
                 arrivals.push(Case {
-                    key: outer.clone().copied().chain([Mark { side, ..mark }]).collect(),
+                    key: outer
+                        .clone()
+                        .take(MOST_OUTER_MARKS)
+                        .copied()
+                        .chain([Mark { side, ..mark }])
+                        .collect(),
                     store,
                 });
             }

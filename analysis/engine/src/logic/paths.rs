@@ -57,7 +57,7 @@ impl Prover<'_> {
         let mut paths = Paths::default();
         let mut pending: BTreeMap<NodeId, Vec<Point>> = BTreeMap::from([(from, vec![start])]);
         for node in cuts.region(self.function, from) {
-            let point = self.merge(pending.remove(&node).unwrap_or_default());
+            let point = self.merge(pending.remove(&node).unwrap_or_default(), cancel)?;
             Meter::charge(WORK_PER_NODE + 4 * point.frame.values.len());
             cancel.check()?;
             for edge in cuts.outgoing[node.index()].iter().map(|edge| self.function.edge(*edge)) {
@@ -68,19 +68,23 @@ impl Prover<'_> {
             }
             paths.inside.insert(node, point);
         }
-        paths.arrivals = pending.into_iter().map(|(node, points)| (node, self.merge(points))).collect();
+        for (node, points) in pending {
+            paths.arrivals.insert(node, self.merge(points, cancel)?);
+        }
         Ok(paths)
     }
 
     /// The points exclude each other, since the choices fix the run.
-    fn merge(&mut self, mut points: Vec<Point>) -> Point {
+    fn merge(&mut self, mut points: Vec<Point>, cancel: &Cancel) -> Result<Point, Cancelled> {
         points.retain(|point| point.reached != Literal::FALSE);
         let mut merged = points.pop().unwrap_or(Point { reached: Literal::FALSE, ..Point::start() });
         for Point { reached, frame } in points {
+            cancel.check()?;
             let vars: BTreeSet<Var> =
                 frame.values.keys().chain(merged.frame.values.keys()).copied().collect();
             let arrays: BTreeSet<ArrayId> =
                 frame.arrays.keys().chain(merged.frame.arrays.keys()).copied().collect();
+            Meter::charge(WORK_PER_NODE + 24 * vars.len());
             for var in vars {
                 let (then, otherwise) = (self.variable(&frame, var), self.variable(&merged.frame, var));
                 merged.frame.values.insert(var, self.choice(reached, &then, &otherwise));
@@ -93,7 +97,7 @@ impl Prover<'_> {
             }
             merged.reached = self.solver.or([merged.reached, reached]);
         }
-        merged
+        Ok(merged)
     }
 
     /// Applies the action to the frame, and returns when a run gets past it.

@@ -23,7 +23,7 @@ use crate::{Analysis, Context, auto, readable};
 
 const BUDGET: u64 = 600_000;
 /// For one precondition or one projection, in the units of [`holds_domains::Meter`].
-const MOST_WORK: u64 = 75_000_000;
+const MOST_WORK: u64 = 50_000_000;
 const MOST_WORK_AMONG_UNKNOWNS: u64 = 3_000_000;
 /// Nobody would write a condition with more comparisons than this.
 const MOST_COMPARISONS: usize = 16;

@@ -1,6 +1,6 @@
 //! Reads any comparison as a linear constraint, with a dimension for each product and each other term.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 use holds_domains::{Constraint, Interval, Linear, Num, Relation, Var};
 use holds_program::{Binary, Comparison, Cond, Expr, Function, Role, Type, Unary};
@@ -8,6 +8,8 @@ use holds_program::{Binary, Comparison, Cond, Expr, Function, Role, Type, Unary}
 use crate::polynomial::{Polynomial, monomial_expr};
 
 const FIRST_TERM: u32 = 1 << 27;
+/// How many parts of expressions are searched for a written number.
+const MOST_READ: usize = 10_000;
 
 /// How fit a dimension is to be the subject of a fact, least first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -121,9 +123,12 @@ impl<'a> Dimensions<'a> {
     /// Whether the function's text has this number in it.
     pub fn is_written(&self, value: &Num) -> bool {
         let constants = self.constants.get_or_init(|| {
-            let mut constants = Vec::new();
-            for edge in &self.function.edges {
-                edge.action.walk(&mut |part| constants.extend(part.as_const().cloned()));
+            let (mut constants, read) = (Vec::new(), Cell::new(0));
+            for edge in self.function.edges.iter().take_while(|_| read.get() < MOST_READ) {
+                edge.action.walk(&mut |part| {
+                    read.update(|read| read + 1);
+                    constants.extend(part.as_const().cloned());
+                });
             }
             constants
         });

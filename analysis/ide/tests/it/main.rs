@@ -11,4 +11,5 @@ mod pasting;
 mod plot;
 mod proofs;
 mod run;
+mod slow;
 mod text;

@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use crate::{Action, Call, Cond, EdgeId, Function, Functions, NodeId};
 
+const PARTS_PER_STEP: u32 = 16;
+
 pub(super) enum Step {
     Return,
     Take(EdgeId),
@@ -18,6 +20,8 @@ pub(super) enum Step {
 pub(super) struct Code {
     pub function: Arc<Function>,
     pub steps: Vec<Step>,
+    /// For each node, how many steps leaving it counts as: more than one for very long expressions.
+    pub weights: Vec<u32>,
     pub loop_heads: Vec<bool>,
     /// The nodes that come after the contract has been assumed.
     pub in_body: Vec<bool>,
@@ -68,7 +72,13 @@ impl Code {
         let mut steps: Vec<_> = outgoing.into_iter().map(|edges| step(&function, edges)).collect();
         steps[function.exit.index()] = Step::Return;
         let callees = vec![Cell::new(None); function.edges.len()];
-        Code { function, steps, loop_heads, in_body, callees }
+        let mut weights = vec![1; function.nodes.len()];
+        for edge in &function.edges {
+            let mut size = 0;
+            edge.action.walk(&mut |_| size += 1);
+            weights[edge.from.index()] += size / PARTS_PER_STEP;
+        }
+        Code { function, steps, weights, loop_heads, in_body, callees }
     }
 }
 

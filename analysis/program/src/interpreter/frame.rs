@@ -1,6 +1,7 @@
 //! A call in progress, as an observer sees it.
 
-use holds_domains::{Num, Var};
+use holds_domains::{Meter, Num, Var};
+use rustc_hash::FxHashSet;
 
 use super::evaluate::{Evaluator, Witness};
 use super::memory::View;
@@ -77,14 +78,16 @@ impl<'a> Frame<'a> {
             });
             parts.push(side);
         }
+        Meter::charge(4 * parts.len());
         let mut operands: Vec<(Expr, Value)> = Vec::new();
-        for part in parts {
+        let mut seen = FxHashSet::default();
+        for part in parts.into_iter().filter(|part| seen.insert(*part)) {
             let value = match part {
                 Expr::Const(_) => continue,
                 Expr::Var(var) => self.value(*var),
                 _ => self.evaluate(part).map_or(Value::Unknown, Value::Number),
             };
-            if value != Value::Unknown && operands.iter().all(|(seen, _)| seen != part) {
+            if value != Value::Unknown {
                 operands.push((part.clone(), value));
             }
         }

@@ -142,7 +142,7 @@ impl<'r, 'a> Machine<'r, 'a> {
     /// Returns whether the run is still in the same call.
     #[inline]
     fn step(&mut self, code: &Code) -> Flow<bool> {
-        self.steps += 1;
+        self.steps += u64::from(code.weights[self.node.index()]);
         let function = &*code.function;
         self.node = match &code.steps[self.node.index()] {
             Step::Take(id) => {
