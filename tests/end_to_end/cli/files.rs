@@ -42,6 +42,28 @@ fn every_form_gives_the_clean_result() {
 }
 
 #[test]
+fn a_shift_jis_comment_ends_with_its_line() {
+    let text = "int share(int n) {\n    int by = 1; // 可能\n    by = n;\n    return 1 / by;\n}\n";
+    let encode =
+        |text: &str| text.split("可能").map(str::as_bytes).collect::<Vec<_>>().join(&b"\x89\xC2\x94\x5C"[..]);
+    let folder = Folder::with(&[("a.c", text)]);
+    let clean = folder.run("annotate a.c").stdout;
+    folder.run("check --fix a.c").expect(0, &[]);
+    let fixed = folder.read("a.c");
+    folder.write("a.c", encode(text));
+    assert_eq!(folder.run("annotate a.c").stdout, clean);
+    folder.run("check --fix a.c").expect(0, &[]);
+    assert_eq!(fs::read(folder.path("a.c")).unwrap(), encode(&fixed));
+}
+
+#[test]
+fn fix_writes_a_clause_once() {
+    let folder = Folder::with(&[("a.c", "int t[8];\nint f(unsigned long i) { return t[i + 1]; }\n")]);
+    folder.run("check --fix a.c").expect(0, &[]);
+    assert_eq!(folder.read("a.c").matches("requires").count(), 1);
+}
+
+#[test]
 fn fix_and_fmt_keep_the_form() {
     for (command, name, text) in
         [("check --fix", "a.toy", TOY), ("check --fix", "a.c", C), ("fmt", "a.toy", TOY)]
