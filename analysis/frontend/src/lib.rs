@@ -1,9 +1,11 @@
 //! The Toy and C front ends of Holds: from text to graphs, with a map back to the text.
 
 pub mod c;
+mod pasted;
 pub mod print;
 mod source;
 mod source_map;
+pub mod spelling;
 pub mod toy;
 
 pub use source::{Item, Language, Lowered, Problem, Severity, Source};

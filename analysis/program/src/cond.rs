@@ -41,6 +41,23 @@ pub struct Slice {
 }
 
 impl Comparison {
+    /// As Toy and C write it.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Comparison::Eq => "==",
+            Comparison::Ne => "!=",
+            Comparison::Lt => "<",
+            Comparison::Le => "<=",
+            Comparison::Gt => ">",
+            Comparison::Ge => ">=",
+        }
+    }
+
+    pub fn from_symbol(symbol: &str) -> Option<Comparison> {
+        use Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
+        [Eq, Ne, Lt, Le, Gt, Ge].into_iter().find(|comparison| comparison.symbol() == symbol)
+    }
+
     pub fn holds(self, order: Ordering) -> bool {
         match self {
             Comparison::Eq => order.is_eq(),

@@ -96,8 +96,25 @@ impl Writer {
             "static {c} total{n} = {first};\n{d} grid{n}[3][3] = {{ {{1, {second}}}, 3, [2][1] = 4 }};"
         ));
         self.line(format!("struct item{n} items{n}[3] = {{ [1] = {{ .row = {{5, {third}}}, 6 }}, 7 }};"));
-        let places =
-            ["total@", "grid@[#][#]", "items@[#].x", "items@[#].row[#]", "items@[#].low", "items@[#].small"];
+        self.line(format!("struct link{n} {{ unsigned char next; {d} load; }};"));
+        self.line(format!(
+            "static struct link{n} chain{n}[3] = {{ {{1, {first}}}, {{2, 9}}, {{0, {third}}} }}, at{n};"
+        ));
+        self.line(format!(
+            "static struct link{n} after{n}(struct link{n} own) {{ return chain{n}[own.next % 3]; }}"
+        ));
+        let places = [
+            "at@.next",
+            "at@.load",
+            "chain@[#].next",
+            "chain@[#].load",
+            "total@",
+            "grid@[#][#]",
+            "items@[#].x",
+            "items@[#].row[#]",
+            "items@[#].low",
+            "items@[#].small",
+        ];
         self.places = places.map(|place| place.replace('@', &n.to_string())).into();
     }
 
@@ -154,7 +171,7 @@ impl Writer {
 
     fn statement(&mut self, depth: usize, in_loop: bool) {
         let (value, place, bound) = (self.expression(2), self.place(), self.random.u8(1..5));
-        let line = match self.random.u8(..if depth == 0 { 9 } else { 16 }) {
+        let line = match self.random.u8(..if depth == 0 { 10 } else { 17 }) {
             0 | 1 => format!("{place} = {value};"),
             2 => format!("{place} {}= {value};", self.pick(&["+", "-", "*", "&", "|", "^"])),
             3 => format!("{place} {}= {bound};", self.pick(&["/", "%", "<<", ">>"])),
@@ -168,9 +185,23 @@ impl Writer {
                 format!("long {name} = help{helper}_{}({value}, {out}, list);", self.seed)
             }
             6..=8 => format!("assert(({value}) != {bound} || {place} <= {});", self.constant()),
+            9 => self.struct_copy(),
             _ => return self.compound(depth, in_loop, &value, bound),
         };
         self.line(line);
+    }
+
+    /// The source is found through a field that the copy overwrites.
+    fn struct_copy(&mut self) -> String {
+        let target = self.pick(&["at@", "chain@[0]", "chain@[at@.next % 3]"]);
+        let source = self.pick(&[
+            "chain@[$.next % 3]",
+            "after@($)",
+            "(struct link@){ $.load, $.next }",
+            "(struct link@){ after@($).next, chain@[$.next % 3].load }",
+            "$.next ? chain@[$.next % 3] : chain@[1]",
+        ]);
+        format!("{target} = {source};").replace('$', target).replace('@', &self.seed.to_string())
     }
 
     fn declaration(&mut self, value: &str) {

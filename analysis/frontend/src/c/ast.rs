@@ -230,6 +230,11 @@ impl Object {
         }
     }
 
+    /// Its value may change, or may have been set, in ways that are not seen.
+    pub fn stop_modelling(&mut self) {
+        self.ty = Type::Volatile(self.ty.unqualified().clone().into());
+    }
+
     pub fn lasts(&self) -> bool {
         matches!(self.storage, Storage::Static | Storage::Global)
     }

@@ -1,6 +1,9 @@
 //! What is known of the standard library and of the verification community's functions, header or not.
 
+use std::sync::LazyLock;
+
 use holds_program::IntType;
+use rustc_hash::FxHashSet;
 
 use super::types::{Type, Types};
 
@@ -22,10 +25,13 @@ pub(super) enum Builtin {
     /// Returns any value between the bounds.
     Between(i32, i32),
     Abs,
+    IsDigit,
     /// Writes nothing that the program can name, and keeps no pointer.
     Reads,
     /// Writes nothing, but may hand back or release what its arguments point to.
     Keeps,
+    /// `free`, as a statement of its own.
+    Frees,
     /// Writes through its first argument.
     Fills,
     /// May write through any pointer.
@@ -39,7 +45,9 @@ pub(super) enum Builtin {
     SetJump,
     /// A function with no body: it may write all that it can reach, and returns any value.
     External,
-    /// The same, but its result is not modelled. The cause is for the user.
+    /// The same, but it has a meaning that is not modelled, and so its result is unknown.
+    Unmodelled,
+    /// The same, for what has no name. The cause is for the user.
     Opaque(&'static str),
 }
 
@@ -66,6 +74,18 @@ pub(super) fn starts_concurrency(name: &str) -> bool {
     ) || matches!(name, "signal" | "sigaction" | "makecontext")
 }
 
+pub(super) fn returns_twice(name: &str) -> bool {
+    let plain = name.strip_prefix("__builtin_").unwrap_or(name);
+    matches!(plain, "setjmp" | "_setjmp" | "sigsetjmp" | "__sigsetjmp" | "vfork" | "getcontext")
+}
+
+/// Whether a header of C or POSIX has a function, or a macro with parameters, of this name.
+pub(super) fn is_standard(name: &str) -> bool {
+    static NAMES: LazyLock<FxHashSet<&str>> =
+        LazyLock::new(|| include_str!("standard_functions.txt").split_whitespace().collect());
+    NAMES.contains(name)
+}
+
 const MATH: &str = "acos asin atan atan2 cbrt ceil copysign cos cosh exp exp2 fabs floor fmax fmin fmod hypot \
     ldexp log log10 log2 pow round sin sinh sqrt tan tanh trunc";
 
@@ -81,17 +101,20 @@ pub(super) fn function(name: &str, types: &Types) -> Option<(Builtin, Type)> {
         "trap" | "unreachable" if plain != name => (Builtin::Stop, Type::Void),
         "random" | "lrand48" => (Builtin::Between(0, i32::MAX), long),
         "getchar" | "getc" | "fgetc" => (Builtin::Between(-1, 255), Type::INT),
+        "isdigit" => (Builtin::IsDigit, Type::INT),
+        "htons" | "ntohs" => (Builtin::Reads, Type::Int(IntType { bits: 16, signed: false })),
+        "htonl" | "ntohl" => (Builtin::Reads, Type::Int(IntType { bits: 32, signed: false })),
         "abs" => (Builtin::Abs, Type::INT),
         "labs" => (Builtin::Abs, long),
         "llabs" => (Builtin::Abs, Type::Int(IntType { bits: 64, signed: true })),
         "printf" | "fprintf" | "vprintf" | "vfprintf" | "puts" | "fputs" | "putchar" | "putc" | "fputc"
         | "fflush" | "perror" | "fclose" | "feof" | "ferror" | "fseek" | "strcmp" | "strncmp"
         | "strcasecmp" | "memcmp" | "atoi" | "srand" | "srandom" | "sleep" | "usleep" | "isalnum"
-        | "isalpha" | "isblank" | "iscntrl" | "isdigit" | "isgraph" | "islower" | "isprint" | "ispunct"
-        | "isspace" | "isupper" | "isxdigit" | "tolower" | "toupper" | "isnan" | "isinf" | "va_start"
-        | "va_end" | "va_copy" => (Builtin::Reads, Type::INT),
+        | "isalpha" | "isblank" | "iscntrl" | "isgraph" | "islower" | "isprint" | "ispunct" | "isspace"
+        | "isupper" | "isxdigit" | "tolower" | "toupper" | "isnan" | "isinf" | "va_start" | "va_end"
+        | "va_copy" => (Builtin::Reads, Type::INT),
         "strlen" | "strnlen" | "strspn" | "strcspn" | "fwrite" => (Builtin::Reads, size),
-        "next_argument" | "offset" if plain != name => (Builtin::Reads, Type::Unknown),
+        "next_argument" | "unknown" if plain != name => (Builtin::Reads, Type::Unknown),
         "atol" | "ftell" | "clock" => (Builtin::Reads, long),
         "fopen" | "getenv" | "strdup" | "strerror" => (Builtin::Reads, pointer()),
         "strchr" | "strrchr" | "strstr" | "strpbrk" | "memchr" | "realloc" | "free" => {
@@ -109,9 +132,7 @@ pub(super) fn function(name: &str, types: &Types) -> Option<(Builtin, Type)> {
         "scanf" => (Builtin::Scans, Type::INT),
         "malloc" | "alloca" => (Builtin::Allocates { zeroed: false }, pointer()),
         "calloc" => (Builtin::Allocates { zeroed: true }, pointer()),
-        "setjmp" | "_setjmp" | "sigsetjmp" | "__sigsetjmp" | "vfork" | "getcontext" => {
-            (Builtin::SetJump, Type::INT)
-        }
+        _ if returns_twice(name) => (Builtin::SetJump, Type::INT),
         ASSEMBLY => (Builtin::Opaque("inline assembly"), Type::Void),
         _ if MATH.split(' ').any(|math| matches!(plain.strip_prefix(math), Some("" | "f" | "l"))) => {
             (Builtin::Reads, Type::Float(None))
@@ -126,8 +147,8 @@ pub(super) fn nondet_type(name: &str, types: &Types) -> Type {
     let int = |bits, signed| Type::Int(IntType { bits, signed });
     match name.trim_start_matches("__VERIFIER_nondet_") {
         "bool" | "_Bool" => Type::Bool,
-        "char" => int(8, true),
-        "uchar" | "u8" => int(8, false),
+        "char" | "schar" => int(8, true),
+        "uchar" | "unsigned_char" | "u8" => int(8, false),
         "short" => int(16, true),
         "ushort" | "u16" => int(16, false),
         "int" => Type::INT,
@@ -136,7 +157,7 @@ pub(super) fn nondet_type(name: &str, types: &Types) -> Type {
         "ulong" | "size_t" => Type::Int(types.word(false)),
         "longlong" => int(64, true),
         "ulonglong" | "u64" => int(64, false),
-        _ => Type::Unknown,
+        other => named_type(other, types).unwrap_or(Type::Unknown),
     }
 }
 
@@ -149,6 +170,9 @@ pub(super) fn named_type(name: &str, types: &Types) -> Option<Type> {
             _ => None,
         };
     };
+    if let Some(ty) = system_type(stem, types) {
+        return Some(Type::Int(ty));
+    }
     let (signed, width) = stem.strip_prefix('u').map_or((true, stem), |rest| (false, rest));
     let bits = match width {
         "int8" | "int_least8" | "int_fast8" => 8,
@@ -158,13 +182,41 @@ pub(super) fn named_type(name: &str, types: &Types) -> Option<Type> {
         "intptr" | "int_fast16" | "int_fast32" | "ptrdiff" | "ssize" | "time" | "clock" => {
             types.word(true).bits
         }
-        "size" => return Some(Type::Int(types.word(false))),
         _ => return None,
     };
     Some(Type::Int(IntType { bits, signed }))
 }
 
-/// Names that need no declaration, and whose values are not modelled.
-pub(super) fn is_predeclared(name: &str) -> bool {
-    matches!(name, "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__" | "__FILE__" | "__DATE__" | "__TIME__")
+/// By its name without the `_t`.
+fn system_type(stem: &str, types: &Types) -> Option<IntType> {
+    // With a `long` of 32 bits, the types of file sizes depend on `_FILE_OFFSET_BITS`.
+    let wide = types.word(true).bits == 64;
+    Some(match stem {
+        "char16" | "in_port" | "sa_family" => IntType { bits: 16, signed: false },
+        "char32" | "wint" | "mode" | "uid" | "gid" | "useconds" | "socklen" | "in_addr" => {
+            IntType { bits: 32, signed: false }
+        }
+        "sig_atomic" | "clockid" => IntType { bits: 32, signed: true },
+        "dev" => IntType { bits: 64, signed: false },
+        "off64" | "loff" => IntType { bits: 64, signed: true },
+        "size" | "nlink" | "nfds" => types.word(false),
+        "blksize" | "suseconds" => types.word(true),
+        "off" | "blkcnt" if wide => types.word(true),
+        "ino" if wide => types.word(false),
+        _ => return None,
+    })
+}
+
+/// The compiler's macros for strings whose text depends on the build.
+pub(super) fn is_build_text(name: &str) -> bool {
+    matches!(
+        name,
+        "__FILE__"
+            | "__BASE_FILE__"
+            | "__FILE_NAME__"
+            | "__DATE__"
+            | "__TIME__"
+            | "__TIMESTAMP__"
+            | "__VERSION__"
+    )
 }

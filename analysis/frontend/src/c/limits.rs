@@ -9,6 +9,8 @@ pub(super) const TOKEN_BYTES: usize = 1 << 16;
 pub(super) const BRACKET_DEPTH: usize = 500;
 /// The depth of a syntax tree, which a chain of operators adds to.
 pub(super) const TREE_DEPTH: usize = 2000;
+/// In the condition of an `#if`, or in an ACSL clause.
+pub(super) const TERM_TOKENS: usize = 2000;
 /// Pointers, arrays and structs within each other.
 pub(super) const TYPE_DEPTH: usize = 64;
 /// Errors that are reported.
@@ -19,3 +21,5 @@ pub(super) const FIELDS: usize = 256;
 pub(super) const VISIBLE: usize = 512;
 /// An array with more initial values starts unknown.
 pub(super) const INITIAL_VALUES: usize = 1024;
+/// Outside functions, an initialiser with more tokens, and too many values to be modelled, is not parsed.
+pub(super) const TABLE_TOKENS: usize = 20_000;

@@ -1,6 +1,10 @@
 //! The values of number, character and string literals.
 
-use holds_program::IntType;
+use holds_domains::Num;
+use holds_program::{IntType, Unary};
+
+use super::token::{Kind, Token};
+use super::types::{CHAR, INT};
 
 pub(super) enum Number {
     Integer(u64, IntType),
@@ -10,12 +14,7 @@ pub(super) enum Number {
 /// `None` for a malformed number, or one that no type holds. `int` and `long` have the given widths.
 pub(super) fn number(text: &str, int: u8, long: u8) -> Option<Number> {
     let text = text.replace('\'', "").to_ascii_lowercase();
-    let (radix, rest) = match text.as_bytes() {
-        [b'0', b'x', ..] => (16, &text[2..]),
-        [b'0', b'b', ..] => (2, &text[2..]),
-        [b'0', ..] => (8, &text[..]),
-        _ => (10, &text[..]),
-    };
+    let (radix, rest) = split_radix(&text);
     if rest.contains(['.', if radix == 16 { 'p' } else { 'e' }]) {
         return Some(Number::Floating);
     }
@@ -31,19 +30,50 @@ pub(super) fn number(text: &str, int: u8, long: u8) -> Option<Number> {
     Some(Number::Integer(value, fitting?))
 }
 
-/// The value of a character constant of one character.
-pub(super) fn character(text: &str) -> Option<i64> {
-    match units(text)[..] {
-        [unit] if text.starts_with('\'') => Some((unit as i8).into()),
-        [unit] if !text.starts_with('U') => Some(unit.into()),
-        _ => None,
+/// Whether a number that has no type is well-formed, and so only too large.
+pub(super) fn is_too_large(text: &str) -> bool {
+    let text = text.replace('\'', "").to_ascii_lowercase();
+    let (radix, rest) = split_radix(&text);
+    let digits = rest.trim_end_matches(['u', 'l']);
+    digits.len() > 15 && digits.chars().all(|digit| digit.is_digit(radix))
+}
+
+fn split_radix(text: &str) -> (u32, &str) {
+    match text.as_bytes() {
+        [b'0', b'x', ..] => (16, &text[2..]),
+        [b'0', b'b', ..] => (2, &text[2..]),
+        [b'0', ..] => (8, text),
+        _ => (10, text),
     }
 }
 
-/// What stands between the quotes: bytes of UTF-8, or code points if the literal is wide.
-pub(super) fn units(text: &str) -> Vec<u32> {
+/// The value and type of a character constant of one character.
+pub(super) fn character(text: &str) -> Option<(Num, IntType)> {
+    let unit = if text.starts_with("u8") { IntType { signed: false, ..CHAR } } else { unit_type(text) };
+    let [only] = units(text, unit)[..] else { return None };
+    Some((Unary::Wrap(unit).apply(&Num::int(only.into())), if unit == CHAR { INT } else { unit }))
+}
+
+/// Of string literals in a row: the type of an element, and the elements before the final 0 if they are known.
+pub(super) fn string(tokens: &[Token]) -> (IntType, Option<Vec<u32>>) {
+    let literals = || tokens.iter().filter(|token| token.kind == Kind::String);
+    let unit = literals().map(|token| unit_type(&token.text)).find(|unit| *unit != CHAR).unwrap_or(CHAR);
+    let known = literals().count() == tokens.len();
+    (unit, known.then(|| literals().flat_map(|token| units(&token.text, unit)).collect()))
+}
+
+fn unit_type(literal: &str) -> IntType {
+    match literal.as_bytes() {
+        [b'L', ..] => INT,
+        [b'U', ..] => IntType { bits: 32, signed: false },
+        [b'u', b'"' | b'\'', ..] => IntType { bits: 16, signed: false },
+        _ => CHAR,
+    }
+}
+
+/// What stands between the quotes, in UTF-8, UTF-16 or UTF-32.
+fn units(text: &str, unit: IntType) -> Vec<u32> {
     let open = text.find(['"', '\'']).unwrap_or(0);
-    let wide = !matches!(&text[..open], "" | "u8");
     let mut rest = text.get(open + 1..text.len() - 1).unwrap_or("").chars().peekable();
     let mut units = Vec::new();
     while let Some(mut next) = rest.next() {
@@ -66,10 +96,10 @@ pub(super) fn units(text: &str) -> Vec<u32> {
                 _ => "abtnvfre".find(escape).map_or(escape, |at| b"\x07\x08\t\n\x0b\x0c\r\x1b"[at].into()),
             };
         }
-        if wide {
-            units.push(next.into());
-        } else {
-            units.extend(next.encode_utf8(&mut [0; 4]).bytes().map(u32::from));
+        match unit.bits {
+            8 => units.extend(next.encode_utf8(&mut [0; 4]).bytes().map(u32::from)),
+            16 => units.extend(next.encode_utf16(&mut [0; 2]).iter().copied().map(u32::from)),
+            _ => units.push(next.into()),
         }
     }
     units

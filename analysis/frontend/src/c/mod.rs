@@ -14,6 +14,7 @@ mod positions;
 mod preprocess;
 mod problem;
 mod resolve;
+mod scan_format;
 mod syntax;
 mod term;
 mod token;
@@ -84,6 +85,7 @@ impl File {
             Err(problem) => return Ok(items::assemble(Vec::new(), vec![*problem])),
         };
         let code = syntax::Code::new(&tokens);
+        drop(tokens);
         let positions = positions::Positions { code: &code, text };
         let errors = problems.iter().filter(|problem| problem.severity == Severity::Error);
         let mut errors: Vec<_> = errors.map(|problem| problem.span.start).collect();

@@ -39,8 +39,12 @@ impl Positions<'_> {
         let whole = !neighbours.any(overlaps);
         match self.text.get(span.clone()).filter(|text| whole && text.len() <= 20 * GLANCE) {
             Some(text) if !text.contains("//") => text.split_whitespace().collect::<Vec<_>>().join(" "),
-            _ if tokens.len() <= 2 * GLANCE => spell(tokens),
-            _ => format!("{} ... {}", spell(&tokens[..GLANCE]), spell(&tokens[tokens.len() - GLANCE..])),
+            _ if tokens.len() <= 2 * GLANCE => spell_briefly(tokens),
+            _ => format!(
+                "{} ... {}",
+                spell_briefly(&tokens[..GLANCE]),
+                spell_briefly(&tokens[tokens.len() - GLANCE..])
+            ),
         }
     }
 
@@ -64,4 +68,12 @@ impl Positions<'_> {
             _ => self.quote(expr.at),
         }
     }
+}
+
+fn spell_briefly(tokens: &[Token]) -> String {
+    let shortened = |token: &Token| match token.text.char_indices().nth(2 * GLANCE) {
+        Some((end, _)) => Token { text: format!("{}...", &token.text[..end]).into(), ..token.clone() },
+        None => token.clone(),
+    };
+    spell(&tokens.iter().map(shortened).collect::<Vec<_>>())
 }

@@ -1,6 +1,6 @@
 //! Parsing the expressions that the C grammar does not see: those of `#if` and of ACSL.
 
-use holds_program::{Binary, Comparison};
+use holds_program::Binary;
 
 use super::limits;
 use super::token::{Extent, Kind, Token, text_at};
@@ -15,6 +15,8 @@ pub(super) enum Form {
     Atom,
     Group(Box<Term>),
     Prefix(Box<Term>),
+    /// With the tokens of the type.
+    Cast(Extent, Box<Term>),
     Infix(Box<Term>, usize, Box<Term>),
     Conditional(Box<[Term; 3]>),
     Index(Box<Term>, Box<Term>),
@@ -41,24 +43,19 @@ pub(super) fn arithmetic(operator: &str) -> Option<Binary> {
     })
 }
 
-pub(super) fn comparison(operator: &str) -> Option<Comparison> {
-    Some(match operator {
-        "==" => Comparison::Eq,
-        "!=" => Comparison::Ne,
-        "<" => Comparison::Lt,
-        "<=" => Comparison::Le,
-        ">" => Comparison::Gt,
-        ">=" => Comparison::Ge,
-        _ => return None,
-    })
+#[derive(Clone, Copy)]
+pub(super) enum Dialect<'a> {
+    Directive,
+    /// ACSL, where all comparisons bind alike, so that they chain. It tells the words that a cast starts with.
+    Logic(&'a dyn Fn(&str) -> bool),
 }
 
-/// The one term that the extent holds. In `logic`, all comparisons bind alike, so that they chain.
-pub(super) fn parse(tokens: &[Token], extent: Extent, logic: bool) -> Option<Term> {
-    if extent.range().len() > limits::TREE_DEPTH {
+/// The one term that the extent holds.
+pub(super) fn parse(tokens: &[Token], extent: Extent, dialect: Dialect) -> Option<Term> {
+    if extent.range().len() > limits::TERM_TOKENS {
         return None;
     }
-    let mut parser = Parser { tokens: &tokens[..extent.end], next: extent.first, logic };
+    let mut parser = Parser { tokens: &tokens[..extent.end], next: extent.first, dialect };
     parser.term(0).filter(|_| parser.next == extent.end)
 }
 
@@ -67,7 +64,7 @@ const PREFIX: u8 = 15;
 struct Parser<'a> {
     tokens: &'a [Token],
     next: usize,
-    logic: bool,
+    dialect: Dialect<'a>,
 }
 
 impl Parser<'_> {
@@ -92,7 +89,7 @@ impl Parser<'_> {
             "|" => 7,
             "^" => 8,
             "&" => 9,
-            "==" | "!=" if !self.logic => 10,
+            "==" | "!=" if matches!(self.dialect, Dialect::Directive) => 10,
             "==" | "!=" | "<" | "<=" | ">" | ">=" => 11,
             "<<" | ">>" => 12,
             "+" | "-" => 13,
@@ -130,6 +127,15 @@ impl Parser<'_> {
         let token = self.tokens.get(self.next)?;
         self.next += 1;
         Some(match (token.kind, &*token.text) {
+            (_, "(") if matches!(self.dialect, Dialect::Logic(is_type) if is_type(text_at(self.tokens, self.next))) =>
+            {
+                let ty = Extent::new(
+                    self.next,
+                    (self.next..self.tokens.len()).find(|at| self.tokens[*at].is(")"))?,
+                );
+                self.next = ty.end + 1;
+                Form::Cast(ty, self.term(PREFIX)?.into())
+            }
             (_, "(") => Form::Group(self.term_before(")")?.into()),
             (_, "+" | "-" | "!" | "~" | "*" | "&") => Form::Prefix(self.term(PREFIX)?.into()),
             (_, "\\forall") if self.eat("integer") || self.eat("int") => {

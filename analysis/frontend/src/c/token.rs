@@ -119,6 +119,8 @@ const OPERATORS: [&str; 23] = [
     "<<=", ">>=", "...", "->", "++", "--", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "+=", "-=", "*=",
     "/=", "%=", "&=", "|=", "^=", "##",
 ];
+const DIGRAPHS: [(&str, &str); 6] =
+    [("%:%:", "##"), ("%:", "#"), ("<%", "{"), ("%>", "}"), ("<:", "["), (":>", "]")];
 const LOGIC_OPERATORS: [&str; 3] = ["<==>", "==>", ".."];
 
 /// Other tools also start comments with `@`; these words tell ACSL from them.
@@ -187,6 +189,17 @@ impl Lexer<'_> {
                 [b'/', b'/' | b'*', ..] => {
                     at += self.comment(at, rest, logic);
                     continue;
+                }
+                [b'%' | b'<' | b':', ..]
+                    if !logic
+                        && let Some((digraph, meant)) =
+                            DIGRAPHS.iter().find(|(own, _)| rest.starts_with(own)) =>
+                {
+                    self.push(Kind::Punctuation, at..at + digraph.len());
+                    if let Some(token) = self.tokens.last_mut() {
+                        token.text = (*meant).into();
+                    }
+                    at += digraph.len() - 1;
                 }
                 _ => {
                     let (kind, length) = measure(rest, logic);

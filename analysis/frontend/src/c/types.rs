@@ -8,6 +8,7 @@ use super::ast::ObjectId;
 use super::{DataModel, limits};
 
 pub(super) const INT: IntType = IntType { bits: 32, signed: true };
+pub(super) const CHAR: IntType = IntType { bits: 8, signed: true };
 pub(super) const BOOL: IntType = IntType { bits: 1, signed: false };
 
 #[derive(Clone, PartialEq, Debug)]
@@ -25,7 +26,7 @@ pub(super) enum Type {
     Record(usize),
     /// With its result.
     Function(Rc<Type>),
-    /// No expression has this type: it is dropped when an object is named.
+    /// An object whose value is not modelled. No expression has this type: it is dropped when an object is named.
     Volatile(Rc<Type>),
     Unknown,
 }
@@ -52,6 +53,8 @@ pub(super) struct Field {
     /// Empty for a struct or union whose members count as those of the outer one.
     pub name: Rc<str>,
     pub ty: Type,
+    /// Even if its type is not known, it is then an integer.
+    pub is_bit_field: bool,
     /// Its first cell among those of the record; `None` if it has none.
     pub cell: Option<usize>,
 }

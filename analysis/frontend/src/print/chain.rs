@@ -2,7 +2,7 @@
 
 use holds_program::{Binary, Comparison, Expr};
 
-use super::text::{Level, Text, symbol};
+use super::text::{Level, Text};
 use super::{Dialect, Printer};
 
 /// One part of a conjunction.
@@ -80,7 +80,7 @@ fn extend(chain: &mut Vec<Link>, link: &Link) -> Option<()> {
 fn written(chain: &[Link]) -> Option<Text> {
     let mut text = chain.first()?.left.text.clone();
     for link in chain {
-        text.extend([" ", symbol(link.comparison), " ", &link.right.text]);
+        text.extend([" ", link.comparison.symbol(), " ", &link.right.text]);
     }
     Some(Text::new(Level::Comparison, text))
 }

@@ -3,7 +3,7 @@
 use holds_program::{Comparison, Cond, Expr, Slice, Type};
 
 use super::chain::{Conjunct, Link, Operand};
-use super::text::{Level, Text, symbol};
+use super::text::{Level, Text};
 use super::{Dialect, Printer};
 
 /// Each truth value in arithmetic doubles the text.
@@ -88,7 +88,7 @@ impl Printer<'_> {
                     [self.condition(&first)?, self.condition(&second)?].map(|it| it.at(Level::Sum));
                 return other(Text::new(
                     Level::Comparison,
-                    format!("{first} {} {second}", symbol(comparison)),
+                    format!("{first} {} {second}", comparison.symbol()),
                 ));
             }
             _ => {}

@@ -21,7 +21,22 @@ pub fn cond(condition: &Cond, function: &Function, language: Language) -> Option
 /// The condition as it would stand in a contract. For C that is ACSL, whose arithmetic cannot overflow.
 pub fn contract(condition: &Cond, function: &Function, language: Language) -> Option<String> {
     let dialect = if language == Language::C { Dialect::Acsl } else { Dialect::Toy };
+    if language == Language::C && names_hidden_input(condition, function) {
+        return None;
+    }
     Some(Printer::new(function, dialect).condition(condition)?.text)
+}
+
+/// A C function may use a global that has no name where its contract stands, or whose name a parameter has.
+fn names_hidden_input(condition: &Cond, function: &Function) -> bool {
+    let Some(entry) = function.nodes.get(function.entry.index()) else { return false };
+    let lengths = condition.arrays().into_iter().map(|array| function.array(array).length);
+    let inputs = function.inputs();
+    condition
+        .vars()
+        .into_iter()
+        .chain(lengths)
+        .any(|var| inputs.contains(&var) && !entry.visible.contains(&var))
 }
 
 /// Facts that all hold at one place, less those that cannot be written. In Toy, neighbours form chains. In C,

@@ -1,7 +1,5 @@
 //! Text that knows how tightly it binds, so that it gets only the parentheses it needs.
 
-use holds_program::Comparison;
-
 /// Loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
@@ -62,16 +60,5 @@ impl Text {
             return parts.pop().unwrap_or_else(|| Text::word(neutral));
         }
         Text::new(level, parts.iter().map(|part| part.at(level)).collect::<Vec<_>>().join(operator))
-    }
-}
-
-pub(super) fn symbol(comparison: Comparison) -> &'static str {
-    match comparison {
-        Comparison::Eq => "==",
-        Comparison::Ne => "!=",
-        Comparison::Lt => "<",
-        Comparison::Le => "<=",
-        Comparison::Gt => ">",
-        Comparison::Ge => ">=",
     }
 }

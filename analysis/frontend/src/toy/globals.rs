@@ -7,7 +7,7 @@ use holds_domains::Num;
 use holds_program::{Function, Name, Type};
 use rustc_hash::FxHashMap;
 
-use super::problem::nearest;
+use crate::spelling::nearest;
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Global {

@@ -19,12 +19,13 @@ pub(super) const GRAPH_SIZE: usize = 1_000_000;
 
 /// The first place where the tokens pass a limit.
 pub(super) fn exceeded(tokens: &[Token]) -> Option<Problem> {
-    let (mut depth, mut operators, mut variables) = (0usize, 0, 0);
+    let (mut depth, mut operators, mut variables, mut statements) = (0usize, 0, 0, 0);
     let mut previous = "";
     for token in tokens {
         match token.text {
             "(" | "[" | "{" => depth += 1,
             ")" | "]" | "}" => depth = depth.saturating_sub(1),
+            ";" => statements += 1,
             "var" | "for" => variables += 1,
             // A parameter: in a declaration, `var` stands where this has `(` or `,`.
             ":" if matches!(previous, "(" | ",") => variables += 1,
@@ -43,6 +44,9 @@ pub(super) fn exceeded(tokens: &[Token]) -> Option<Problem> {
             (format!("this expression has more than {OPERATORS} operators"), "keep a part in a variable")
         } else if variables > VARIABLES {
             (format!("this function has more than {VARIABLES} variables"), "split the function")
+        } else if statements > GRAPH_SIZE {
+            // Each is at least one operation, and the tree of so many would take gigabytes.
+            (format!("this function has more than {GRAPH_SIZE} statements"), "split the function")
         } else if token.kind == Kind::Number && token.text.bytes().filter(u8::is_ascii_digit).count() > DIGITS
         {
             (format!("this number has more than {DIGITS} digits"), "use a smaller number")

@@ -46,7 +46,10 @@ impl Snapshot {
             for placed in snapshot.written() {
                 let name = &placed.graph().name;
                 let Some(left) = allowances.get_mut(name).filter(|left| **left > 0) else { continue };
-                if let Some(condition) = placed.first_precondition(cancel)? {
+                let is_new = |condition: &str| {
+                    !placed.requires(condition) && !added.contains(&(name.to_string(), condition.to_owned()))
+                };
+                if let Some(condition) = placed.first_precondition(is_new, cancel)? {
                     *left -= 1;
                     edits
                         .push(placed.add_to_contract(ClauseKind::Requires, std::slice::from_ref(&condition)));
@@ -86,11 +89,21 @@ impl Snapshot {
 }
 
 impl Placed<'_> {
-    fn first_precondition(self, cancel: &Cancel) -> Result<Option<String>, Cancelled> {
+    fn requires(self, condition: &str) -> bool {
+        let mut clauses = self.map().clauses.iter().filter(|clause| clause.kind == ClauseKind::Requires);
+        clauses.any(|clause| self.source(&clause.condition) == condition)
+    }
+
+    /// A clause that is there already has not helped, so it is passed over.
+    fn first_precondition(
+        self,
+        is_new: impl Fn(&str) -> bool,
+        cancel: &Cancel,
+    ) -> Result<Option<String>, Cancelled> {
         let mut alarms: Vec<_> = self.alarms().collect();
         alarms.sort_by_key(|check| self.check_span(*check).start);
         for check in alarms {
-            if let Some(offer) = self.offer(check, cancel)? {
+            if let Some(offer) = self.offer(check, cancel)?.filter(|offer| is_new(&offer.text)) {
                 return Ok(Some(offer.text));
             }
         }

@@ -6,7 +6,7 @@ use holds_domains::Var;
 use holds_program::interpreter::{Ending, Frame, Interpreter, Recorded, Value};
 use holds_program::{Cancel, Name, NodeId, Role as VariableRole};
 
-use super::{Invocation, shortened};
+use super::{Invocation, example::shortened};
 use crate::document::Placed;
 use crate::hints::label;
 use crate::hints::sites::Role;

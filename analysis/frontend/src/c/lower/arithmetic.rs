@@ -8,6 +8,7 @@ use holds_program::{Binary, CheckKind, Comparison, Cond, Expr, IntType, Unary};
 
 use super::Lowerer;
 use crate::c::ast::{self, Form};
+use crate::c::types::{INT, Type};
 
 /// An exact value, with the bounds that types and constants alone give it.
 #[derive(Clone)]
@@ -39,7 +40,7 @@ impl Int {
         if known { Cond::Const(true) } else { Cond::compare(Comparison::Ge, self.expr.clone(), bound.into()) }
     }
 
-    fn at_most(&self, bound: Num) -> Cond {
+    pub fn at_most(&self, bound: Num) -> Cond {
         let known = self.range.high_value().is_some_and(|high| *high <= bound);
         if known { Cond::Const(true) } else { Cond::compare(Comparison::Le, self.expr.clone(), bound.into()) }
     }
@@ -118,6 +119,44 @@ impl<'a> Lowerer<'a> {
         };
         let result = Int::new(expr, if range.is_empty() { ty.range() } else { range });
         if ty.signed { self.without_overflow(result, ty, whole) } else { result }
+    }
+
+    /// The checks of an operation whose type is not known. They can be proved only from the right operand.
+    pub(super) fn untyped_arithmetic(
+        &mut self,
+        whole: &ast::Expr,
+        operator: Binary,
+        operands: [&'a ast::Expr; 2],
+    ) {
+        let [left, right] = operands;
+        let floating = operands.iter().any(|operand| matches!(operand.ty, Type::Float(_)));
+        self.discard(left);
+        let kind = match operator {
+            Binary::Quotient | Binary::Remainder if !floating => CheckKind::Division,
+            Binary::ShiftLeft | Binary::ShiftRight => CheckKind::Shift,
+            _ => return self.discard(right),
+        };
+        let (shown, value) = (self.unit.positions.operand(right), self.integer(right));
+        let (claim, enough) = match operator {
+            Binary::Quotient | Binary::Remainder => (format!("{shown} != 0"), value.differs_from(Num::ZERO)),
+            _ => {
+                let shifted = self.unit.positions.operand(left);
+                let claim = format!("0 <= {shown} && {shown} < the width of {shifted}");
+                if operator == Binary::ShiftLeft {
+                    (format!("{claim} && {shifted} >= 0"), Cond::Const(false))
+                } else {
+                    (
+                        claim,
+                        Cond::and([
+                            value.at_least(Num::ZERO),
+                            value.at_most(Num::int((INT.bits - 1).into())),
+                        ]),
+                    )
+                }
+            }
+        };
+        let condition = if enough == Cond::Const(true) { enough } else { Cond::or([enough, self.doubt()]) };
+        self.check(kind, whole.at, claim, condition);
     }
 
     pub(super) fn without_overflow(&mut self, value: Int, ty: IntType, whole: &ast::Expr) -> Int {

@@ -1,12 +1,12 @@
 //! Calls of built-in functions, of library functions and of functions with no body.
 
 use holds_domains::{Interval, Num};
-use holds_program::{Action, CheckKind, Cond, Expr, IntType, Unary};
+use holds_program::{Action, Binary, CheckKind, Cond, Expr, IntType, Unary};
 
 use super::Lowerer;
 use super::arithmetic::Int;
 use super::expression::Value;
-use crate::c::ast::{self, Form};
+use crate::c::ast;
 use crate::c::library::Builtin;
 use crate::c::memory::{self, Reach};
 use crate::c::syntax::words::is_name;
@@ -38,18 +38,23 @@ impl<'a> Lowerer<'a> {
                     whole,
                 ));
             }
-            (Builtin::Scans, [format, targets @ ..], _) => {
-                self.discard(format);
-                targets.iter().for_each(|target| self.scan(target, at));
+            (Builtin::IsDigit, [operand], Some(ty)) => {
+                let (is_digit, other) =
+                    (self.is_digit(operand), self.unknown_integer(ty, at, "a true result of `isdigit`"));
+                let truth = Expr::binary(Binary::Max, other.expr, Expr::int(1));
+                return Value::Int(Int::of(Expr::select(is_digit, truth, Expr::int(0)), ty));
+            }
+            (Builtin::Scans, [format, pointers @ ..], _) => {
+                return self.scan(whole, format, pointers, wanted);
+            }
+            (Builtin::Frees, [pointer], _) if let Some(object) = self.walker().allocation(pointer) => {
+                self.release(object);
             }
             _ => self.library_effects(whole, builtin, arguments),
         }
         match (builtin, whole.ty.machine().filter(|_| wanted)) {
             (Builtin::Any | Builtin::External, Some(ty)) => Value::Int(self.choose(ty, None, at)),
             (Builtin::Between(low, high), Some(ty)) => Value::Int(self.choose(ty, Some([low, high]), at)),
-            (Builtin::Scans, Some(ty)) => {
-                Value::Int(self.choose(ty, Some([-1, arguments.len() as i32 - 1]), at))
-            }
             _ if wanted => {
                 self.unknown(&whole.ty, at, &format!("the result of {}", self.called(whole, builtin)))
             }
@@ -73,7 +78,7 @@ impl<'a> Lowerer<'a> {
         self.demand(check, test);
     }
 
-    fn choose(&mut self, ty: IntType, bounds: Option<[i32; 2]>, at: Extent) -> Int {
+    pub(super) fn choose(&mut self, ty: IntType, bounds: Option<[i32; 2]>, at: Extent) -> Int {
         let target = self.temporary(ty);
         let [low, high] = [0, 1].map(|end| bounds.map(|bounds| Num::from(bounds[end])));
         let range =
@@ -82,25 +87,13 @@ impl<'a> Lowerer<'a> {
         Int::new(target.into(), range)
     }
 
-    /// Input may be any value.
-    fn scan(&mut self, target: &'a ast::Expr, at: Extent) {
-        match &target.form {
-            Form::Address(place) if let Some(ty) = place.ty.machine() => {
-                let place = self.locate(place);
-                let input = self.choose(ty, None, at);
-                self.write(&place, vec![Some(input.expr)], at);
-            }
-            _ => {
-                let mut operands = Vec::new();
-                self.walker().pointed(target, &mut operands);
-                operands.into_iter().for_each(|operand| self.discard(operand));
-                self.overwrite(target, at, "input of this kind");
-            }
-        }
+    pub(super) fn is_digit(&mut self, character: &'a ast::Expr) -> Cond {
+        let character = self.integer(character);
+        Cond::and([character.at_least(Num::int(b'0'.into())), character.at_most(Num::int(b'9'.into()))])
     }
 
     /// Forgets what the pointer may point into.
-    fn overwrite(&mut self, pointer: &'a ast::Expr, at: Extent, cause: &str) {
+    pub(super) fn overwrite(&mut self, pointer: &'a ast::Expr, at: Extent, cause: &str) {
         match self.walker().pointed(pointer, &mut Vec::new()) {
             Some(root) => {
                 self.forget(root.map_or(Vec::new(), |root| self.frame.cells(root.object)), at, cause)

@@ -1,11 +1,12 @@
 //! Expressions as tests. A test stays one condition unless a later operand has checks or effects.
 
-use holds_program::{Action, CheckId, Cond, NodeId};
+use holds_program::{Action, CheckId, Comparison, Cond, NodeId};
 
 use super::Lowerer;
 use super::expression::cause;
 use crate::ExpressionSite;
 use crate::c::ast::{self, Form};
+use crate::c::library::Builtin;
 use crate::c::types::{BOOL, Type};
 
 pub(super) struct Test {
@@ -46,6 +47,15 @@ impl<'a> Lowerer<'a> {
                 self.map.expressions.push(ExpressionSite { span: self.span(expr.at), node: self.at, value });
                 condition.into()
             }
+            Form::Compare(comparison @ (Comparison::Eq | Comparison::Ne), left, right)
+                if self.is_followed_and_null(left, right) || self.is_followed_and_null(right, left) =>
+            {
+                Cond::Const(*comparison == Comparison::Ne).into()
+            }
+            Form::Builtin(Builtin::IsDigit, operands) if expr.ty.is_integer() => {
+                self.is_digit(&operands[0]).into()
+            }
+            _ if self.walker().target(expr).is_some() => Cond::Const(true).into(),
             Form::Compare(_, left, right) => {
                 self.rehearse_operands(expr);
                 [left, right].into_iter().for_each(|operand| self.discard(operand));
@@ -59,6 +69,10 @@ impl<'a> Lowerer<'a> {
                 self.undecided(expr, &expr.ty)
             }
         }
+    }
+
+    fn is_followed_and_null(&self, pointer: &ast::Expr, null: &ast::Expr) -> bool {
+        self.walker().target(pointer).is_some() && null.without_conversions().is_zero()
     }
 
     fn undecided(&mut self, expr: &ast::Expr, operand: &Type) -> Test {

@@ -1,6 +1,6 @@
 //! Entering and leaving a function, and the checks that annotations ask for.
 
-use holds_program::{Action, CheckKind, Cond};
+use holds_program::{Action, CheckKind, Comparison, Cond, Expr};
 
 use super::Lowerer;
 use super::frame::Slot;
@@ -36,15 +36,31 @@ impl<'a> Lowerer<'a> {
         if self.unit.memory.main == Some(self.routine) && self.unit.program.constructors {
             self.clobber(Reach::World, definition.name, "a function that runs before `main`");
         }
+        self.doubt_negative_argc();
         if self.look_around() {
             self.emit(Action::Skip);
         }
         definition.parameters.iter().for_each(|own| self.note_variable(*own, objects[*own].at));
     }
 
+    /// If the file calls `main` too, only those calls can give it a negative `argc`.
+    fn doubt_negative_argc(&mut self) {
+        let is_called_main = &*self.frame.function.name == "main" && self.unit.memory.main.is_none();
+        let argc = self.definition.parameters.first().and_then(|argc| self.frame.on_entry.get(&(*argc, 0)));
+        if is_called_main && let Some(&Slot::Var(argc)) = argc {
+            let given = self.doubt();
+            self.assume(Cond::or([Cond::compare(Comparison::Ge, argc.into(), Expr::int(0)), given]));
+        }
+    }
+
     fn note_contract(&mut self) {
         for (clause, gaps) in self.definition.contract.iter().zip(self.frame.gaps.clone()) {
-            self.map.clauses.push(self.clause_site(clause));
+            let mut site = self.clause_site(clause);
+            // A new `requires` must go before a behavior, as before an `ensures`, or it becomes a part of it.
+            if self.unit.positions.code.tokens[clause.at.first].is("behavior") {
+                site.kind = ClauseKind::Ensures;
+            }
+            self.map.clauses.push(site);
             self.note_gaps(
                 Gaps { pointers: gaps.pointers && clause.kind == ClauseKind::Ensures, ..gaps },
                 clause.condition.at,
@@ -101,6 +117,12 @@ impl<'a> Lowerer<'a> {
         let cause = "a function body that is not modelled";
         if matches!(self.definition.body, Body::Absent) {
             self.set_to_any(result);
+            // No counterexample may rest on a result that the unread part might rule out.
+            let mut clauses = self.definition.contract.iter().zip(&self.frame.gaps);
+            if clauses.any(|(clause, gaps)| clause.kind == ClauseKind::Ensures && gaps.other) {
+                let met = self.doubt();
+                self.assume(met);
+            }
         } else {
             let returns = self.doubt();
             self.assume(returns);

@@ -108,6 +108,14 @@ impl<'a> Lowerer<'a> {
         }
         match (&expr.form, expr.ty.machine()) {
             (Form::Const(value), Some(ty)) => Value::Int(Int::of(value.clone().into(), ty)),
+            (&Form::Field(ref base, Some(first)), ty) if wanted && !is_place(base) => {
+                let cells = self.settled(base).into_cells().into_iter().skip(first);
+                let cells: Vec<_> = cells.take(self.unit.program.types.cell_count(&expr.ty)).collect();
+                match (ty, &cells[..]) {
+                    (Some(ty), [Some(value)]) => Value::Int(Int::of(value.clone(), ty)),
+                    _ => Value::Cells(cells),
+                }
+            }
             (Form::Object(_) | Form::Index(..) | Form::Field(..), _) => {
                 let place = self.locate(expr);
                 if wanted { self.read(&place, &expr.ty, at) } else { Value::NOTHING }
@@ -122,6 +130,10 @@ impl<'a> Lowerer<'a> {
             }
             (Form::Arithmetic(operator, left, right), Some(ty)) if left.ty.is_integer() => {
                 Value::Int(self.arithmetic(expr, *operator, [left, right], ty))
+            }
+            (Form::Arithmetic(operator, left, right), None) if expr.ty == Type::Unknown => {
+                self.untyped_arithmetic(expr, *operator, [left, right]);
+                Value::NOTHING
             }
             (Form::Conditional(parts), _) => self.conditional(parts, &expr.ty),
             (Form::Comma(first, second), _) => {
@@ -248,6 +260,14 @@ impl<'a> Lowerer<'a> {
             (Some(ty), [Some(result)]) => Value::Int(Int::of((*result).into(), ty)),
             _ => Value::Cells(results.into_iter().map(|result| result.map(Expr::from)).collect()),
         }
+    }
+}
+
+/// False for a struct that is only a value, such as the result of a call.
+fn is_place(expr: &ast::Expr) -> bool {
+    match &expr.form {
+        Form::Field(base, _) => is_place(base),
+        form => matches!(form, Form::Object(_) | Form::Index(..) | Form::Unknown(_)),
     }
 }
 

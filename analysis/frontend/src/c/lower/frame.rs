@@ -73,9 +73,10 @@ impl Frame {
         let (Unit { program, memory, .. }, mut known) = (unit, Vec::new());
         let own = &program.objects[object];
         // Judged alone, a function must not be tried on a value that a static or a constant never has.
+        // Nor does another file set a global before `main`.
         let any_value = memory.internal[id]
             || memory.effects[id].promised.contains(&object)
-            || own.storage == Storage::Global && !own.constant;
+            || own.storage == Storage::Global && !own.constant && &*self.function.name != "main";
         if own.lasts() && (!any_value || memory.main == Some(id) || memory.is_fixed(program, object)) {
             return known;
         }

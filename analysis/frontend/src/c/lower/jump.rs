@@ -100,35 +100,36 @@ impl<'a> Lowerer<'a> {
         self.step(body);
         self.fall_into(after);
         self.jumps.breaks.pop();
-        let mut cases = self.jumps.cases.pop().unwrap_or_default();
+        let cases = self.jumps.cases.pop().unwrap_or_default();
         (self.at, self.source) = (head, self.span(selector.at));
-        if cases.iter().any(|(case, _)| matches!(case, Case::Unknown)) {
+        // If one value is not known, any label may be taken: they are numbered, and the number is unknown.
+        let numbered = cases.iter().any(|(case, _)| matches!(case, Case::Unknown));
+        if numbered {
             value = self.unknown_integer(INT, selector.at, "a `case` whose value is not known").expr;
-            let named = cases.iter_mut().filter(|(case, _)| !matches!(case, Case::Default));
-            (0_i64..)
-                .zip(named)
-                .for_each(|(number, (case, _))| *case = Case::Between(number.into(), number.into()));
         }
-        self.dispatch(&value, cases, after);
-        self.at = after;
-    }
-
-    fn dispatch(&mut self, value: &Expr, cases: Vec<(Case, Point)>, after: NodeId) {
-        let (head, declared) = (self.at, self.scope.clone());
-        let (mut default, mut arms) = (Point { node: after, scope: Vec::new() }, Vec::new());
         let compare = |comparison, bound| Cond::compare(comparison, value.clone(), Expr::Const(bound));
-        for (case, point) in cases {
+        let (mut default, mut arms) = (Point { node: after, scope: Vec::new() }, Vec::new());
+        for (number, (case, point)) in (0_i64..).zip(cases) {
             match case {
-                Case::Between(low, high) if low == high => arms.push((compare(Comparison::Eq, low), point)),
-                Case::Between(low, high) => {
+                Case::Default => default = point,
+                Case::Between(low, high) if !numbered && low == high => {
+                    arms.push((compare(Comparison::Eq, low), point))
+                }
+                Case::Between(low, high) if !numbered => {
                     arms.push((
                         Cond::and([compare(Comparison::Ge, low), compare(Comparison::Le, high)]),
                         point,
                     ));
                 }
-                Case::Default | Case::Unknown => default = point,
+                _ => arms.push((compare(Comparison::Eq, number.into()), point)),
             }
         }
+        self.dispatch(arms, default);
+        self.at = after;
+    }
+
+    fn dispatch(&mut self, mut arms: Vec<(Cond, Point)>, default: Point) {
+        let (head, declared) = (self.at, self.scope.clone());
         arms.push((Cond::and(arms.iter().map(|(condition, _)| condition.negated())), default));
         for (condition, point) in arms {
             self.at = head;

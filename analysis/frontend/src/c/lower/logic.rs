@@ -2,7 +2,7 @@
 //!
 //! They add no edge. A comparison is false, negated or not, where one of its terms is not defined.
 
-use holds_program::{ArrayId, Binary, Comparison, Cond, Expr, Slice, Unary};
+use holds_program::{ArrayId, Binary, Comparison, Cond, Expr, IntType, Slice, Unary};
 
 use super::Unit;
 use super::frame::{Cell, Frame, Slot};
@@ -98,7 +98,15 @@ impl Logic<'_> {
         Some(match &expr.form {
             Form::Const(value) => value.clone().into(),
             Form::Position => self.ranged.map(|_| Expr::Position(0))?,
-            Form::Convert(inner) => self.term(inner)?,
+            Form::Convert(inner) if expr.ty == Type::Bool => self.truth(inner)?.indicator(),
+            Form::Convert(inner) => {
+                let fits =
+                    |to: &IntType| inner.ty.machine().is_some_and(|from| from.range().is_subset(&to.range()));
+                match expr.ty.machine().filter(|to| !fits(to)) {
+                    Some(to) => Expr::unary(Unary::Wrap(to), self.term(inner)?),
+                    None => self.term(inner)?,
+                }
+            }
             Form::Object(_) | Form::Index(..) | Form::Field(..) => match self.place(expr)? {
                 (cell, None) => match self.slot(cell)? {
                     Slot::Const(value) => value.into(),

@@ -13,6 +13,7 @@ mod logic;
 mod object;
 mod order;
 mod place;
+mod scan;
 mod statement;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -192,6 +192,13 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// `free`: no index is valid any more.
+    pub(super) fn release(&mut self, object: ObjectId) {
+        if let Some(&Slot::Array(array)) = self.frame.slots.get(&(object, 0)) {
+            self.emit(Action::NewArray { array, length: Expr::int(0), fill: None });
+        }
+    }
+
     pub(super) fn forget(&mut self, cells: Vec<Cell>, at: Extent, cause: &str) {
         let mut affected = Vec::new();
         for cell in cells {

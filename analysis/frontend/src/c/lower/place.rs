@@ -174,7 +174,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// `cells` has one value for each cell of the target's type, or `None` for one that is not known.
-    pub(super) fn write(&mut self, place: &Place, cells: Vec<Option<Expr>>, at: Extent) {
+    pub(super) fn write(&mut self, place: &Place, mut cells: Vec<Option<Expr>>, at: Extent) {
         let ((object, first), mut index) = match place {
             Place::Cells(cell, index) => (*cell, index.clone()),
             Place::Untracked => return,
@@ -182,6 +182,7 @@ impl<'a> Lowerer<'a> {
         };
         if cells.len() > 1 {
             index = index.map(|index| self.keep(index, holds_program::Type::Int));
+            self.keep_overwritten((object, first), &mut cells);
         }
         for (offset, value) in cells.into_iter().enumerate() {
             let cell = (object, first + offset);
@@ -190,6 +191,26 @@ impl<'a> Lowerer<'a> {
                 None => self.forget(vec![cell], at, "a copy of this struct"),
             }
             self.unsettle(&[cell], at);
+        }
+    }
+
+    /// Fields are stored one by one, so a value that reads an earlier one, as in `p = t[p.next]`, is taken first.
+    fn keep_overwritten(&mut self, (object, first): Cell, values: &mut [Option<Expr>]) {
+        let shapes = self.unit.memory.cells(self.unit.program, object);
+        let mut stored = Vec::new();
+        for ((position, shape), value) in shapes.iter().enumerate().skip(first).zip(values) {
+            let mut stale = false;
+            if let Some(value) = value {
+                value.walk(&mut |part| match part {
+                    Expr::Var(var) => stale |= stored.contains(&Slot::Var(*var)),
+                    Expr::Element(array, _) => stale |= stored.contains(&Slot::Array(*array)),
+                    _ => {}
+                });
+            }
+            if stale {
+                *value = value.take().map(|value| self.keep(value, holds_program::Type::Machine(shape.ty)));
+            }
+            stored.extend(self.frame.slots.get(&(object, position)).cloned());
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::c::ast::{Expr, Form, ObjectId, Program, RoutineId};
+use crate::c::ast::{Expr, Form, ObjectId, Program, RoutineId, Storage};
 use crate::c::library::Builtin;
 use crate::c::types::{Length, Type};
 
@@ -47,6 +47,12 @@ impl<'a> Walker<'a> {
             Form::Object(pointer) => self.targets[pointer],
             _ => None,
         }
+    }
+
+    /// The array from `malloc` that a followed pointer of this function points to.
+    pub fn allocation(self, pointer: &Expr) -> Option<ObjectId> {
+        let target = self.target(pointer.without_conversions());
+        target.filter(|target| self.program.objects[*target].storage == Storage::Allocated)
     }
 
     /// The whole object, or the array from its start, that a pointer value is known to point to.
@@ -193,6 +199,9 @@ impl<'a> Walker<'a> {
         for (position, argument) in arguments.iter().enumerate() {
             match builtin {
                 Builtin::Reads => drop(self.pointed(argument, operands)),
+                Builtin::Frees if let Some(object) = self.allocation(argument) => {
+                    report(Event::Write(self.whole(object)))
+                }
                 Builtin::Scans if position > 0 => write(self.pointed(argument, operands), report),
                 Builtin::Fills if position > 0 => drop(self.pointed(argument, operands)),
                 Builtin::Fills if whole.ty == Type::Void || whole.ty.is_integer() => {
@@ -221,7 +230,7 @@ impl<'a> Walker<'a> {
 pub(in crate::c) fn reach(builtin: Builtin, arguments: &[Expr]) -> Reach {
     match builtin {
         Builtin::Writes if arguments.iter().any(|argument| !argument.ty.is_integer()) => Reach::Pointers,
-        Builtin::External | Builtin::Opaque(_) | Builtin::SetJump => Reach::World,
+        Builtin::External | Builtin::Unmodelled | Builtin::Opaque(_) | Builtin::SetJump => Reach::World,
         _ => Reach::Nothing,
     }
 }

@@ -3,20 +3,30 @@
 use std::path::Path;
 
 use holds_domains::Num;
-use holds_program::{Binary, IntType, Unary};
+use holds_program::{Binary, Comparison, IntType, Unary};
 
 use super::{Limited, Preprocessor, header_name, standard};
-use crate::Severity;
+use crate::c::limits;
 use crate::c::literal::{self, Number};
-use crate::c::term::{self, Form, Term};
+use crate::c::problem::problem;
+use crate::c::term::{self, Dialect, Form, Term};
 use crate::c::token::{Extent, Kind, Origin, Token, skip_group, text_at};
+use crate::{Problem, Severity};
 
 impl Preprocessor<'_> {
     pub(super) fn condition(&mut self, line: &[Token], at: Origin, path: Option<&Path>) -> Limited<bool> {
-        let tokens = self.answer_queries(line, path);
+        let tokens = self.answer_queries(line, at, path);
         let tokens = self.macros.expand(tokens)?;
-        let tokens = self.answer_queries(&tokens, path);
-        let term = term::parse(&tokens, Extent::new(0, tokens.len()), false);
+        let tokens = self.answer_queries(&tokens, at, path);
+        if tokens.len() > limits::TERM_TOKENS {
+            let message = format!("this condition has more than {} tokens", limits::TERM_TOKENS);
+            self.report(Severity::Error, "limit", at, message);
+            return Ok(false);
+        }
+        for name in tokens.iter().filter(|token| token.kind == Kind::Word) {
+            self.is_defined(&name.text, at);
+        }
+        let term = term::parse(&tokens, Extent::new(0, tokens.len()), Dialect::Directive);
         let value = term.and_then(|term| evaluate(&term, &tokens));
         if value.is_none() {
             self.report(Severity::Error, "syntax", at, "this condition is not an integer constant".into());
@@ -24,8 +34,24 @@ impl Preprocessor<'_> {
         Ok(value.is_some_and(|value| !value.number.is_zero()))
     }
 
+    /// Says so if the answer may be another with the system's compiler and headers.
+    pub(super) fn is_defined(&mut self, name: &str, at: Origin) -> bool {
+        if self.macros.is_defined(name) {
+            return true;
+        }
+        let source = match self.built_in.iter().find(|own| standard::may_define(own, name)) {
+            Some(header) => format!("the system's `{header}`"),
+            None if standard::compiler_may_define(name) => "the compiler".into(),
+            None => return false,
+        };
+        let message = format!("`{name}` is taken to be undefined, but {source} may define it");
+        let help = Some("if it does, give its value with `-D`".into());
+        self.output.problems.push(Problem { help, ..problem(Severity::Note, "header", at.span(), message) });
+        false
+    }
+
     /// Replaces `defined` and `__has_include` by their answers.
-    fn answer_queries(&mut self, line: &[Token], path: Option<&Path>) -> Vec<Token> {
+    fn answer_queries(&mut self, line: &[Token], at: Origin, path: Option<&Path>) -> Vec<Token> {
         let (mut tokens, mut next) = (Vec::new(), 0);
         while let Some(token) = line.get(next) {
             if !token.is("defined") && !token.is("__has_include") {
@@ -35,7 +61,7 @@ impl Preprocessor<'_> {
             }
             let operand = next + 1 + usize::from(text_at(line, next + 1) == "(");
             let answer = if token.is("defined") {
-                self.macros.is_defined(text_at(line, operand))
+                self.is_defined(text_at(line, operand), at)
             } else {
                 header_name(&line[operand..]).is_some_and(|(name, quoted)| {
                     standard::header(&name).is_some()
@@ -74,7 +100,8 @@ fn evaluate(term: &Term, tokens: &[Token]) -> Option<Value> {
             Number::Floating => return None,
         },
         Form::Atom if token.kind == Kind::Character => {
-            Value::new(&literal::character(&token.text)?.into(), true)
+            let (value, ty) = literal::character(&token.text)?;
+            Value::new(&value, ty.signed)
         }
         // A name that is no macro is 0, and so is a feature test of some other compiler or library.
         Form::Atom | Form::Call(_) => Value::truth(token.is("true")),
@@ -109,7 +136,7 @@ fn combine(operator: &str, left: Value, right: Value) -> Option<Value> {
     let shifts = matches!(arithmetic, Some(Binary::ShiftLeft | Binary::ShiftRight));
     let signed = left.signed && (right.signed || shifts);
     let [left, right] = [left, right].map(|value| Value::new(&value.number, signed).number);
-    match term::comparison(operator) {
+    match Comparison::from_symbol(operator) {
         Some(comparison) => Some(Value::truth(comparison.holds(left.cmp(&right)))),
         None => Some(Value::new(&arithmetic?.apply(&left, &right)?, signed)),
     }

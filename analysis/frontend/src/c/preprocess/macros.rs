@@ -45,7 +45,9 @@ impl<'a> Macros<'a> {
     }
 
     pub fn is_defined(&self, name: &str) -> bool {
-        self.defined.contains_key(name) || matches!(name, "__has_include" | "__LINE__" | "__COUNTER__")
+        self.defined.contains_key(name)
+            || matches!(name, "__has_include" | "__LINE__" | "__COUNTER__")
+            || library::is_build_text(name)
     }
 
     pub fn undefine(&mut self, name: &str) {

@@ -56,6 +56,7 @@ pub(super) fn preprocess(
         macros: Macros::new(cancel),
         files: FxHashMap::default(),
         once: FxHashSet::default(),
+        built_in: Vec::new(),
         pending: Vec::new(),
         output: Preprocessed::default(),
         depth: 0,
@@ -79,6 +80,8 @@ struct Preprocessor<'a> {
     files: FxHashMap<PathBuf, Option<Rc<[Token]>>>,
     /// Headers that are not read again.
     once: FxHashSet<PathBuf>,
+    /// The built-in headers that have been read.
+    built_in: Vec<String>,
     /// Text whose macros are yet to be replaced: a call may go on past a conditional.
     pending: Vec<Token>,
     output: Preprocessed,
@@ -97,11 +100,14 @@ impl Preprocessor<'_> {
     /// `site` is the `#include` that all of a header's tokens map to.
     fn file(&mut self, tokens: &[Token], path: Option<&Path>, site: Option<Origin>) -> Limited<()> {
         let mut open: Vec<Conditional> = Vec::new();
-        let placed = |token: &Token| {
-            let origin = site.map_or(token.origin, |site| Origin { line: token.origin.line, ..site });
-            Token { origin, ..token.clone() }
-        };
+        // What `#line` adds to the numbers of lines.
+        let mut shift = 0_u32;
         for line in tokens.chunk_by(|_, next| !next.starts_line) {
+            let placed = |token: &Token| {
+                let origin =
+                    Origin { line: token.origin.line.wrapping_add(shift), ..site.unwrap_or(token.origin) };
+                Token { origin, ..token.clone() }
+            };
             let active = open.last().is_none_or(|conditional| conditional.active);
             if line[0].is("#") {
                 let code = line.iter().take_while(|token| token.kind != Kind::AnnotationStart);
@@ -109,6 +115,7 @@ impl Preprocessor<'_> {
                 let at = line[0].origin.through(line[line.len() - 1].origin);
                 if !self.conditional(&line, at, path, &mut open)? && active {
                     self.directive(&line, at, path)?;
+                    shift = shift.wrapping_add(self.renumbering(&line)?.unwrap_or(0));
                 }
             } else if active {
                 self.pending.extend(line.iter().map(placed));
@@ -118,6 +125,18 @@ impl Preprocessor<'_> {
             self.report(Severity::Error, "syntax", conditional.at, "this `#if` has no `#endif`".into());
         }
         Ok(())
+    }
+
+    /// For `#line`: how far it moves the number of the next line.
+    fn renumbering(&mut self, line: &[Token]) -> Limited<Option<u32>> {
+        let number = match text_at(line, 1) {
+            "line" => {
+                self.flush()?;
+                text_at(&self.macros.expand(line[2..].to_vec())?, 0).parse::<u32>()
+            }
+            marker => marker.parse(),
+        };
+        Ok(number.ok().map(|number| number.wrapping_sub(line[line.len() - 1].origin.line).wrapping_sub(1)))
     }
 
     fn flush(&mut self) -> Limited<()> {
@@ -154,8 +173,8 @@ impl Preprocessor<'_> {
         innermost.active = !innermost.settled
             && match name {
                 "if" | "elif" => self.condition(&line[2..], at, path)?,
-                "ifdef" | "elifdef" => self.macros.is_defined(text_at(line, 2)),
-                "ifndef" | "elifndef" => !self.macros.is_defined(text_at(line, 2)),
+                "ifdef" | "elifdef" => self.is_defined(text_at(line, 2), at),
+                "ifndef" | "elifndef" => !self.is_defined(text_at(line, 2), at),
                 _ => true,
             };
         innermost.settled |= innermost.active;
@@ -238,7 +257,8 @@ impl Preprocessor<'_> {
             return Ok(());
         };
         self.output.gaps.abridged_header |= header.abridged;
-        if self.once.insert(format!("<{name}>").into()) {
+        if !self.built_in.iter().any(|own| own == name) {
+            self.built_in.push(name.into());
             self.file(&tokenize(header.text), None, Some(Origin { included: true, ..at }))?;
         }
         Ok(())

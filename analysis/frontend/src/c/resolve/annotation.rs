@@ -8,8 +8,11 @@ use super::scope::Symbol;
 use crate::ClauseKind;
 use crate::c::ast::{Clause, Expr, Form, ObjectId, RoutineId, Statement, Step};
 use crate::c::library::Builtin;
+use crate::c::limits;
 use crate::c::problem::Refusal;
-use crate::c::term::{self, Form as Shape, Term};
+use crate::c::syntax::stray;
+use crate::c::syntax::words::{Keyword, keyword};
+use crate::c::term::{self, Dialect, Form as Shape, Term};
 use crate::c::token::{Extent, Kind, text_at};
 use crate::c::types::Type;
 
@@ -30,12 +33,29 @@ impl<'a> Resolver<'a> {
                 match written.word {
                     "requires" => contract.push(self.clause(ClauseKind::Requires, &written)),
                     "ensures" => contract.push(self.clause(ClauseKind::Ensures, &written)),
+                    "behavior" => contract.extend(self.behavior(routine, &written)),
                     _ => self.pass_over(&written),
                 }
             }
             self.scopes.close();
         }
         contract
+    }
+
+    /// A behavior is not read. What it may demand of callers, or promise without a body, is an unknown clause.
+    fn behavior(&mut self, routine: RoutineId, written: &Written) -> Vec<Clause> {
+        let has = |word| self.code.tokens[written.at.range()].iter().any(|token| token.is(word));
+        let trusted = self.drafts[routine].source.is_some_and(|source| source.body.is_none());
+        let kinds =
+            [(ClauseKind::Requires, has("requires")), (ClauseKind::Ensures, trusted && has("ensures"))];
+        let clause = |(kind, wanted): (_, bool)| {
+            wanted.then(|| Clause { kind, at: written.at, condition: unknown(written.at) })
+        };
+        let clauses: Vec<_> = kinds.into_iter().filter_map(clause).collect();
+        if clauses.is_empty() {
+            self.pass_over(written);
+        }
+        clauses
     }
 
     /// Those that stand before the token. An annotation with loop clauses is left for `invariants`.
@@ -116,12 +136,48 @@ impl<'a> Resolver<'a> {
     }
 
     fn condition(&mut self, written: &Written) -> Expr {
-        match term::parse(&self.code.tokens, written.condition, true) {
+        self.note_unreadable(written.condition);
+        let is_type = |word: &str| {
+            matches!(keyword(word), Some(Keyword::Type | Keyword::Modifier | Keyword::Tag))
+                || self.logic_type(word).is_some()
+        };
+        match term::parse(&self.code.tokens, written.condition, Dialect::Logic(&is_type)) {
             Some(term) => Expr { at: written.condition, ..self.term(&term) },
             None => {
                 unknown(if written.condition.range().is_empty() { written.at } else { written.condition })
             }
         }
+    }
+
+    fn note_unreadable(&mut self, condition: Extent) {
+        let tokens = &self.code.tokens;
+        if condition.range().len() > limits::TERM_TOKENS {
+            let message = format!("this condition has more than {} tokens", limits::TERM_TOKENS);
+            self.refusals.push(Refusal::note("limit", Extent::token(condition.first), message));
+        } else if let Some(index) = condition.range().find(|index| tokens[*index].kind == Kind::Stray) {
+            self.refusals.push(Refusal::note(
+                "syntax",
+                Extent::token(index),
+                stray(&tokens[index], "an annotation"),
+            ));
+        }
+    }
+
+    fn logic_type(&self, name: &str) -> Option<Type> {
+        let unbounded = name == "integer" && self.scopes.find(name).is_none();
+        if unbounded { Some(Type::Mathematical) } else { self.scopes.named_type(name, &self.program.types) }
+    }
+
+    /// `None` unless it is from one integer type to another.
+    fn cast(&mut self, ty: Extent, operand: &Term, at: Extent) -> Option<Expr> {
+        let words = &self.code.tokens[ty.range()];
+        let ty = match words {
+            _ if words.iter().all(|word| keyword(&word.text) == Some(Keyword::Type)) => self.basic_type(ty),
+            [name] => self.logic_type(&name.text)?,
+            _ => return None,
+        };
+        let operand = self.term(operand);
+        (ty.is_integer() && operand.ty.is_integer()).then(|| Expr::new(Form::Convert(operand.into()), ty, at))
     }
 
     fn term(&mut self, term: &Term) -> Expr {
@@ -136,6 +192,7 @@ impl<'a> Resolver<'a> {
             (Shape::Atom, _) if first.starts_with('\\') => unknown(at),
             (Shape::Atom, _) => self.atom(at.first).unwrap_or_else(|_| unknown(at)),
             (Shape::Group(inner), _) => self.term(inner),
+            (Shape::Cast(ty, operand), _) => self.cast(*ty, operand, at).unwrap_or_else(|| unknown(at)),
             (Shape::Prefix(_), "&") => unknown(at),
             (Shape::Prefix(operand), _) => {
                 let operand = mathematical(self.term(operand));
@@ -162,11 +219,13 @@ impl<'a> Resolver<'a> {
         let truth = |form| Expr::new(form, Type::INT, at);
         let not = |operand: Expr| Box::new(truth(Form::Not(operand.into())));
         let (first, second) = (self.term(left), self.term(right));
-        if let Some(comparison) = term::comparison(&operator) {
+        if let Some(comparison) = Comparison::from_symbol(&operator) {
             return match &left.form {
-                Shape::Infix(_, earlier, middle) if term::comparison(&self.text(*earlier)).is_some() => {
+                Shape::Infix(_, earlier, middle)
+                    if Comparison::from_symbol(&self.text(*earlier)).is_some() =>
+                {
                     // The middle is used twice, so a chain within it would double the work at each level.
-                    if middle.at.range().any(|index| term::comparison(&self.text(index)).is_some()) {
+                    if middle.at.range().any(|index| Comparison::from_symbol(&self.text(index)).is_some()) {
                         return unknown(at);
                     }
                     let link = Form::Compare(comparison, self.term(middle).into(), second.into());

@@ -28,11 +28,15 @@ impl Resolver<'_> {
         if let Some(routine) = routine.filter(|routine| self.drafts[*routine].source.is_some()) {
             return self.direct_call(routine, list, node.at);
         }
+        if token.is("__builtin_choose_expr") {
+            return self.chosen(node, list);
+        }
         let (builtin, ty) = self.behaviour(&token.text, routine);
-        self.body.sets_jump |= builtin == Builtin::SetJump;
         let arguments = match (&*token.text, builtin) {
             (library::ASSEMBLY_GOTO, _) => return Err(Refusal::unsupported(node.at, "`asm goto`")),
-            (name, Builtin::Assert | Builtin::Assume | Builtin::Abs) if list.is_empty() => {
+            (name, Builtin::Assert | Builtin::Assume | Builtin::Abs | Builtin::IsDigit)
+                if list.is_empty() =>
+            {
                 return Err(Refusal::error("type", node.at, format!("`{name}` needs an argument")));
             }
             (_, Builtin::Assert | Builtin::Assume) => vec![self.test(&list[0])?],
@@ -40,7 +44,7 @@ impl Resolver<'_> {
                 let size = Type::Int(self.program.types.word(false));
                 list.iter().map(|factor| Ok(convert(self.value(factor)?, &size))).collect::<Attempt<_>>()?
             }
-            (_, Builtin::Abs) => vec![convert(self.value(&list[0])?, &ty)],
+            (_, Builtin::Abs | Builtin::IsDigit) => vec![convert(self.value(&list[0])?, &ty)],
             (name, _) => {
                 let may_be_macro =
                     self.gaps.missing_header && routine.is_none() && !name.contains(char::is_lowercase);
@@ -49,6 +53,13 @@ impl Resolver<'_> {
             }
         };
         Ok(Expr::new(Form::Builtin(builtin, arguments), ty, node.at))
+    }
+
+    /// The operand that is not chosen is not evaluated.
+    fn chosen(&mut self, call: &Node, operands: &[Node]) -> Attempt<Expr> {
+        let [test, then, otherwise] = operands else { return Err(call.unsupported()) };
+        let test = self.value(test)?.constant().ok_or_else(|| call.unsupported())?;
+        self.expression(if test.is_zero() { otherwise } else { then })
     }
 
     /// An argument `by_name` may be written, so its address is passed.
@@ -60,6 +71,9 @@ impl Resolver<'_> {
 
     /// What a function with no body does, and the type of its result.
     fn behaviour(&self, name: &str, routine: Option<RoutineId>) -> (Builtin, Type) {
+        let elsewhere = self.gaps.missing_header || self.gaps.abridged_header;
+        let has_meaning =
+            routine.map_or(elsewhere && library::is_standard(name), |routine| self.drafts[routine].is_alias);
         let routine = routine.map(|routine| &self.program.routines[routine]);
         let declared = routine.map(|routine| routine.returns.clone());
         let types = &self.program.types;
@@ -69,12 +83,18 @@ impl Resolver<'_> {
             }
             (Some(builtin @ Builtin::Between(..)), _) => (builtin, Type::INT),
             (Some(builtin), _) => (builtin, Type::Void),
-            (_, Some((builtin @ (Builtin::Between(..) | Builtin::Abs), ty))) => (builtin, ty),
+            (_, Some((builtin @ (Builtin::Between(..) | Builtin::Abs | Builtin::IsDigit), ty))) => {
+                (builtin, ty)
+            }
+            // Whatever the file declares, the pointer that it hands back must be seen to escape.
+            (_, Some((Builtin::Fills, ty @ Type::Pointer(_)))) => {
+                (Builtin::Fills, declared.filter(|own| !own.is_integer()).unwrap_or(ty))
+            }
             (_, Some((builtin, ty))) => (builtin, declared.unwrap_or(ty)),
             _ if routine.is_some_and(|routine| routine.never_returns) => (Builtin::Stop, Type::Void),
             _ => {
-                let elsewhere = self.gaps.missing_header || self.gaps.abridged_header;
-                (Builtin::External, declared.unwrap_or(if elsewhere { Type::Unknown } else { Type::INT }))
+                let builtin = if has_meaning { Builtin::Unmodelled } else { Builtin::External };
+                (builtin, declared.unwrap_or(if elsewhere { Type::Unknown } else { Type::INT }))
             }
         }
     }

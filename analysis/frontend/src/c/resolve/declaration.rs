@@ -11,6 +11,9 @@ use crate::c::syntax::{Node, Piece};
 use crate::c::token::Extent;
 use crate::c::types::{Length, Type};
 
+/// The attributes that make a name stand for another.
+const ALIASES: [&str; 4] = ["alias", "weakref", "ifunc", "asm"];
+
 impl Resolver<'_> {
     /// A piece of the file's scope.
     pub(super) fn external(&mut self, node: &Node, piece: Piece) -> Attempt<()> {
@@ -76,7 +79,8 @@ impl Resolver<'_> {
         let routine = &mut self.program.routines[id];
         routine.is_static |= specifiers.has("static");
         routine.never_returns |= specifiers.has("Noreturn") || marked(&["noreturn"]);
-        routine.address_taken |= marked(&["constructor", "destructor"]);
+        routine.address_taken |= marked(&["constructor", "destructor", "asm"]);
+        self.drafts[id].is_alias |= marked(&ALIASES);
         if let Type::Function(returns) = &declared.ty
             && self.drafts[id]
                 .source
@@ -126,6 +130,9 @@ impl Resolver<'_> {
                 self.prototype(node, name, declared, &specifiers, child.at.end);
             } else if self.scopes.at_file_scope() || specifiers.has("static") || specifiers.has("extern") {
                 let object = self.lasting(name, declared.ty, &specifiers, value)?;
+                if self.code.has_attribute(node.at.first..=declarator.at.end, &ALIASES) {
+                    self.program.objects[object].stop_modelling();
+                }
                 steps.push(Statement { step: Step::Declare(object, None), at: child.at });
             } else {
                 let made = self.local(name, declared.ty, &specifiers, value)?;
@@ -138,8 +145,8 @@ impl Resolver<'_> {
     fn object(&self, name: usize, ty: Type, storage: Storage, specifiers: &Specifiers) -> Object {
         // Without cells, it does not matter that `const` may belong to what a pointer points to.
         let constant = specifiers.has("const") && self.program.types.cell_count(&ty) > 0;
-        let aliased = self.code.has_attribute(name..=name + 1, &["alias", "weak", "section"]);
-        let ty = if aliased { Type::Volatile(ty.into()) } else { ty };
+        let placed_by_linker = self.code.has_attribute(name..=name + 1, &["weak", "section"]);
+        let ty = if placed_by_linker { Type::Volatile(ty.into()) } else { ty };
         Object { constant, ..Object::new(self.text(name), ty, storage, Extent::token(name)) }
     }
 

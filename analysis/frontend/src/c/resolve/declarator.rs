@@ -44,7 +44,14 @@ impl Resolver<'_> {
                         declared.ty = Type::Volatile(declared.ty.into());
                     }
                 }
-                "array_declarator" => declared.ty = Type::Array(declared.ty.into(), self.length(node)?),
+                "array_declarator" => {
+                    let length = self.length(node)?;
+                    declared.ty = Type::Array(declared.ty.into(), length);
+                    // It has a length, so an initialiser must not give it one.
+                    if length == Length::Unknown && node.field("size").is_some() {
+                        declared.ty = Type::Volatile(declared.ty.into());
+                    }
+                }
                 "function_declarator" => {
                     declared.parameters = self.parameters(node.part("parameters")?)?;
                     declared.ty = Type::Function(declared.ty.unqualified().clone().into());
@@ -76,6 +83,7 @@ impl Resolver<'_> {
             ));
         }
         let Some(sizes) = self.body.sizes.as_mut().filter(|_| size.ty.is_integer()) else {
+            self.refuse_effects(size.at)?;
             return Ok(Length::Unknown);
         };
         let at = size.at;
@@ -83,6 +91,19 @@ impl Resolver<'_> {
             self.program.add_object(Object::new("length".into(), size.ty.promoted(), Storage::Hidden, at));
         sizes.push(Statement { step: Step::Size(hidden, size), at });
         Ok(Length::Variable(hidden))
+    }
+
+    /// For an expression that C evaluates to find a length, and that is not lowered.
+    pub(super) fn refuse_effects(&self, expression: Extent) -> Attempt<()> {
+        let has_effect = |index: usize| match self.code.text(index) {
+            "==" | "!=" | "<=" | ">=" => false,
+            "++" | "--" => true,
+            text => text.ends_with('=') || matches!(self.scopes.find(text), Some(Symbol::Routine(_))),
+        };
+        if !self.scopes.at_file_scope() && expression.range().any(has_effect) {
+            return Err(Refusal::unsupported(expression, "a side effect in the length of this array"));
+        }
+        Ok(())
     }
 
     fn parameters(&mut self, list: &Node) -> Attempt<Vec<ObjectId>> {
@@ -132,8 +153,8 @@ impl Resolver<'_> {
 }
 
 fn as_parameter(ty: Type) -> Type {
-    match ty {
-        Type::Array(element, _) => Type::Pointer(element),
+    match ty.unqualified() {
+        Type::Array(element, _) => Type::Pointer(element.clone()),
         Type::Function(_) => ty.pointer(),
         _ => ty,
     }

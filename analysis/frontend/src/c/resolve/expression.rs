@@ -1,7 +1,7 @@
 //! Expressions, from their syntax.
 
 use holds_domains::Num;
-use holds_program::Binary;
+use holds_program::{Binary, Comparison};
 
 use super::Resolver;
 use super::operators::{arithmetic, compare, conditional, convert, decay, dereference, index};
@@ -11,7 +11,7 @@ use crate::c::literal::{self, Number};
 use crate::c::problem::{Attempt, Refusal};
 use crate::c::syntax::Node;
 use crate::c::token::{Extent, Kind};
-use crate::c::types::{INT, Length, Type};
+use crate::c::types::{CHAR, INT, Length, Type};
 use crate::c::{library, term};
 
 impl Resolver<'_> {
@@ -22,7 +22,15 @@ impl Resolver<'_> {
     /// An expression that is used as a truth value.
     pub(super) fn test(&mut self, node: &Node) -> Attempt<Expr> {
         let value = self.value(node)?;
-        Ok(if value.ty == Type::Unknown { convert(value, &Type::Bool) } else { value })
+        Ok(match (&value.form, &value.ty) {
+            (_, Type::Unknown) => convert(value, &Type::Bool),
+            // As a comparison, it does not let the pointer escape.
+            (Form::Object(_), Type::Pointer(_)) => {
+                let (null, at) = (Expr::implied(0, value.ty.clone()), value.at);
+                compare(Comparison::Ne, value, null, at)
+            }
+            _ => value,
+        })
     }
 
     /// An array stays an array.
@@ -74,16 +82,16 @@ impl Resolver<'_> {
                         (Form::Const(i128::from(value).into()), Type::Int(ty))
                     }
                     Some(Number::Floating) => (Form::Unknown("a floating-point value"), Type::Float(None)),
-                    None if token.text.bytes().all(|digit| digit.is_ascii_digit())
-                        && token.text.len() > 18 =>
-                    {
+                    None if literal::is_too_large(&token.text) => {
+                        let message = "this number is too large for any type, so its value is unknown";
+                        self.refusals.push(Refusal::note("type", at, message));
                         (Form::Unknown("a number too large for any type"), Type::Unknown)
                     }
                     None => return Err(Refusal::error("syntax", at, "this is not a valid number")),
                 }
             }
             Kind::Character => match literal::character(&token.text) {
-                Some(value) => (Form::Const(value.into()), Type::INT),
+                Some((value, ty)) => (Form::Const(value), Type::Int(ty)),
                 None => (Form::Unknown("a constant of several characters"), Type::Unknown),
             },
             _ if matches!(self.scopes.find(&token.text), Some(Symbol::Type(_))) => {
@@ -118,7 +126,10 @@ impl Resolver<'_> {
             (Some(Symbol::Position), _) => (Form::Position, Type::Mathematical),
             (_, "true" | "false") => (Form::Const((&*name == "true").into()), Type::INT),
             (_, "NULL" | "nullptr") => (Form::Const(Num::ZERO), Type::Void.pointer()),
-            _ if library::is_predeclared(&name) => (Form::Text, Type::Unknown.pointer()),
+            (_, "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__") => {
+                let length = Length::Fixed(self.body.name.len() as u64 + 1);
+                (Form::Text, Type::Array(Type::Int(CHAR).into(), length))
+            }
             _ => {
                 self.undeclared(at);
                 (Form::Unknown("a name that is not declared"), Type::Unknown)
@@ -144,7 +155,7 @@ impl Resolver<'_> {
         }
         let (left, right) = (self.value(left)?, self.value(right)?);
         let pointers = matches!((&left.ty, &right.ty), (Type::Pointer(_), Type::Pointer(_)));
-        match (term::comparison(&operator), term::arithmetic(&operator)) {
+        match (Comparison::from_symbol(&operator), term::arithmetic(&operator)) {
             (Some(comparison), _) => Ok(compare(comparison, left, right, at)),
             (_, Some(operator)) if pointers => Ok(Expr {
                 ty: Type::Int(self.program.types.word(true)),
@@ -238,6 +249,9 @@ impl Resolver<'_> {
         let outer = std::mem::replace(&mut self.body.unevaluated, true);
         let operand = self.expression(node.part("value")?)?;
         self.body.unevaluated = outer;
+        if matches!(operand.ty, Type::Array(..)) && has_variable_length(&operand.ty) {
+            self.refuse_effects(operand.at)?;
+        }
         Ok(match operand.form {
             Form::Object(object) => self.program.objects[object].ty.clone(),
             _ => operand.ty,
@@ -263,4 +277,9 @@ impl Resolver<'_> {
         };
         Expr::new(form, size, at)
     }
+}
+
+fn has_variable_length(ty: &Type) -> bool {
+    matches!(ty.unqualified(), Type::Array(element, length)
+        if !matches!(length, Length::Fixed(_)) || has_variable_length(element))
 }

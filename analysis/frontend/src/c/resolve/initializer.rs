@@ -1,15 +1,16 @@
 //! Initialisers, with their designators and omitted braces, as lists of values for cells.
 
+use std::collections::BTreeSet;
+
 use holds_domains::Num;
-use holds_program::IntType;
 
 use super::Resolver;
 use super::operators::{convert, decay};
 use crate::c::ast::{Expr, Form, Initial};
 use crate::c::literal;
 use crate::c::problem::{Attempt, Refusal};
-use crate::c::syntax::Node;
-use crate::c::token::{Extent, Kind};
+use crate::c::syntax::{Node, Table};
+use crate::c::token::Extent;
 use crate::c::types::{Length, Type};
 
 /// A part of the object that is being initialised.
@@ -27,17 +28,37 @@ struct Values {
     list: Vec<(Vec<u64>, Initial)>,
     /// The greatest path so far.
     furthest: Vec<u64>,
+    /// The paths of the structs that are given a whole value.
+    copies: BTreeSet<Vec<u64>>,
+    /// It is not certain which parts get which values.
+    uncertain: bool,
 }
 
 impl Values {
     fn add(&mut self, part: Part, value: Expr) {
         self.furthest = std::mem::take(&mut self.furthest).max(part.path.clone());
+        self.note_override(&part);
+        if matches!(part.ty, Type::Record(_)) {
+            self.copies.insert(part.path.clone());
+        }
         let value = convert(value, &part.ty);
         self.list.push((part.path, Initial { cell: part.cell, index: part.index, value }));
     }
 
+    /// A value that is evaluated, but of which it is not known where it goes.
+    fn add_stray(&mut self, value: Expr) {
+        self.uncertain = true;
+        self.list.push((Vec::new(), Initial { cell: None, index: None, value: decay(value) }));
+    }
+
+    /// Compilers disagree on what is left of a copied struct when one of its fields is given again.
+    fn note_override(&mut self, part: &Part) {
+        self.uncertain |= (0..part.path.len()).any(|length| self.copies.contains(&part.path[..length]));
+    }
+
     /// A part that is given a second list or string starts afresh.
     fn clear(&mut self, part: &Part) {
+        self.note_override(part);
         if part.path <= self.furthest {
             self.list.retain(|(path, _)| !path.starts_with(&part.path));
         }
@@ -48,6 +69,9 @@ impl Resolver<'_> {
     /// Also returns the type, which may have got its length.
     pub(super) fn initializer(&mut self, ty: Type, node: &Node) -> Attempt<(Type, Vec<Initial>)> {
         let cell = (self.program.types.cell_count(&ty) > 0).then_some(0);
+        if let Some(table) = self.code.table(node.at.first).filter(|_| node.children.is_empty()) {
+            return Ok(self.unread_table(ty, table, cell, node.at));
+        }
         let whole = Part { ty: ty.unqualified().clone(), cell, index: None, path: Vec::new() };
         let mut values = Values::default();
         let length = if node.kind == "initializer_list" {
@@ -56,11 +80,34 @@ impl Resolver<'_> {
             let value = self.expression(node)?;
             self.single(whole, value, &mut values)?
         };
+        if values.uncertain {
+            values.list.iter_mut().for_each(|(_, initial)| initial.cell = None);
+        }
         let ty = match ty {
+            ty if values.uncertain => Type::Volatile(ty.into()),
             Type::Array(element, Length::Unknown) => Type::Array(element, Length::Fixed(length)),
             ty => ty,
         };
         Ok((ty, values.list.into_iter().map(|(_, initial)| initial).collect()))
+    }
+
+    /// It has too many values to be modelled, so only its length and the names in it matter.
+    fn unread_table(
+        &mut self,
+        ty: Type,
+        table: Table,
+        cell: Option<usize>,
+        at: Extent,
+    ) -> (Type, Vec<Initial>) {
+        self.expose(at);
+        let ty = match ty {
+            Type::Array(element, Length::Unknown) if table.braced || is_scalar(&element) => {
+                Type::Array(element, Length::Fixed(table.items))
+            }
+            ty => ty,
+        };
+        let value = Expr::new(Form::Unknown("an initialiser with this many values"), Type::Unknown, at);
+        (ty, vec![Initial { cell, index: None, value }])
     }
 
     /// The part at a position within an aggregate, if there is one.
@@ -100,9 +147,13 @@ impl Resolver<'_> {
         if !matches!(whole.ty, Type::Array(..) | Type::Record(_)) {
             return self.loose_list(whole, node, values).map(|()| 0);
         }
+        // Its length is a constant that is not known, as a variable-length array takes no values.
+        if matches!(whole.ty, Type::Array(_, Length::Variable(_))) {
+            return self.stray_items(&node.children, values).map(|()| 0);
+        }
         // The aggregates that are being filled, outermost first, each with its next position.
         let (mut open, mut length) = (vec![(whole.clone(), 0)], 0);
-        for item in &node.children {
+        for (number, item) in node.children.iter().enumerate() {
             let given = match item.kind {
                 "initializer_pair" => self.designate(item, &mut open)?,
                 _ => item,
@@ -114,6 +165,12 @@ impl Resolver<'_> {
                 return self.single(whole, text, values);
             }
             let Some(part) = self.next_part(&mut open, value.as_ref()) else { continue };
+            let rest = &node.children[number + 1..];
+            let is_followed = rest.first().is_some_and(|next| next.kind != "initializer_pair");
+            if let Some(value) = value.take_if(|value| self.is_ambiguous(&open, &part, value, is_followed)) {
+                values.add_stray(value);
+                return self.stray_items(rest, values).map(|()| 0);
+            }
             length = length.max(open[0].1.saturating_add(1));
             match value {
                 Some(value) => self.single(part, value, values)?,
@@ -124,6 +181,32 @@ impl Resolver<'_> {
             }
         }
         Ok(length)
+    }
+
+    /// Whether it is unknown how much a value without braces fills, and so where the value after it goes.
+    fn is_ambiguous(&self, open: &[(Part, u64)], part: &Part, value: &Expr, is_followed: bool) -> bool {
+        let is_endless = |(outer, _): &(Part, u64)| matches!(outer.ty, Type::Array(_, Length::Unknown));
+        let is_whole = part.ty == value.ty && part.ty != Type::Unknown
+            || is_text_for(value, &part.ty)
+            || self.code.text(value.at.first).ends_with("_INITIALIZER");
+        let is_bit_field = matches!(open.last(), Some((Part { ty: Type::Record(record), .. }, position))
+            if self.program.types.records[*record].fields[*position as usize].is_bit_field);
+        let is_unread_array = matches!(part.ty, Type::Array(..)) && !is_text_for(value, &part.ty);
+        is_unread_array
+            || is_followed
+                && (!is_whole && !is_bit_field && !is_scalar(&part.ty) || open.iter().skip(1).any(is_endless))
+    }
+
+    fn stray_items(&mut self, items: &[Node], values: &mut Values) -> Attempt<()> {
+        for item in items {
+            let item = item.field("value").filter(|_| item.kind == "initializer_pair").unwrap_or(item);
+            if item.kind == "initializer_list" {
+                self.stray_items(&item.children, values)?;
+            } else {
+                values.add_stray(self.expression(item)?);
+            }
+        }
+        Ok(())
     }
 
     /// Braces around a scalar, or around the values of a type that is not known.
@@ -184,10 +267,15 @@ impl Resolver<'_> {
     fn single(&mut self, part: Part, value: Expr, values: &mut Values) -> Attempt<u64> {
         if is_text_for(&value, &part.ty) {
             values.clear(&part);
-            let units = self.string_units(value.at);
+            let units = literal::string(&self.code.tokens[value.at.range()]).1;
+            let Some(units) = units.filter(|_| !matches!(part.ty, Type::Array(_, Length::Variable(_))))
+            else {
+                values.add_stray(value);
+                return Ok(0);
+            };
             for (position, unit) in units.iter().enumerate() {
                 if let Some(element) = self.within(&part, position as u64) {
-                    values.add(element, Expr::implied(Num::int((*unit).into()), Type::INT));
+                    values.add(element, Expr::implied(Num::int((*unit as i32).into()), Type::INT));
                 }
             }
             return Ok(units.len() as u64 + 1);
@@ -199,22 +287,16 @@ impl Resolver<'_> {
         Ok(0)
     }
 
-    fn string_units(&self, at: Extent) -> Vec<u32> {
-        self.code.tokens[at.range()].iter().flat_map(|token| literal::units(&token.text)).collect()
-    }
-
     /// String literals in a row.
     pub(super) fn string(&self, at: Extent) -> Expr {
-        let plain =
-            self.code.tokens[at.range()].iter().all(|t| t.kind == Kind::String && t.text.starts_with('"'));
-        let ty = if plain {
-            let length = Length::Fixed(self.string_units(at).len() as u64 + 1);
-            Type::Array(Type::Int(IntType { bits: 8, signed: true }).into(), length)
-        } else {
-            Type::Unknown.pointer()
-        };
-        Expr::new(Form::Text, ty, at)
+        let (unit, units) = literal::string(&self.code.tokens[at.range()]);
+        let length = units.map_or(Length::Unknown, |units| Length::Fixed(units.len() as u64 + 1));
+        Expr::new(Form::Text, Type::Array(Type::Int(unit).into(), length), at)
     }
+}
+
+fn is_scalar(ty: &Type) -> bool {
+    matches!(ty.unqualified(), Type::Bool | Type::Int(_) | Type::Float(_) | Type::Pointer(_))
 }
 
 fn is_text_for(value: &Expr, ty: &Type) -> bool {

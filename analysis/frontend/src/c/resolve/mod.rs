@@ -22,7 +22,7 @@ use super::ast::{Body, Definition, Object, ObjectId, Program, RoutineId, Stateme
 use super::preprocess::Gaps;
 use super::problem::{Attempt, Refusal};
 use super::syntax::{self, Code, Node, Parser, Piece};
-use super::token::Extent;
+use super::token::{Extent, Kind};
 use super::types::{Type, Types};
 use super::{DataModel, library, limits};
 use crate::Severity;
@@ -98,6 +98,8 @@ struct Draft {
     /// Each with the parameters of the declaration that it is written on.
     contracts: Vec<(Extent, Vec<ObjectId>)>,
     reached: bool,
+    /// It is another name for some function.
+    is_alias: bool,
 }
 
 /// The local pointers that have passed their first assignment at some point.
@@ -106,6 +108,7 @@ type Aimed = Vec<ObjectId>;
 /// Where in a function's body the resolver is.
 #[derive(Default)]
 struct Context {
+    name: Rc<str>,
     result: Option<ObjectId>,
     loops: usize,
     /// The type that each enclosing `switch` compares in.
@@ -138,18 +141,38 @@ impl Resolver<'_> {
             let parsed = if errors < limits::PROBLEMS {
                 self.parse(piece.head, piece.body.is_some())
             } else {
-                refused.push(piece.extent());
+                refused.push(piece);
                 continue;
             };
             if let Err(refusal) = parsed.and_then(|node| self.external(&node, piece)) {
                 errors += usize::from(refusal.severity == Severity::Error);
                 self.scopes.unwind();
                 self.refuse(refusal, "this declaration is left out");
-                refused.push(piece.extent());
+                refused.push(piece);
             }
         }
-        refused.into_iter().for_each(|extent| self.expose(extent));
+        for piece in refused {
+            self.expose(piece.extent());
+            self.doubt_first_values(piece.head);
+        }
+        for name in &self.code.referred {
+            self.escape(name);
+            if let Some(&Symbol::Object(object)) = self.scopes.global(name) {
+                self.program.objects[object].stop_modelling();
+            }
+        }
         Ok(())
+    }
+
+    /// A declaration that is left out may be the one that gives an object its first value.
+    fn doubt_first_values(&mut self, declaration: Extent) {
+        for token in &self.code.tokens[declaration.range()] {
+            if let Some(&Symbol::Object(object)) = self.scopes.global(&token.text)
+                && self.program.objects[object].initial.as_ref().is_none_or(Vec::is_empty)
+            {
+                self.program.objects[object].stop_modelling();
+            }
+        }
     }
 
     fn refuse(&mut self, mut refusal: Refusal, cost: &str) {
@@ -161,18 +184,26 @@ impl Resolver<'_> {
 
     /// Allows for code that is not modelled: it may do anything with what it names.
     fn expose(&mut self, extent: Extent) {
-        for token in &self.code.tokens[extent.range()] {
-            self.program.concurrent |= library::starts_concurrency(&token.text);
-            match self.scopes.global(&token.text) {
-                Some(&Symbol::Object(object)) => self.program.objects[object].escaped = true,
-                Some(&Symbol::Routine(routine)) => {
-                    self.program.routines[routine].address_taken = true;
-                    self.reach(routine);
-                }
-                _ => {}
-            }
-        }
+        let tokens = &self.code.tokens[extent.range()];
+        self.program.concurrent |= tokens.iter().any(|token| library::starts_concurrency(&token.text));
+        self.let_escape(extent);
         self.annotations.retain(|before, _| !extent.range().contains(before));
+    }
+
+    fn let_escape(&mut self, extent: Extent) {
+        let words = self.code.tokens[extent.range()].iter().filter(|token| token.kind == Kind::Word);
+        words.for_each(|word| self.escape(&word.text));
+    }
+
+    fn escape(&mut self, name: &str) {
+        match self.scopes.global(name) {
+            Some(&Symbol::Object(object)) => self.program.objects[object].escaped = true,
+            Some(&Symbol::Routine(routine)) => {
+                self.program.routines[routine].address_taken = true;
+                self.reach(routine);
+            }
+            _ => {}
+        }
     }
 
     fn reach(&mut self, routine: RoutineId) {
@@ -187,7 +218,10 @@ impl Resolver<'_> {
         let returns = self.program.routines[routine].returns.clone();
         let result = self.program.add_object(Object::new("\\result".into(), returns, Storage::Result, name));
         self.piece = piece.extent();
-        self.body = Context { result: Some(result), ..Context::default() };
+        let sets_jump =
+            self.code.tokens[self.piece.range()].iter().any(|token| library::returns_twice(&token.text));
+        self.body =
+            Context { name: self.text(name.first), result: Some(result), sets_jump, ..Context::default() };
         let contract = self.contract(routine, &parameters);
         self.enter(&parameters, &parameters);
         let body = match piece.body.map(|braces| (braces, self.function_body(braces))) {
@@ -248,14 +282,7 @@ impl Resolver<'_> {
         let unreached: Vec<_> = self.drafts.iter().enumerate().filter_map(unreached).collect();
         // Another file may call a header's function that this one does not.
         if unreached.iter().any(|(routine, _)| !self.program.routines[*routine].is_static) {
-            let names = unreached.iter().flat_map(|(_, body)| &self.code.tokens[body.range()]);
-            for symbol in names.filter_map(|token| self.scopes.global(&token.text)) {
-                match *symbol {
-                    Symbol::Object(object) => self.program.objects[object].escaped = true,
-                    Symbol::Routine(routine) => self.program.routines[routine].address_taken = true,
-                    _ => {}
-                }
-            }
+            unreached.into_iter().for_each(|(_, body)| self.let_escape(body));
         }
         for extent in self.annotations.values().filter(|at| !self.code.tokens[at.first].origin.included) {
             self.refusals.push(Refusal::note("unsupported", *extent, "this annotation has no effect here"));

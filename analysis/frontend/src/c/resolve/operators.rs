@@ -1,6 +1,6 @@
 //! The typing of C's operators, with the conversions that they imply.
 
-use holds_program::{Binary, Comparison};
+use holds_program::{Binary, Comparison, IntType};
 
 use super::Resolver;
 use crate::c::ast::{Assignment, Expr, Form, Target};
@@ -71,7 +71,33 @@ pub(super) fn index(base: Expr, position: Expr, at: Extent) -> Expr {
     Expr::new(Form::Index(base.into(), position.into()), element.unqualified().clone(), at)
 }
 
+/// `a + i - j` as `a + (i - j)`, in a type so wide that the offset is exact.
+fn with_one_offset(pointer: Expr) -> Expr {
+    const EXACT: Type = Type::Int(IntType { bits: 100, signed: true });
+    let (ty, at) = (pointer.ty, pointer.at);
+    // Without parentheses on the left, the text of the offset is all that follows the first `+`.
+    let steps = |base: &Expr, offset: &Expr| {
+        matches!(base.ty, Type::Pointer(_)) && base.at.first == at.first && offset.ty.machine().is_some()
+    };
+    let form = match pointer.form {
+        Form::Arithmetic(operator @ (Binary::Add | Binary::Sub), inner, last) if steps(&inner, &last) => {
+            let inner = with_one_offset(*inner);
+            match inner.form {
+                Form::Arithmetic(Binary::Add, base, first) if steps(&base, &first) => {
+                    let text = Extent::new(base.at.end + 1, at.end);
+                    let offset = arithmetic(operator, convert(*first, &EXACT), convert(*last, &EXACT), text);
+                    Form::Arithmetic(Binary::Add, base, offset.into())
+                }
+                form => Form::Arithmetic(operator, Expr { form, ..inner }.into(), last),
+            }
+        }
+        form => form,
+    };
+    Expr::new(form, ty, at)
+}
+
 pub(super) fn dereference(pointer: Expr, at: Extent) -> Expr {
+    let pointer = with_one_offset(pointer);
     match (pointer.form, &pointer.ty) {
         (form, Type::Pointer(target)) if matches!(**target, Type::Function(_)) => {
             Expr::new(form, pointer.ty, at)

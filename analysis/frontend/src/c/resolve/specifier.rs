@@ -11,6 +11,7 @@ use crate::c::DataModel;
 use crate::c::problem::{Attempt, Refusal};
 use crate::c::syntax::Node;
 use crate::c::syntax::words::{Keyword, keyword};
+use crate::c::token::Extent;
 use crate::c::types::{Field, INT, Record, Type};
 
 pub(super) struct Specifiers {
@@ -72,6 +73,14 @@ impl Resolver<'_> {
             "enum_specifier" => self.enumeration(node),
             _ => Err(self.parser.malformed(self.piece, node.at.first, None)),
         }
+    }
+
+    /// Of keywords alone.
+    pub(super) fn basic_type(&self, words: Extent) -> Type {
+        self.basic(&Specifiers {
+            ty: Type::Void,
+            words: words.range().map(|index| self.text(index)).collect(),
+        })
     }
 
     fn basic(&self, specifiers: &Specifiers) -> Type {
@@ -140,20 +149,27 @@ impl Resolver<'_> {
             && inner.field("body").is_some()
             && inner.field("name").is_none()
         {
-            let unnamed = Field { name: "".into(), ty: specifiers.ty.clone(), cell: None };
+            let unnamed =
+                Field { name: "".into(), ty: specifiers.ty.clone(), is_bit_field: false, cell: None };
             fields.extend(matches!(unnamed.ty.unqualified(), Type::Record(_)).then_some(unnamed));
         }
         for (position, child) in
             node.children.iter().enumerate().filter(|(_, child)| child.role == "declarator")
         {
             let declared = self.declarator(Some(child), &specifiers)?;
-            let ty = match node.children.get(position + 1).filter(|next| next.kind == "bitfield_clause") {
+            let width = node.children.get(position + 1).filter(|next| next.kind == "bitfield_clause");
+            let ty = match width {
                 Some(clause) => bit_field(declared.ty, self.value(clause.first()?)?.constant()),
                 None if self.is_complete(&declared.ty) => declared.ty,
                 None => Type::Unknown,
             };
             let name = declared.name.filter(|name| self.code.text(*name) != ":");
-            fields.extend(name.map(|name| Field { name: self.text(name), ty, cell: None }));
+            fields.extend(name.map(|name| Field {
+                name: self.text(name),
+                ty,
+                is_bit_field: width.is_some(),
+                cell: None,
+            }));
         }
         Ok(())
     }

@@ -76,6 +76,13 @@ impl Resolver<'_> {
                     // The pointer that it hands back goes nowhere.
                     value.ty = Type::Void;
                 }
+                // Within an expression, or where `longjmp` may undo it, the time of a `free` is not certain.
+                if let Form::Builtin(builtin @ Builtin::Keeps, _) = &mut value.form
+                    && self.code.text(value.at.first) == "free"
+                    && !self.body.sets_jump
+                {
+                    *builtin = Builtin::Frees;
+                }
                 self.note_first_target(&value);
                 Step::Evaluate(value)
             }

@@ -19,6 +19,8 @@ pub(in crate::c) struct Code {
     pub annotations: BTreeMap<usize, Extent>,
     /// The words of GNU and C23 attributes, by the index of the token that follows them.
     attributes: BTreeMap<usize, Vec<Rc<str>>>,
+    /// The functions and objects that attributes and `asm` labels give another name or another caller.
+    pub referred: Vec<Rc<str>>,
     partners: Vec<Option<u32>>,
 }
 
@@ -81,12 +83,24 @@ impl Code {
         if token.text.ends_with("_assert") {
             return end;
         }
+        for (position, word) in input[next..end].iter().enumerate() {
+            if matches!(word.text.trim_matches('_'), "cleanup" | "alias" | "weakref" | "ifunc") {
+                self.refer(&input[next + position + 1..end]);
+            }
+        }
         let words = input[next..end].iter().filter(|token| token.kind == Kind::Word);
         self.attributes.entry(self.tokens.len()).or_default().extend(words.map(|word| word.text.clone()));
         end
     }
 
-    /// Turns assembly into a call with the names in it as arguments, and drops a declarator's `asm` label.
+    /// Notes the name in the parentheses that the tokens start with. It may be in quotes, and in pieces.
+    fn refer(&mut self, tokens: &[Token]) {
+        let pieces =
+            tokens.iter().skip(1).take_while(|token| matches!(token.kind, Kind::Word | Kind::String));
+        self.referred.push(pieces.map(|token| token.text.trim_matches('"')).collect::<String>().into());
+    }
+
+    /// Turns assembly into a call with the names in it as arguments, and a declarator's `asm` label into an attribute.
     fn assembly(&mut self, input: &[Token], start: usize) -> usize {
         let open = start + 1 + input[start + 1..].iter().take(3).take_while(|t| t.kind == Kind::Word).count();
         let Some(end) = group_end(input, open).filter(|_| input[open].is("(")) else {
@@ -94,8 +108,12 @@ impl Code {
             return start + 1;
         };
         let plain = open == start + 1 && input[open..end].iter().all(|token| !token.is(":"));
-        if plain && self.tokens.last().is_some_and(|last| is_name(last) || last.is(")")) && !self.after_test()
+        if plain
+            && self.tokens.last().is_some_and(|last| is_name(last) || last.is(")") || last.is("]"))
+            && !self.after_test()
         {
+            self.refer(&input[open..end]);
+            self.attributes.entry(self.tokens.len()).or_default().push("asm".into());
             return end;
         }
         let origin = input[start].origin.through(input[end - 1].origin);

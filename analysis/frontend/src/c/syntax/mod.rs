@@ -5,6 +5,7 @@
 mod code;
 mod render;
 mod split;
+mod table;
 pub(super) mod words;
 
 use std::ops::ControlFlow;
@@ -16,9 +17,11 @@ use tree_sitter::{Language, ParseOptions, ParseState, TreeCursor};
 pub(super) use self::code::Code;
 use self::render::Rendered;
 pub(super) use self::split::{Piece, split};
+pub(super) use self::table::Table;
 use super::limits;
 use super::problem::{Attempt, Refusal};
 use super::token::{Extent, Kind, Token, text_at};
+use crate::pasted;
 
 static LANGUAGE: LazyLock<Language> = LazyLock::new(|| tree_sitter_c::LANGUAGE.into());
 
@@ -107,7 +110,9 @@ impl<'a> Parser<'a> {
         for index in extent.range() {
             let (token, at) = (&self.code.tokens[index], Extent::token(index));
             match &*token.text {
-                _ if token.kind == Kind::Stray => return Err(Refusal::error("syntax", at, stray(token))),
+                _ if token.kind == Kind::Stray => {
+                    return Err(Refusal::error("syntax", at, stray(token, "C")));
+                }
                 "(" | "[" | "{" => depth += 1,
                 ")" | "]" | "}" => depth = depth.saturating_sub(1),
                 _ => continue,
@@ -159,14 +164,18 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn stray(token: &Token) -> String {
-    match token.text.chars().next().unwrap_or(' ') {
-        '/' => "this comment is never closed".into(),
-        _ if token.text.contains(['"', '\'']) => "this quote is never closed".into(),
-        '\u{a0}' => "a non-breaking space (U+00A0) is not valid in C; write a plain space".into(),
-        other if other.is_control() => format!("the character U+{:04X} is not valid in C", u32::from(other)),
-        other => format!("`{other}` (U+{:04X}) is not valid in C", u32::from(other)),
-    }
+/// What is wrong with text that is no token, in C or in an annotation.
+pub(super) fn stray(token: &Token, place: &str) -> String {
+    let character = token.text.chars().next().unwrap_or(' ');
+    let advice = match pasted::meant(character) {
+        _ if character == '/' => return "this comment is never closed".into(),
+        _ if token.text.contains(['"', '\'']) => return "this quote is never closed".into(),
+        Some("") => "; remove it".into(),
+        Some(" ") => "; write a plain space".into(),
+        Some(written) => format!("; write `{}`", if written == ".." { "..." } else { written }),
+        None => String::new(),
+    };
+    format!("the {} is not valid in {place}{advice}", pasted::describe(character))
 }
 
 /// The offset of the first error, and the token that is missing there.

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::Code;
 use super::words::{Keyword, is_name, keyword};
+use crate::c::library;
 use crate::c::token::{Extent, Kind};
 
 pub(super) struct Rendered {
@@ -48,11 +49,25 @@ pub(super) fn render(
         typedef: None,
     };
     let mut rendered = Rendered { text: String::new(), offsets: Vec::new(), first: extent.first };
-    if head && renderer.is_plain_name(extent.first) && code.text(extent.first + 1) == "(" {
+    let implies_int = match code.text(extent.first + 1) {
+        "(" => head,
+        "=" | "," | "[" => true,
+        next => next == ";" && !lenient,
+    };
+    if implies_int && renderer.is_plain_name(extent.first) {
         rendered.text.push_str("int ");
     }
+    let mut unread = 0..0;
     for index in extent.range() {
         rendered.offsets.push(rendered.text.len());
+        if unread.contains(&index) {
+            continue;
+        }
+        if renderer.brackets.is_empty()
+            && let Some(table) = code.table(index)
+        {
+            unread = index + 1..table.close;
+        }
         rendered.text.push_str(renderer.stand_in(index));
         rendered.text.push(' ');
     }
@@ -97,15 +112,38 @@ impl<'a> Renderer<'a> {
         (keyword(text) == Some(Keyword::TypeOf) || text == "_Atomic") && self.code.text(index + 1) == "("
     }
 
+    /// `struct`, `union` or `enum`, if the brace opens the body of one.
+    fn tag(&self, open: usize) -> Option<&'a str> {
+        let tag =
+            self.code.text(open.checked_sub(if is_name(self.code.tokens.get(open.checked_sub(1)?)?) {
+                2
+            } else {
+                1
+            })?);
+        (self.code.text(open) == "{" && keyword(tag) == Some(Keyword::Tag)).then_some(tag)
+    }
+
+    fn enclosing_tag(&self) -> Option<&'a str> {
+        self.tag(*self.brackets.last()?)
+    }
+
     fn stand_in(&mut self, index: usize) -> &'a str {
         let token = &self.code.tokens[index];
         let typed = std::mem::take(&mut self.typed);
         match token.kind {
             Kind::Number | Kind::Character => "0",
             Kind::String => "\"\"",
+            Kind::Word if library::is_build_text(&token.text) => "\"\"",
             Kind::Word => self.word(index, typed),
             // The grammar wants a name for every bit-field.
             _ if token.is(":") && typed && keyword(self.before(index - 1)) != Some(Keyword::Tag) => "x :",
+            _ if token.is(":") && self.before(index) == "," => "x :",
+            _ if token.is(";")
+                && matches!(self.before(index), ";" | "{")
+                && self.enclosing_tag().is_some() =>
+            {
+                ""
+            }
             _ => self.punctuation(index),
         }
     }
@@ -167,7 +205,16 @@ impl<'a> Renderer<'a> {
         if matches!(before, "." | "->" | "goto") {
             return "x";
         }
-        if self.typedef == Some(self.brackets.len()) && matches!(after, ";" | "," | "[") {
+        if matches!(before, "{" | ",") && self.enclosing_tag() == Some("enum") {
+            if self.names_type(index) {
+                let block = self
+                    .brackets
+                    .iter()
+                    .rfind(|open| self.code.text(**open) == "{" && self.tag(**open).is_none());
+                let end = block.and_then(|open| self.code.partner(*open)).unwrap_or(usize::MAX);
+                self.local.push((self.code.text(index), false, end));
+            }
+        } else if self.typedef == Some(self.brackets.len()) && matches!(after, ";" | "," | "[") {
             self.declare(index, true);
         } else if self.names_type(index) {
             let declared = typed || before == "*" || before == "}" && matches!(after, "," | "[");

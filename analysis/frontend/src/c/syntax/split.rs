@@ -42,7 +42,7 @@ fn piece(code: &Code, first: usize) -> Piece {
         match (code.text(next), code.partner(next)) {
             (";" | "}" | ")" | "]", _) => return declaration(next + 1),
             ("=", _) => initialized = true,
-            ("{", _) if !initialized && next > first && code.text(next - 1) == ")" => {
+            ("{", _) if !initialized && next > first && matches!(code.text(next - 1), ")" | "]") => {
                 return definition(next);
             }
             ("(" | "[" | "{", None) => return declaration(resume(code, next)),

@@ -47,7 +47,8 @@ pub(super) fn item(piece: &Piece, standing: Standing, globals: &Globals) -> (Opt
         Content::Function(..) | Content::Unfinished { .. } => lowering.definition().filter(|_| usable),
         _ => None,
     };
-    let Lowering { mut map, mut problems, suggests, .. } = lowering;
+    let Lowering { mut map, mut problems, remarks, suggests, .. } = lowering;
+    problems.extend(remarks);
     problems.sort_by(|a, b| (a.span.start, &a.message).cmp(&(b.span.start, &b.message)));
     problems.dedup();
     if function.is_none() {
@@ -92,6 +93,8 @@ struct Lowering<'a> {
     function: Function,
     map: SourceMap,
     problems: Vec<Problem>,
+    /// Unlike a problem, these leave the function its body.
+    remarks: Vec<Problem>,
     suggests: bool,
     /// Where the next edge starts.
     here: NodeId,
@@ -125,6 +128,7 @@ impl<'a> Lowering<'a> {
             function: Function::default(),
             map: SourceMap::default(),
             problems: Vec::new(),
+            remarks: Vec::new(),
             suggests: false,
             here: NodeId::default(),
             visible: Arc::default(),

@@ -5,10 +5,11 @@ use holds_program::{ArrayId, Expr, Parameter, Role, Type};
 
 use super::value::Value;
 use super::{Checked, Context, Lowering, Reported, type_name};
+use crate::spelling::nearest;
 use crate::toy::Builtin;
 use crate::toy::globals::Global;
 use crate::toy::names::{Target, Usage};
-use crate::toy::problem::{error, nearest, with_help, with_suggestion};
+use crate::toy::problem::{error, with_help, with_suggestion};
 use crate::toy::syntax::ast::WrittenType;
 use crate::{Problem, Severity, Span};
 
@@ -119,6 +120,8 @@ impl Lowering<'_> {
             Some(Global::Constant(Some((ty, value)))) => {
                 return Ok(Value { ty: *ty, expr: Expr::Const(value.clone()) });
             }
+            // The error is at the constant that this one is computed from.
+            Some(Global::Constant(None)) if self.context == Context::Constant => return Err(Reported),
             Some(Global::Constant(None)) => Problem {
                 severity: Severity::Note,
                 ..problem(format!("this is not analysed until the constant `{text}` is mended"))

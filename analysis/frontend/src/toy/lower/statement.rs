@@ -1,12 +1,13 @@
 //! Statements, blocks and branches.
 
-use holds_program::{Action, CheckKind, NodeId};
+use holds_program::{Action, Binary, CheckKind, Expr, NodeId, Unary};
 
 use super::call::Destination;
 use super::condition::Otherwise;
 use super::{Checked, Context, Lowering};
+use crate::toy::problem::error;
 use crate::toy::syntax::ast::{Block, Expression, Shape, Statement, StatementKind};
-use crate::{Span, StatementSite};
+use crate::{Problem, Severity, Span, StatementSite};
 
 /// The end of each opening brace, with the node there.
 pub(super) type Branches = Vec<(usize, NodeId)>;
@@ -87,12 +88,29 @@ impl<'a> Lowering<'a> {
 
     /// A view changes no run, so it has no checks.
     fn view(&mut self, value: &Expression) -> Checked {
+        let span = value.span.clone();
         let value = self.with(
             |it| &mut it.context,
             Context::View,
             |it| it.with(|it| &mut it.needed, Some(Vec::new()), |it| it.number(value)),
         )?;
+        if !is_polynomial(&value.expr) {
+            let problem = error("unsupported", span, "this view has no effect, as it is not a polynomial");
+            self.remarks.push(Problem { severity: Severity::Note, ..problem });
+        }
         self.function.views.push(value.expr);
         Ok(())
+    }
+}
+
+fn is_polynomial(value: &Expr) -> bool {
+    match value {
+        Expr::Const(_) | Expr::Var(_) => true,
+        Expr::Unary(Unary::Neg, operand) => is_polynomial(operand),
+        Expr::Binary(Binary::Add | Binary::Sub | Binary::Mul, left, right) => {
+            is_polynomial(left) && is_polynomial(right)
+        }
+        Expr::Binary(Binary::Divide, left, right) => is_polynomial(left) && right.as_const().is_some(),
+        _ => false,
     }
 }

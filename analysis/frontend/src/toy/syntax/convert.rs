@@ -40,17 +40,6 @@ fn arithmetic(operator: &str) -> Option<Binary> {
     })
 }
 
-fn comparison(operator: &str) -> Comparison {
-    match operator {
-        "==" => Comparison::Eq,
-        "!=" => Comparison::Ne,
-        "<" => Comparison::Lt,
-        "<=" => Comparison::Le,
-        ">" => Comparison::Gt,
-        _ => Comparison::Ge,
-    }
-}
-
 struct Converter<'a> {
     text: &'a str,
 }
@@ -209,8 +198,9 @@ impl Converter<'_> {
                 Shape::Logical(connective, boxed(left)?, boxed(right)?)
             }
             ("comparison", [first, rest @ ..]) => {
-                let link =
-                    |pair: &[Node]| Some((comparison(pair[0].kind()), self.expression(*pair.get(1)?)?));
+                let link = |pair: &[Node]| {
+                    Some((Comparison::from_symbol(pair[0].kind())?, self.expression(*pair.get(1)?)?))
+                };
                 Shape::Chain(boxed(*first)?, rest.chunks(2).map(link).collect::<Option<_>>()?)
             }
             ("call_expression", &[name, list]) => {

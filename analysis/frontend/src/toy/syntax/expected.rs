@@ -5,7 +5,8 @@
 
 use super::unexpected::{explain, unclosed_block, unknown_character};
 use crate::Problem;
-use crate::toy::problem::{error, nearest, with_help, with_suggestion};
+use crate::spelling::nearest;
+use crate::toy::problem::{error, with_help, with_suggestion};
 use crate::toy::tokens::{ASSIGNMENTS, INFIX_OPERATORS, Kind, SCALAR_TYPES, STATEMENT_KEYWORDS, Token};
 
 type Followed = Result<(), Box<Problem>>;

@@ -1,32 +1,9 @@
 //! The wording for a token that does not fit, with help for pasted characters and habits from elsewhere.
 
-use crate::Problem;
-use crate::toy::problem::{error, nearest, with_help, with_suggestion};
+use crate::spelling::nearest;
+use crate::toy::problem::{error, with_help, with_suggestion};
 use crate::toy::tokens::{Kind, Token};
-
-/// Characters that get pasted, their names, and what Toy writes for them.
-const PASTED: [(&str, &str, &str); 20] = [
-    ("≤⩽", "less-than-or-equal sign", "<="),
-    ("≥⩾", "greater-than-or-equal sign", ">="),
-    ("≠", "not-equal sign", "!="),
-    ("−", "minus sign", "-"),
-    ("–—‐‑", "dash", "-"),
-    ("×·⋅∗", "multiplication sign", "*"),
-    ("÷∕", "division sign", "/"),
-    ("∧", "logical and", "&&"),
-    ("∨", "logical or", "||"),
-    ("¬", "not sign", "!"),
-    ("⇒⟹", "double arrow", "==>"),
-    ("→", "arrow", "->"),
-    ("…", "ellipsis", ".."),
-    ("\u{37e}；", "look-alike of the semicolon", ";"),
-    ("\u{a0}\u{202f}", "non-breaking space", " "),
-    ("\u{2002}\u{2003}\u{2007}\u{2009}\u{200a}\u{3000}", "typographic space", " "),
-    ("\u{85}\u{2028}\u{2029}", "Unicode line break", " "),
-    ("\u{200b}\u{2060}", "zero-width space", ""),
-    ("\u{feff}", "byte-order mark", ""),
-    ("\u{ad}", "soft hyphen", ""),
-];
+use crate::{Problem, pasted};
 
 /// The error for `tokens[at]`, which is past the end when the item stops short. `at` is not 0.
 pub(super) fn explain(text: &str, tokens: &[Token], at: usize, expected: &str, words: &[&str]) -> Problem {
@@ -71,24 +48,24 @@ pub(super) fn unknown_character(token: &Token) -> Option<Problem> {
         return Some(with_help(problem, "end it with `*/`"));
     }
     let character = token.text.chars().next().filter(|_| token.kind == Kind::Unknown)?;
-    let code = format!("U+{:04X}", u32::from(character));
+    let code = pasted::code(character);
     let problem = |message: String| error("syntax", token.span(), message);
-    Some(match PASTED.iter().find(|(characters, ..)| characters.contains(character)) {
-        Some(&(_, name, written @ ("" | " "))) => Problem {
+    Some(match pasted::name(character).zip(pasted::meant(character)) {
+        Some((name, written @ ("" | " "))) => Problem {
             replacement: Some(written.into()),
             ..with_help(
                 problem(format!("unexpected {name} ({code})")),
                 if written.is_empty() { "remove it" } else { "write a plain space" },
             )
         },
-        Some((_, name, written)) => {
+        Some((name, written)) => {
             with_suggestion(problem(format!("unexpected `{character}` ({name}, {code})")), Some(written))
         }
         None if character.is_ascii_graphic() => {
             let meant = [('&', "&&"), ('|', "||"), ('#', "//")].into_iter().find(|pair| pair.0 == character);
             with_suggestion(problem(format!("unexpected `{character}`")), meant.map(|pair| pair.1))
         }
-        None if character.escape_debug().len() > 1 => problem(format!("unexpected character {code}")),
+        None if pasted::is_invisible(character) => problem(format!("unexpected character {code}")),
         None => problem(format!("unexpected `{character}` ({code})")),
     })
 }

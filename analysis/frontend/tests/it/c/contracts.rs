@@ -1,6 +1,8 @@
 //! ACSL comments.
 
 use expect_test::expect;
+use holds_frontend::{Language, print};
+use holds_program::Cond;
 
 use super::{Program, check_bodies, check_runs};
 
@@ -19,6 +21,11 @@ fn terms_are_mathematical() {
             "int a[1] = {1}; //@ assert \\forall int k; 0 <= k <= 1 ==> a[k] > 0;",
             "assert: \\forall int k; 0 <= k <= 1 ==> a[k] > 0",
         ),
+        (
+            "int x = -1; //@ assert (unsigned char)x == 255 && (size_t)(x + 2) == (_Bool)x && (integer)x < 0;\nreturn 1;",
+            "1",
+        ),
+        ("unsigned u = 1; //@ assert (long long)u - 2 >= 0;", "assert: (long long)u - 2 >= 0"),
         ("//@{ not ACSL\n/*@null@*/ return 1;", "1"),
     ]);
 }
@@ -63,4 +70,18 @@ fn what_is_not_understood_is_neither_proved_nor_silent() {
         Note unsupported at `ghost int g;`: this `ghost` annotation has no effect here
         Note unsupported at `//@ lemma l: 1;`: this annotation has no effect here
     "#]].assert_eq(&program.problems());
+}
+
+#[test]
+fn a_contract_is_not_written_over_a_name_that_it_cannot_see() {
+    for (text, printed) in [
+        ("int g; int f(void) { return 1 / g; }", Some("g != 0")),
+        ("int f(void) { extern int g; return 1 / g; }", None),
+        ("int g; int f(int g) { { extern int g; return 1 / g; } }", None),
+    ] {
+        let program = Program::new(text);
+        let function = program.item("f").unwrap().lowered.function.as_ref().unwrap();
+        let global = Cond::nonzero((*function.inputs().last().unwrap()).into());
+        assert_eq!(print::contract(&global, function, Language::C).as_deref(), printed, "{text}");
+    }
 }

@@ -14,7 +14,12 @@ fn pointers_with_one_target_are_followed() {
         ("int a[3] = {0}, *p = &a[0]; return p[3];", "index: 0 <= 3 && 3 < 3"),
         ("int n = 3, *a = malloc(n * sizeof *a); a[2] = 5; n = a[2]; free(a); return n;", "5"),
         ("int *a = calloc(2, sizeof(int)); return a[2];", "index: 0 <= 2 && 2 < the length of a"),
-        ("int *a = calloc(2, sizeof(int)); free(a); return a[0];", "unknown"),
+        ("int *a = calloc(2, sizeof(int)); free(a); return a[0];", "index: 0 <= 0 && 0 < the length of a"),
+        ("int *a = calloc(2, sizeof(int)), *b = a; free(b); return a[0];", "unknown"),
+        ("int *a = calloc(2, sizeof(int)); return free(a), a[0];", "unknown"),
+        ("int *a = calloc(2, sizeof(int)); if (!a || a == NULL) return 1; return a ? a[1] : 2;", "0"),
+        ("int a[4] = {0, 1, 2, 3}; unsigned i = 2; return *(a + 1 + i - 2);", "1"),
+        ("int a[4] = {0}; unsigned i = -1; return *(a + i + 1);", "index: 0 <= i + 1 && i + 1 < 4"),
     ]);
     check_runs(&[
         (
@@ -147,5 +152,18 @@ fn a_missing_header_may_declare_anything() {
     ] {
         let text = format!("#include \"gone.h\"\nEXPORT int f(void) {{ {body} }}");
         assert_eq!(Program::new(&text).run(&[]), "unknown", "{body}");
+    }
+}
+
+#[test]
+fn no_run_rests_on_what_is_not_read() {
+    for text in [
+        "#include <unistd.h>\nint main() { char b[4]; int n = read(0, b, 3); return n; }",
+        "//@ ensures \\exists integer k; \\result == 2 * k + 1;\nint odd(void); int main() { return odd(); }",
+        "//@ behavior b: ensures \\result > 0;\nint some(void); int main() { return some(); }",
+        "//@ behavior b: requires \\false;\nint f(void) { return 1; }",
+        "int g; int main() { if (g++ < 0) main(); return 1; }",
+    ] {
+        assert_eq!(Program::new(text).run(&[]), "unknown", "{text}");
     }
 }

@@ -1,6 +1,8 @@
 //! The tests of the C front end, and what they share.
 
 mod contracts;
+mod dialect;
+mod initializers;
 mod meaning;
 mod memory;
 mod positions;

@@ -67,8 +67,8 @@ fn an_error_costs_one_function() {
     expect![[r#"
         Error syntax at `1`: expected `;` after this
         Error syntax at `{`: this `{` is never closed
-        Error syntax at `≤`: `≤` (U+2264) is not valid in C
-        Error syntax at ` `: a non-breaking space (U+00A0) is not valid in C; write a plain space
+        Error syntax at `≤`: the less-than-or-equal sign `≤` (U+2264) is not valid in C; write `<=`
+        Error syntax at ` `: the non-breaking space (U+00A0) is not valid in C; write a plain space
         Error name at `nowhere`: there is no label `nowhere`
         Error syntax at `break;`: `break` is not within a loop or a `switch`
         Error syntax at `=`: this is not valid C, near `=`

@@ -81,6 +81,31 @@ fn the_standard_headers_follow_the_data_model() {
 }
 
 #[test]
+fn the_macros_of_the_compiler_and_the_system_are_defined() {
+    let text = "#include <endian.h>\n#include <errno.h>
+        #if defined __x86_64__ == defined __i386__ || __BYTE_ORDER == __BIG_ENDIAN || !defined EINTR
+        #error
+        #endif
+        int f(void) { return sizeof(__SIZE_TYPE__) * 100 + __SIZEOF_LONG_DOUBLE__; }";
+    for (data_model, result) in [(DataModel::Lp64, "816"), (DataModel::Ilp32, "412")] {
+        let program = Program::with(text, Options { data_model, ..Options::default() }, Folder(Vec::new()));
+        assert_eq!((&*program.problems(), &*program.run(&[])), ("", result));
+    }
+    check_bodies(&[("\n#line 100\nint a = __LINE__;\n# 7 \"b.c\"\n\nreturn a + __LINE__;", "108")]);
+}
+
+#[test]
+fn a_question_that_the_system_may_answer_otherwise_gets_a_note() {
+    let program = Program::new(
+        "#ifdef SIGHUP\n#endif\n#include <signal.h>\n#if SIGHUP || DEBUG\n#elif defined unix\n#endif\n#ifndef SIGNS_H\n#endif",
+    );
+    expect![[r#"
+        Note header at `#if SIGHUP || DEBUG`: `SIGHUP` is taken to be undefined, but the system's `signal.h` may define it
+        Note header at `#elif defined unix`: `unix` is taken to be undefined, but the compiler may define it
+    "#]].assert_eq(&program.problems());
+}
+
+#[test]
 fn faults_in_directives_are_named() {
     let program = Program::new(
         "#include \"gone.h\"\n#define F(a) a\n#endif\n#defne X\n#if 1 +\n#endif\nint f(void) { return F(1, 2); }\n#ifdef A\n",

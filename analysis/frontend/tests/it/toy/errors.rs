@@ -212,7 +212,6 @@ fn names() {
             const A = B; const B = A; const C = A; fn f() { assert C > 0; }
               name at A: the constant `A` depends on itself
               name at B: the constant `B` depends on itself
-              name at A: this is not analysed until the constant `A` is mended
               name at C: this is not analysed until the constant `C` is mended
             fn f(x: int, x: int) {}
               name at x: `x` is already declared (a name cannot be declared again while it is visible)
@@ -385,4 +384,13 @@ fn specifications() {
 fn indents_tell_which_brace_is_open() {
     let text = "fn f() {\n  if true {\n  }\n  while true {\n    f();\n  f();\n}\nfn g() {}";
     assert!(text[..toy::lower(text)[0].lowered.problems[0].span.end].ends_with("while true {"));
+}
+
+#[test]
+fn a_view_without_effect_gets_a_note_and_costs_nothing() {
+    let items = holds_frontend::toy::lower("fn f(x: int, y: int) { view x * y; view x / y; assert x > 0; }");
+    let lowered = &items[0].lowered;
+    let messages: Vec<_> = lowered.problems.iter().map(|problem| &problem.message).collect();
+    assert_eq!(messages, ["this view has no effect, as it is not a polynomial"]);
+    assert_eq!((lowered.has_errors(), lowered.map.checks.len()), (false, 1));
 }

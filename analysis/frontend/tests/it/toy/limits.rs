@@ -49,6 +49,11 @@ fn digits_and_variables() {
 }
 
 #[test]
+fn statements() {
+    assert_eq!(in_function("g();".repeat(1_000_001)), ["this function has more than 1000000 statements"]);
+}
+
+#[test]
 fn long_chains_need_no_recursion() {
     assert!(in_function(format!("{} {{}}", "if p {} else ".repeat(5_000))).is_empty());
     let constants: String = (0..5_000).map(|at| format!("const C{at} = C{} + 1;", at + 1)).collect();
