@@ -31,6 +31,11 @@ impl Resolver<'_> {
         if token.is("__builtin_choose_expr") {
             return self.chosen(node, list);
         }
+        if token.is("__builtin_expect")
+            && let [value, expected] = &list[..]
+        {
+            return self.expected(value, expected, node.at);
+        }
         let (builtin, ty) = self.behaviour(&token.text, routine);
         let arguments = match (&*token.text, builtin) {
             (library::ASSEMBLY_GOTO, _) => return Err(Refusal::unsupported(node.at, "`asm goto`")),
@@ -60,6 +65,15 @@ impl Resolver<'_> {
         let [test, then, otherwise] = operands else { return Err(call.unsupported()) };
         let test = self.value(test)?.constant().ok_or_else(|| call.unsupported())?;
         self.expression(if test.is_zero() { otherwise } else { then })
+    }
+
+    fn expected(&mut self, value: &Node, hint: &Node, at: Extent) -> Attempt<Expr> {
+        let long = Type::Int(self.program.types.word(true));
+        let (value, hint) = (convert(self.value(value)?, &long), self.value(hint)?);
+        Ok(match hint.constant() {
+            Some(_) => Expr { at, ..value },
+            None => Expr::new(Form::Comma(hint.into(), value.into()), long, at),
+        })
     }
 
     /// An argument `by_name` may be written, so its address is passed.

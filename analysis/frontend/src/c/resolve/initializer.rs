@@ -102,7 +102,7 @@ impl Resolver<'_> {
         self.expose(at);
         let ty = match ty {
             Type::Array(element, Length::Unknown) if table.braced || is_scalar(&element) => {
-                Type::Array(element, Length::Fixed(table.items))
+                Type::Array(element, Length::Fixed(table.length))
             }
             ty => ty,
         };

@@ -62,6 +62,7 @@ fn a_huge_table_keeps_its_length_and_lets_its_names_escape() {
         (&format!("const char t[] = {{{}}}; int main() {{ return sizeof t; }}", many("1,")), "12000"),
         (&format!("const char t[] = {{{}}}; int main() {{ return t[0]; }}", many("1,")), "unknown"),
         (&format!("char t[][2] = {{{} {{1}}}}; int main() {{ return sizeof t; }}", many("{1, 2},")), "24002"),
+        (&format!("char t[] = {{[2 + 3] = {}}}; int main() {{ return sizeof t; }}", many("1,")), "12005"),
         (&format!("char t[] = {{[5] = {}}}; int main() {{ return sizeof t; }}", many("1,")), "12005"),
         (
             &format!("static int x, *t[] = {{{}}}; int main() {{ other(); return x; }}", many("&x,")),

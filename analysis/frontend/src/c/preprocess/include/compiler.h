@@ -99,7 +99,6 @@
 #define __linux__ 1
 #define __unix 1
 #define __unix__ 1
-#define __builtin_expect(value, expected) ((long)(value))
 #define __builtin_va_arg(list, type) ((type)__builtin_next_argument(list))
 /* These do not evaluate their operands. */
 #define __builtin_offsetof(type, member) ((size_t)__builtin_unknown())
