@@ -16,12 +16,14 @@ pub(super) const CONSTANT_BITS: u64 = 7 * DIGITS as u64;
 pub(super) const VARIABLES: usize = 2_000;
 /// Operands and operators in a function's graph, where a contract is repeated at each call or return.
 pub(super) const GRAPH_SIZE: usize = 1_000_000;
+/// In one item. A function within `GRAPH_SIZE` has a few for each operation, and a larger tree takes gigabytes.
+const TOKENS: usize = 8 * GRAPH_SIZE;
 
 /// The first place where the tokens pass a limit.
 pub(super) fn exceeded(tokens: &[Token]) -> Option<Problem> {
     let (mut depth, mut operators, mut variables, mut statements) = (0usize, 0, 0, 0);
     let mut previous = "";
-    for token in tokens {
+    for (count, token) in (1..).zip(tokens) {
         match token.text {
             "(" | "[" | "{" => depth += 1,
             ")" | "]" | "}" => depth = depth.saturating_sub(1),
@@ -47,6 +49,8 @@ pub(super) fn exceeded(tokens: &[Token]) -> Option<Problem> {
         } else if statements > GRAPH_SIZE {
             // Each is at least one operation, and the tree of so many would take gigabytes.
             (format!("this function has more than {GRAPH_SIZE} statements"), "split the function")
+        } else if count > TOKENS {
+            (format!("this function has more than {TOKENS} tokens"), "split the function")
         } else if token.kind == Kind::Number && token.text.bytes().filter(u8::is_ascii_digit).count() > DIGITS
         {
             (format!("this number has more than {DIGITS} digits"), "use a smaller number")

@@ -49,8 +49,9 @@ fn digits_and_variables() {
 }
 
 #[test]
-fn statements() {
+fn statements_and_tokens() {
     assert_eq!(in_function("g();".repeat(1_000_001)), ["this function has more than 1000000 statements"]);
+    assert_eq!(in_function("{}".repeat(4_000_000)), ["this function has more than 8000000 tokens"]);
 }
 
 #[test]
