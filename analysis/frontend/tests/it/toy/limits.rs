@@ -49,6 +49,12 @@ fn digits_and_variables() {
 }
 
 #[test]
+fn statements_and_tokens() {
+    assert_eq!(in_function("g();".repeat(1_000_001)), ["this function has more than 1000000 statements"]);
+    assert_eq!(in_function("{}".repeat(4_000_000)), ["this function has more than 8000000 tokens"]);
+}
+
+#[test]
 fn long_chains_need_no_recursion() {
     assert!(in_function(format!("{} {{}}", "if p {} else ".repeat(5_000))).is_empty());
     let constants: String = (0..5_000).map(|at| format!("const C{at} = C{} + 1;", at + 1)).collect();
