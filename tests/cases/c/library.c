@@ -80,3 +80,9 @@ void freed(void) {
         free(b);
     }
 }
+
+void out_of_memory(void) {
+    int *cells = malloc(4 * sizeof *cells);
+    assert(cells != NULL); //~ unprovable
+    cells[4] = 0; //~ fails
+}

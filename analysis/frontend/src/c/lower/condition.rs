@@ -5,8 +5,9 @@ use holds_program::{Action, CheckId, Comparison, Cond, NodeId};
 use super::Lowerer;
 use super::expression::cause;
 use crate::ExpressionSite;
-use crate::c::ast::{self, Form};
+use crate::c::ast::{self, Form, ObjectId, Storage};
 use crate::c::library::Builtin;
+use crate::c::token::Extent;
 use crate::c::types::{BOOL, Type};
 
 pub(super) struct Test {
@@ -48,14 +49,15 @@ impl<'a> Lowerer<'a> {
                 condition.into()
             }
             Form::Compare(comparison @ (Comparison::Eq | Comparison::Ne), left, right)
-                if self.is_followed_and_null(left, right) || self.is_followed_and_null(right, left) =>
+                if let Some(target) = self.compared_with_null(left, right) =>
             {
-                Cond::Const(*comparison == Comparison::Ne).into()
+                let is_null = self.is_null(target, expr.at);
+                if *comparison == Comparison::Eq { is_null } else { is_null.negated() }
             }
             Form::Builtin(Builtin::IsDigit, operands) if expr.ty.is_integer() => {
                 self.is_digit(&operands[0]).into()
             }
-            _ if self.walker().target(expr).is_some() => Cond::Const(true).into(),
+            _ if let Some(target) = self.walker().target(expr) => self.is_null(target, expr.at).negated(),
             Form::Compare(_, left, right) => {
                 self.rehearse_operands(expr);
                 [left, right].into_iter().for_each(|operand| self.discard(operand));
@@ -71,8 +73,21 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn is_followed_and_null(&self, pointer: &ast::Expr, null: &ast::Expr) -> bool {
-        self.walker().target(pointer).is_some() && null.without_conversions().is_zero()
+    /// What the followed pointer among the operands points to.
+    fn compared_with_null(&self, left: &ast::Expr, right: &ast::Expr) -> Option<ObjectId> {
+        let target = |pointer, null: &ast::Expr| {
+            self.walker().target(pointer).filter(|_| null.without_conversions().is_zero())
+        };
+        target(left, right).or_else(|| target(right, left))
+    }
+
+    /// The code that handles a failed allocation is not dead, but no counterexample goes through it.
+    fn is_null(&mut self, target: ObjectId, at: Extent) -> Test {
+        if !matches!(self.unit.program.objects[target].storage, Storage::Allocated | Storage::Referent) {
+            return Cond::Const(false).into();
+        }
+        let chosen = Cond::nonzero(self.choose(BOOL, None, at).expr);
+        Cond::and([chosen, self.doubt()]).into()
     }
 
     fn undecided(&mut self, expr: &ast::Expr, operand: &Type) -> Test {
