@@ -3,9 +3,10 @@
 //! `HOLDS_PROGRAMS=N` makes it try `N` programs, from the seed `HOLDS_SEED` on.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use holds_engine::search::{Sampling, sample_runs};
-use holds_engine::{Analysis, Effort, Settings, Technique};
+use holds_engine::{Analysis, Context, Effort, Outcome, Settings, Technique, analyse, resume};
 use holds_frontend::c;
 use holds_generator::{c_program, small_toy_program, toy_program};
 use holds_program::interpreter::{Ending, Frame};
@@ -93,7 +94,26 @@ fn facts_hold_on_runs_of_toy_programs() {
     });
 }
 
-/// Choosing the nearest case once took minutes here, outside any budget.
+#[test]
+fn resuming_quick_results_gives_those_of_full_effort() {
+    let (auto, cancel) = (Settings::default(), Cancel::default());
+    let mut resumed_checks = 0;
+    for seed in 0..40 {
+        let program = Program::toy(&small_toy_program(seed));
+        let callees = program.analyse(&auto, Effort::Quick);
+        let context = |effort| Context { callees: &callees, settings: &auto, effort, cancel: &cancel };
+        for group in program.functions().map(std::slice::from_ref) {
+            let quick = Arc::new(analyse(group, context(Effort::Quick)).unwrap().remove(0));
+            resumed_checks += quick.outcomes.iter().filter(|outcome| **outcome == Outcome::Pending).count();
+            let resumed = resume(&[quick], context(Effort::Full)).unwrap().remove(0);
+            let full = analyse(group, context(Effort::Full)).unwrap().remove(0);
+            assert_eq!((resumed.outcomes, resumed.summary), (full.outcomes, full.summary), "seed {seed}");
+        }
+    }
+    assert!(resumed_checks > 0);
+}
+
+/// Choosing the nearest case is quadratic in the facts, and has to count as work.
 #[test]
 fn a_powerset_of_packed_ranges_stays_within_its_budget() {
     let (seed, meter) = (24_460, holds_domains::Meter::start());
