@@ -20,6 +20,8 @@ pub struct Frame<'a> {
 
 /// The work allowed for one question.
 const FUEL: u64 = 10_000_000;
+/// Observers test conditions at every step, and one over a slice of a huge array could take all of `FUEL`.
+const FUEL_PER_TEST: u64 = 4_000;
 
 impl<'a> Frame<'a> {
     pub(super) fn new(
@@ -56,7 +58,8 @@ impl<'a> Frame<'a> {
 
     /// `None` if the truth is unknown, undefined, or past the limits.
     pub fn test(&self, condition: &Cond) -> Option<bool> {
-        self.view.word_test(condition).or_else(|| self.evaluator().test(condition).ok()?)
+        let exactly = || Evaluator::new(self.view, self.limits.bits(), FUEL_PER_TEST).test(condition).ok()?;
+        self.view.word_test(condition).or_else(exactly)
     }
 
     /// The comparisons that make a false condition false, with every index of an element a constant.

@@ -100,3 +100,20 @@ fn generated_programs_get_far_and_replay_alike() {
     }
     assert!(runs > 1500 && 2 * returns > runs, "{returns} of {runs} runs returned");
 }
+
+#[test]
+fn an_observer_does_not_search_a_huge_array() {
+    let program =
+        Program::toy("fn f() { var a = array(100_000, 1); var b = array(100_000, 0); assume len(a) > 0; }");
+    let function = program.function("f").unwrap();
+    let [a, b] = [0, 1].map(|at| function.array_ids().nth(at).unwrap());
+    let [left, right] = [a, b].map(|array| Expr::element(array, Expr::Position(0)));
+    let claim =
+        Cond::all(Slice { array: a, low: None, high: None }, Cond::compare(Comparison::Gt, left, right));
+    let (cancel, mut last) = (Cancel::default(), Some(false));
+    let mut interpreter = Interpreter::new(&program, &cancel);
+    interpreter
+        .observe(&function, &[], &mut Recorded::new(&[]), &mut |frame| last = frame.test(&claim))
+        .unwrap();
+    assert_eq!(last, None);
+}
