@@ -14,8 +14,10 @@ use crate::worth::{Worth, is_murky};
 /// Functions that keep more variables than this at once get a packed domain.
 const MOST_RELATED: usize = 32;
 const MOST_EDGES_FOR_CASES: usize = 120;
-/// With loops and more edges than this, no relational domain would reach a fixpoint within the budget.
-const MOST_EDGES_FOR_RELATIONS: usize = 3_000;
+/// Larger systems code gets a cheaper opening.
+const MOST_MURKY_EDGES: usize = 500;
+/// With more edges than this inside loops, a relational domain would spend its budget in the first rounds.
+const MOST_LOOPING_EDGES: usize = 3_000;
 // Budgets are in the units of `Meter`, of which 25 million take about a second.
 const OPENING_BUDGET: u64 = 10_000_000;
 /// For what only adds to the hints.
@@ -57,8 +59,10 @@ pub(crate) fn opening(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Stra
     }
     let has_loops = !plan.order.heads.is_empty();
     let (domain, mut techniques) = match kept.widest() {
-        _ if has_loops && plan.graph.edges.len() > MOST_EDGES_FOR_RELATIONS => ("interval", vec![]),
-        ..=MOST_RELATED if is_murky(&plan.graph) => ("octagon", vec![]),
+        _ if has_huge_loops(plan) => ("interval", vec![]),
+        ..=MOST_RELATED if plan.graph.edges.len() > MOST_MURKY_EDGES && is_murky(&plan.graph) => {
+            (if has_loops { "octagon+affine" } else { "octagon" }, vec![])
+        }
         ..=MOST_RELATED if has_loops => ("octagon+affine+congruence", vec![]),
         ..=MOST_RELATED if plan.graph.edges.len() <= MOST_EDGES_FOR_CASES => {
             ("octagon+affine", vec![Partition])
@@ -82,7 +86,7 @@ pub(crate) fn opening(plan: &Plan, kept: &Kept, settings: &Settings) -> Vec<Stra
         ..Strategy::new(domain, techniques.iter().copied())
     };
     let mut strategies = vec![first];
-    if kept.widest() <= MOST_RELATED && plan.graph.edges.len() <= MOST_EDGES_FOR_RELATIONS {
+    if kept.widest() <= MOST_RELATED && !has_huge_loops(plan) {
         strategies.extend(plan.actions().any(sets_elements).then(|| extra("octagon", &[Segments])));
         strategies.extend((!accumulated(plan).is_empty()).then(|| extra("affine", &[Views])));
     }
@@ -130,7 +134,7 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings, worth: Worth
         budget: if worth == Worth::Much { STEP_BUDGET } else { SHORT_STEP_BUDGET },
         ..Strategy::new(domain, always.iter().chain(techniques).copied())
     };
-    let fits_the_solver = !has_loops || plan.graph.edges.len() <= MOST_EDGES_FOR_RELATIONS;
+    let fits_the_solver = !has_huge_loops(plan);
     let convex = "polyhedra+congruence";
     if worth == Worth::Little {
         let mut steps: Vec<Step> = fits_the_solver.then_some(Step::Paths).into_iter().collect();
@@ -171,6 +175,15 @@ pub(crate) fn ladder(plan: &Plan, kept: &Kept, settings: &Settings, worth: Worth
     add(has_loops && fits_the_solver, Step::Induction(vec![strategy(convex, &[Partition], 2)]));
     add(true, Step::Exhaust);
     Ladder { steps, budget: LADDER_BUDGET, most_per_step: MOST_OVERRUN * STEP_BUDGET }
+}
+
+fn has_huge_loops(plan: &Plan) -> bool {
+    let (mut end, mut edges) = (0, 0);
+    for (place, node) in plan.order.nodes.iter().enumerate() {
+        end = plan.order.loop_of(*node).map_or(end, |inner| end.max(inner.end));
+        edges += if place < end { plan.outgoing[node.index()].len() } else { 0 };
+    }
+    edges > MOST_LOOPING_EDGES
 }
 
 fn sets_elements(action: &Action) -> bool {

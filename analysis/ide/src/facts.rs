@@ -77,15 +77,18 @@ impl<'a> Placed<'a> {
         self.polished(&facts, &facts)
     }
 
-    /// All facts at the node or, where too many variables are in scope, those among `vars`.
-    fn facts_near(self, node: NodeId, vars: &[Var]) -> Arc<[Cond]> {
+    /// All facts at the node or, where too many variables are in scope, those among the first of `vars`.
+    pub(crate) fn facts_near(self, node: NodeId, vars: &[Var]) -> Arc<[Cond]> {
         if self.graph().nodes[node.index()].visible.len() <= MOST_IN_VIEW {
             return self.facts(node);
         }
-        let mut near = vars.to_vec();
+        let mut near = Vec::new();
+        for var in vars {
+            if near.len() < MOST_NEAR && !near.contains(var) {
+                near.push(*var);
+            }
+        }
         near.sort();
-        near.dedup();
-        near.truncate(MOST_NEAR);
         self.bounds_among(node, &near).into()
     }
 
@@ -252,9 +255,13 @@ impl<'a> Placed<'a> {
 
     /// The facts that mention one of the variables, where a length also stands for its array.
     pub(crate) fn relations(self, node: NodeId, vars: &[Var]) -> Vec<Cond> {
+        self.mentioning(&self.facts(node), vars)
+    }
+
+    pub(crate) fn mentioning(self, facts: &[Cond], vars: &[Var]) -> Vec<Cond> {
         let mentions =
             |fact: &&Cond| fact.vars().iter().any(|var| vars.contains(var)) || self.is_about(fact, vars);
-        self.facts_near(node, vars).iter().filter(mentions).cloned().collect()
+        facts.iter().filter(mentions).cloned().collect()
     }
 }
 

@@ -15,11 +15,11 @@ impl<'a> Placed<'a> {
         condition.vars().into_iter().chain(lengths).collect()
     }
 
-    /// What is known about a check's operands, on the first of its edges that a run may take.
+    /// What is known about a check's operands, on the last of its edges that a run may take.
     pub(crate) fn operand_facts(self, check: CheckId) -> Vec<String> {
         let Some((node, condition)) = self.check_point(check) else { return Vec::new() };
         let (function, operands) = (self.graph(), self.operands(condition));
-        let mut facts = self.print(&self.relations(node, &operands), node);
+        let mut facts = self.print(&self.mentioning(&self.facts_near(node, &operands), &operands), node);
         let hidden = operands.iter().filter(|var| !function.nodes[node.index()].visible.contains(var));
         facts.extend(hidden.filter_map(|var| {
             let value = Expr::Var(*var);

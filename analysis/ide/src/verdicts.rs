@@ -137,14 +137,18 @@ impl Part {
             && matches!(self.verdict(check), Verdict::Pending | Verdict::Unproved)
     }
 
+    /// All that are not quiet. A queued function's are pending.
+    fn shown_verdicts(&self) -> impl Iterator<Item = (CheckId, Verdict)> {
+        let queued =
+            self.lowered.function.iter().filter(|_| self.is_queued).flat_map(|own| 0..own.checks.len());
+        let queued = queued.map(CheckId::new).filter(|check| self.kind(*check) != CheckKind::Pointer);
+        let judged = self.checks().filter(|check| !self.is_quiet(*check));
+        judged.map(|check| (check, self.verdict(check))).chain(queued.map(|check| (check, Verdict::Pending)))
+    }
+
     pub(crate) fn count(&self) -> Counts {
         let mut counts = Counts::default();
-        if let Some(function) = self.lowered.function.as_ref().filter(|_| self.is_queued) {
-            counts.pending = function.checks.iter().filter(|kind| **kind != CheckKind::Pointer).count();
-        }
-        self.checks()
-            .filter(|check| !self.is_quiet(*check))
-            .for_each(|check| counts.add(self.verdict(check)));
+        self.shown_verdicts().for_each(|(_, verdict)| counts.add(verdict));
         counts
     }
 }
@@ -177,10 +181,10 @@ impl Snapshot {
     pub fn gutter(&self, span: Span) -> Vec<(usize, Verdict)> {
         let mut lines = BTreeMap::new();
         for placed in self.parts_in(span) {
-            for check in placed.part.checks().filter(|check| !placed.part.is_quiet(*check)) {
+            for (check, verdict) in placed.part.shown_verdicts() {
                 let worst =
                     lines.entry(placed.line(placed.check_span(check).start)).or_insert(Verdict::Unreachable);
-                *worst = placed.part.verdict(check).max(*worst);
+                *worst = verdict.max(*worst);
             }
         }
         lines.into_iter().collect()

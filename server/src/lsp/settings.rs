@@ -17,12 +17,12 @@ pub(super) fn section(value: &Value) -> &Value {
 /// Whether a push of settings is meant for Holds. Clients also push `null`, and other servers' sections.
 pub(super) fn concerns_holds(pushed: &Value) -> bool {
     let keys = ["domain", "techniques", "hints", "pointerChecks", "c"];
-    !pushed.get("settings").unwrap_or(pushed)["holds"].is_null()
+    pushed.get("settings").unwrap_or(pushed).get("holds").is_some()
         || pushed.as_object().is_some_and(|own| own.is_empty())
         || keys.iter().any(|key| section(pushed).get(key).is_some())
 }
 
-/// The settings of the first of `sections` that mentions each, and a complaint about each wrong one.
+/// Each setting from the first of `sections` that mentions it without fault, and a complaint about each fault.
 pub(super) fn read(sections: &[&Value], root: &Path) -> (Layer, Vec<String>) {
     let mut reader = Reader { sections, complaints: Vec::new() };
     let layer = Layer {

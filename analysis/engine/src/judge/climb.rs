@@ -104,6 +104,7 @@ impl<'a, 'b> Climb<'a, 'b> {
             Step::Backward(strategy, rounds) => {
                 self.go_backward(trial, (&strategy, rounds), kept, checks, budget, cancel)
             }
+            // These are `run`'s own.
             Step::Search | Step::Exhaust | Step::Inline => Ok(()),
         }
     }

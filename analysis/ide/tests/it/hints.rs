@@ -195,3 +195,15 @@ void f(void) {
     "#]],
     );
 }
+
+#[test]
+fn a_crowded_scope_keeps_its_hints_and_its_hovers() {
+    let crowd: String = (0..70).map(|at| format!("var v{at} = {at};\n")).collect();
+    let sum: Vec<String> = (0..9).map(|at| format!("v{at}")).collect();
+    let (snapshot, cursor) = settled(&format!(
+        "fn f(n: int) requires n >= 0 {{\n{crowd}var w = {};\nvar i = 0;\nwhile i < n {{ i += 1; }}\nvar last = $0i;\n}}",
+        sum.join(" + ")
+    ));
+    assert!(hints(&snapshot, Density::Changes).iter().any(|hint| hint.label == "w == 36"));
+    assert!(snapshot.hover(cursor, &never()).unwrap().plain.contains("i == n"));
+}

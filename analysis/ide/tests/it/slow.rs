@@ -46,7 +46,7 @@ fn other_functions_answer_first() {
     assert!(!early.has_results(slow.clone()) && !early.has_results(call) && early.pending() > 0);
     assert!(hints(early, Density::Loops).iter().any(|hint| hint.label.contains("0 <= i <= n")));
     assert!(early.hover(slow.start, &never()).unwrap().plain.contains("still being analysed"));
-    assert_eq!((early.counts().proved, early.counts().pending), (1, 1));
+    assert_eq!(verdicts(early), [Verdict::Pending, Verdict::Proved]);
     let last = stages.last().unwrap();
     assert_eq!((verdicts(last), last.pending()), (vec![Verdict::Proved; 2], 0));
 }

@@ -167,3 +167,15 @@ fn a_call_forgets_only_the_arrays_that_it_may_write() {
     assert!(proves(&text("a"), "--domain interval"));
     assert!(!proves(&text("b"), "--domain interval"));
 }
+
+#[test]
+fn a_long_function_with_a_small_loop_keeps_its_relations() {
+    let text = format!(
+        "fn f(n: int) -> int requires n >= 0 {{ var t = 0; {} var i = 0; while i < n {{ i += 1; }} return i; }}
+         fn g(n: int) requires n >= 0 {{ var r = f(n); assert r == n; }}",
+        "t += 1; ".repeat(3_100)
+    );
+    let program = Program::toy(&text);
+    let analysed = program.analyse(&settings(""), Effort::Quick);
+    assert!(analysed.analyses["g"].outcomes.iter().all(|outcome| outcome.is_safe()));
+}

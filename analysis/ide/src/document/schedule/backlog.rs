@@ -36,7 +36,7 @@ impl Schedule {
 
     /// Some fast jobs of the backlog or, after all those, a slow one. It is false when there was none.
     pub(in crate::document) fn work_off(&mut self, cancel: &Cancel) -> Result<bool, Cancelled> {
-        if self.backlog.is_empty() {
+        if self.backlog.is_empty() && self.queued.is_empty() {
             return Ok(false);
         }
         self.round(|schedule| {

@@ -24,7 +24,7 @@ pub(super) struct Schedule {
     dirty: FxHashSet<Job>,
     /// Jobs that await quick effort, callees first.
     backlog: BTreeSet<(u64, Job)>,
-    /// Jobs that took more than a moment when they last ran.
+    /// Jobs that have overrun a moment. They are not tried in one again until a full run has been that short.
     slow: FxHashSet<Job>,
     /// Functions whose results the backlog may still change.
     queued: FxHashSet<Name>,
