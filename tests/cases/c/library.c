@@ -86,3 +86,15 @@ void out_of_memory(void) {
     assert(cells != NULL); //~ unprovable
     cells[4] = 0; //~ fails
 }
+
+int built_in_exits_do_not_return(int x) {
+    if (x == 0) __builtin_abort();
+    if (x == -1) __builtin_exit(0);
+    return 10 / x;
+}
+
+void a_small_allocation_may_succeed(int n) {
+    int *a = malloc(n * sizeof *a);
+    if (!a) return;
+    assert(n != 5); //~ fails
+}

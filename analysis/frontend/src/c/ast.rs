@@ -23,6 +23,8 @@ pub(super) struct Program {
     pub concurrent: bool,
     /// Code may run before `main`.
     pub constructors: bool,
+    /// A pointer may hold a function that has no body here and may end the run, such as `exit`.
+    pub points_to_exit: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -100,6 +102,8 @@ pub(super) struct Definition {
     pub body: Body,
     /// A label or a `setjmp` may take control to earlier text.
     pub jumps_back: bool,
+    /// A `goto` or a `setjmp` does.
+    pub revisits: bool,
 }
 
 pub(super) enum Body {

@@ -47,8 +47,12 @@ pub(super) enum Builtin {
     External,
     /// The same, but it has a meaning that is not modelled, and so its result is unknown.
     Unmodelled,
-    /// The same, for what has no name. The cause is for the user.
-    Opaque(&'static str),
+    /// Not modelled, and it may not return.
+    MayStop,
+    /// Inline assembly, which is not modelled.
+    Assembly,
+    /// A call through the pointer that is its first operand.
+    Indirect,
 }
 
 /// The spellings that win over the file's own definitions.
@@ -61,6 +65,7 @@ pub(super) fn reserved(name: &str) -> Option<Builtin> {
         "assume" | "__VERIFIER_assume" | "__goblint_assume" | "assume_abort_if_not" => Builtin::Assume,
         "abort" | "exit" => Builtin::Stop,
         "rand" => Builtin::Between(0, i32::MAX),
+        "__VERIFIER_nondet_memory" => Builtin::Fills,
         _ if name.starts_with("__VERIFIER_nondet_") => Builtin::Any,
         _ => return None,
     })
@@ -71,7 +76,25 @@ pub(super) fn starts_concurrency(name: &str) -> bool {
     matches!(
         name,
         "pthread_create" | "thrd_create" | "CreateThread" | "_beginthread" | "_beginthreadex" | "clone"
-    ) || matches!(name, "signal" | "sigaction" | "makecontext")
+    ) || matches!(
+        name,
+        "signal" | "sigaction" | "sigset" | "sigvec" | "ssignal" | "bsd_signal" | "sysv_signal"
+    ) || matches!(name, "__sysv_signal" | "timer_create" | "mq_notify" | "makecontext")
+        || matches!(name, "aio_read" | "aio_write" | "aio_fsync" | "lio_listio")
+}
+
+/// Whether it depends on the arguments, or on the system, if a call of it returns.
+pub(super) fn may_not_return(name: &str) -> bool {
+    const NAMES: &str = "err errx verr verrx error error_at_line raise gsignal kill killpg tkill tgkill pthread_kill \
+        sigqueue pause sigsuspend execl execle execlp execv execve execveat execvp execvpe fexecve";
+    let plain = name.strip_prefix("__builtin_").unwrap_or(name);
+    NAMES.split(' ').any(|own| own == plain)
+}
+
+/// Whether a call of it may end the run without fault.
+pub(super) fn may_end_run(name: &str, types: &Types) -> bool {
+    let builtin = reserved(name).or_else(|| Some(function(name, types)?.0));
+    matches!(builtin, Some(Builtin::Stop | Builtin::Assume)) || may_not_return(name)
 }
 
 pub(super) fn returns_twice(name: &str) -> bool {
@@ -98,9 +121,12 @@ pub(super) fn function(name: &str, types: &Types) -> Option<(Builtin, Type)> {
         "__assert_fail" => (Builtin::Fail, Type::Void),
         "_Exit" | "_exit" | "quick_exit" | "longjmp" | "_longjmp" | "siglongjmp" | "pthread_exit"
         | "thrd_exit" => (Builtin::Stop, Type::Void),
-        "trap" | "unreachable" if plain != name => (Builtin::Stop, Type::Void),
+        "abort" | "exit" | "trap" | "unreachable" if plain != name => (Builtin::Stop, Type::Void),
         "random" | "lrand48" => (Builtin::Between(0, i32::MAX), long),
         "getchar" | "getc" | "fgetc" => (Builtin::Between(-1, 255), Type::INT),
+        // Other threads run meanwhile.
+        "sleep" => (Builtin::Unmodelled, Type::Int(IntType { bits: 32, signed: false })),
+        "usleep" => (Builtin::Unmodelled, Type::INT),
         "isdigit" => (Builtin::IsDigit, Type::INT),
         "htons" | "ntohs" => (Builtin::Reads, Type::Int(IntType { bits: 16, signed: false })),
         "htonl" | "ntohl" => (Builtin::Reads, Type::Int(IntType { bits: 32, signed: false })),
@@ -109,10 +135,11 @@ pub(super) fn function(name: &str, types: &Types) -> Option<(Builtin, Type)> {
         "llabs" => (Builtin::Abs, Type::Int(IntType { bits: 64, signed: true })),
         "printf" | "fprintf" | "vprintf" | "vfprintf" | "puts" | "fputs" | "putchar" | "putc" | "fputc"
         | "fflush" | "perror" | "fclose" | "feof" | "ferror" | "fseek" | "strcmp" | "strncmp"
-        | "strcasecmp" | "memcmp" | "atoi" | "srand" | "srandom" | "sleep" | "usleep" | "isalnum"
-        | "isalpha" | "isblank" | "iscntrl" | "isgraph" | "islower" | "isprint" | "ispunct" | "isspace"
-        | "isupper" | "isxdigit" | "tolower" | "toupper" | "isnan" | "isinf" | "va_start" | "va_end"
-        | "va_copy" => (Builtin::Reads, Type::INT),
+        | "strcasecmp" | "memcmp" | "atoi" | "srand" | "srandom" | "isalnum" | "isalpha" | "isblank"
+        | "iscntrl" | "isgraph" | "islower" | "isprint" | "ispunct" | "isspace" | "isupper" | "isxdigit"
+        | "tolower" | "toupper" | "isnan" | "isinf" | "va_start" | "va_end" | "va_copy" => {
+            (Builtin::Reads, Type::INT)
+        }
         "strlen" | "strnlen" | "strspn" | "strcspn" | "fwrite" => (Builtin::Reads, size),
         "next_argument" | "unknown" if plain != name => (Builtin::Reads, Type::Unknown),
         "atol" | "ftell" | "clock" => (Builtin::Reads, long),
@@ -133,7 +160,10 @@ pub(super) fn function(name: &str, types: &Types) -> Option<(Builtin, Type)> {
         "malloc" | "alloca" => (Builtin::Allocates { zeroed: false }, pointer()),
         "calloc" => (Builtin::Allocates { zeroed: true }, pointer()),
         _ if returns_twice(name) => (Builtin::SetJump, Type::INT),
-        ASSEMBLY => (Builtin::Opaque("inline assembly"), Type::Void),
+        ASSEMBLY => (Builtin::Assembly, Type::Void),
+        _ if ["__atomic_", "__c11_atomic_", "__sync_"].iter().any(|family| name.starts_with(family)) => {
+            (Builtin::Unmodelled, Type::Unknown)
+        }
         _ if MATH.split(' ').any(|math| matches!(plain.strip_prefix(math), Some("" | "f" | "l"))) => {
             (Builtin::Reads, Type::Float(None))
         }

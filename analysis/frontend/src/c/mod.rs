@@ -15,6 +15,7 @@ mod preprocess;
 mod problem;
 mod resolve;
 mod scan_format;
+mod streams;
 mod syntax;
 mod term;
 mod token;

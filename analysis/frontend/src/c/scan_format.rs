@@ -13,13 +13,15 @@ pub(super) enum Store {
     Integer { bits: u8, radix: u32, width: Option<u32> },
     /// `%n`, which does not count towards the result.
     Position,
-    /// Text, a float or a pointer.
+    /// Text, a float, a pointer, or a character that cannot be just any.
     Other,
 }
 
 /// `None` for a format that is not understood. `long` has the given width.
 pub(super) fn parse(mut rest: &str, long: u8) -> Option<Format> {
     let mut format = Format { stores: Vec::new(), may_mismatch: false };
+    // White space and most conversions read all that they can, which rules out some next characters.
+    let mut after_greedy = false;
     while let Some((literal, directive)) = rest.split_once('%') {
         let (skips, directive) = directive.strip_prefix('*').map_or((false, directive), |own| (true, own));
         let (width, directive) = directive.split_at(directive.find(|own: char| !own.is_ascii_digit())?);
@@ -37,12 +39,14 @@ pub(super) fn parse(mut rest: &str, long: u8) -> Option<Format> {
         if format.stores.iter().all(|store| *store == Store::Position) {
             format.may_mismatch |= !literal.trim().is_empty() || !matches!(letter, "c" | "s" | "n");
         }
+        let is_restricted = literal.chars().last().map_or(after_greedy, char::is_whitespace);
+        after_greedy = if letter == "n" { is_restricted } else { !matches!(letter, "c" | "%") };
         let store = match letter {
             "%" => continue,
             "d" | "i" | "u" => Store::Integer { bits, radix: 10, width },
             "x" | "X" => Store::Integer { bits, radix: 16, width },
             "o" => Store::Integer { bits, radix: 8, width },
-            "c" if size.is_empty() && width.is_none_or(|width| width == 1) => {
+            "c" if !is_restricted && size.is_empty() && width.is_none_or(|width| width == 1) => {
                 Store::Integer { bits: 8, radix: 256, width: None }
             }
             "n" => Store::Position,

@@ -162,6 +162,26 @@ impl Types {
         }
     }
 
+    /// `_Alignof`. Not known where `_Atomic`, which is not told from `volatile`, would raise it to the size.
+    pub fn alignment(&self, ty: &Type) -> Option<u64> {
+        let Layout { size, alignment } = self.layout(ty)?;
+        match ty {
+            Type::Array(element, _) => self.alignment(element),
+            Type::Volatile(_) if matches!(size, 2 | 4 | 8 | 16) && alignment < size => None,
+            _ => Some(alignment),
+        }
+    }
+
+    /// GCC's `__alignof__`, where it is the same as `_Alignof`.
+    pub fn preferred_alignment(&self, ty: &Type) -> Option<u64> {
+        let alignment = self.alignment(ty)?;
+        match ty.unqualified() {
+            Type::Array(element, _) => self.preferred_alignment(element),
+            Type::Int(_) | Type::Float(_) if self.layout(ty)?.size != alignment => None,
+            _ => Some(alignment),
+        }
+    }
+
     /// Completes a record. Its size is known only if it is `plain`: no bit-fields, no packing.
     pub fn define(&mut self, record: usize, mut fields: Vec<Field>, plain: bool) {
         let is_union = self.records[record].is_union;
@@ -186,7 +206,7 @@ impl Types {
     fn arrange(&self, fields: &[Field], is_union: bool) -> Option<Layout> {
         let (mut size, mut alignment) = (0_u64, 1);
         for field in fields {
-            let own = self.layout(&field.ty)?;
+            let own = Layout { alignment: self.alignment(&field.ty)?, ..self.layout(&field.ty)? };
             let offset = if is_union { 0 } else { size.checked_next_multiple_of(own.alignment)? };
             size = size.max(offset.checked_add(own.size)?);
             alignment = alignment.max(own.alignment);

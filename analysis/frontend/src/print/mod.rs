@@ -24,7 +24,14 @@ pub fn contract(condition: &Cond, function: &Function, language: Language) -> Op
     if language == Language::C && names_hidden_input(condition, function) {
         return None;
     }
-    Some(Printer::new(function, dialect).condition(condition)?.text)
+    let text = Printer::new(function, dialect).condition(condition)?.text;
+    (language != Language::C || !names_clause(&text)).then_some(text)
+}
+
+/// In C these words may be names, but in an annotation they start the next clause.
+fn names_clause(text: &str) -> bool {
+    text.split(|own: char| !own.is_alphanumeric() && own != '_')
+        .any(|word| matches!(word, "requires" | "ensures"))
 }
 
 /// A C function may use a global that has no name where its contract stands, or whose name a parameter has.

@@ -66,7 +66,8 @@ impl<'a> Lowerer<'a> {
         let tokens = &self.unit.positions.code.tokens[whole.at.range()];
         let open = tokens.windows(2).find(|pair| pair[1].is("(") && is_name(&pair[0]));
         match (builtin, open) {
-            (Builtin::Opaque(cause), _) => cause.into(),
+            (Builtin::Assembly, _) => "inline assembly".into(),
+            (Builtin::Indirect, _) => "a call through a pointer".into(),
             (_, Some([name, _])) => format!("a call of `{}`, whose body is not known", name.text),
             _ => "a call of a function whose body is not known".into(),
         }
@@ -109,6 +110,17 @@ impl<'a> Lowerer<'a> {
             (Builtin::Fail, _) => drop(self.check(CheckKind::Assert, at, "false".into(), Cond::Const(false))),
             (Builtin::Stop, _) => self.dead_end(),
             (Builtin::Fills, [target, ..]) => self.overwrite(target, at, &cause),
+            (Builtin::MayStop, _) => {
+                self.doubt_passing();
+                self.clobber(Reach::World, at, &cause);
+            }
+            (Builtin::Indirect, [_, given @ ..]) => {
+                self.doubt_requires(given.len(), at);
+                if self.unit.memory.indirect_call_may_stop(self.unit.program) {
+                    self.doubt_passing();
+                }
+                self.clobber(Reach::World, at, &cause);
+            }
             (Builtin::SetJump, _) => {
                 let changing = self.living(|object| self.unit.may_change(self.routine, object));
                 self.forget(changing, at, "a call that may return again later");

@@ -123,9 +123,8 @@ impl<'a> Lowerer<'a> {
         frame.inputs.iter().map(argument).collect()
     }
 
-    fn check_requires(&mut self, callee: RoutineId, arguments: &[Argument], at: Extent) {
-        let frame = &self.frames[&callee];
-        let Some((demand, gaps)) = &frame.demand else { return };
+    /// The callee's `requires` as one text.
+    fn demanded(&self, callee: RoutineId) -> String {
         let written =
             self.callee(callee).contract.iter().filter(|clause| clause.kind == ClauseKind::Requires);
         let mut claims: Vec<_> =
@@ -134,7 +133,29 @@ impl<'a> Lowerer<'a> {
             let loose = |claim: &&mut String| claim.contains(['|', '?', ';']) || claim.contains("==>");
             claims.iter_mut().filter(loose).for_each(|claim| *claim = format!("({claim})"));
         }
-        let claim = claims.join(" && ");
+        claims.join(" && ")
+    }
+
+    /// For a call through a pointer: a check that is never proved, if a function that it may call demands anything.
+    pub(super) fn doubt_requires(&mut self, arguments: usize, at: Extent) {
+        let demands = self.unit.memory.pointed_to.iter().filter_map(|&callee| {
+            let (demand, gaps) = self.frames[&callee].demand.as_ref()?;
+            let only_pointers = *demand == Cond::Const(true) && !gaps.other;
+            let fits = self.callee(callee).parameters.len() <= arguments;
+            (fits && (gaps.pointers || !only_pointers)).then_some((only_pointers, callee))
+        });
+        let Some((only_pointers, callee)) = demands.min() else { return };
+        let (kind, met) =
+            (if only_pointers { CheckKind::Pointer } else { CheckKind::Requires }, self.doubt());
+        let check = self.check(kind, at, self.demanded(callee), met);
+        self.map.checks[check.index()].callee =
+            (!only_pointers).then(|| self.frames[&callee].function.name.to_string());
+    }
+
+    fn check_requires(&mut self, callee: RoutineId, arguments: &[Argument], at: Extent) {
+        let frame = &self.frames[&callee];
+        let Some((demand, gaps)) = &frame.demand else { return };
+        let claim = self.demanded(callee);
         if gaps.pointers {
             let valid = self.doubt();
             self.check(CheckKind::Pointer, at, claim.clone(), valid);

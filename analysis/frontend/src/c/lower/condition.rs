@@ -87,7 +87,8 @@ impl<'a> Lowerer<'a> {
             return Cond::Const(false).into();
         }
         let chosen = Cond::nonzero(self.choose(BOOL, None, at).expr);
-        Cond::and([chosen, self.doubt()]).into()
+        let may_fail = Cond::or([chosen, self.exceeds_memory(target)]);
+        Cond::and([may_fail, self.doubt()]).into()
     }
 
     fn undecided(&mut self, expr: &ast::Expr, operand: &Type) -> Test {

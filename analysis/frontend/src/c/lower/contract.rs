@@ -68,8 +68,7 @@ impl<'a> Lowerer<'a> {
         }
         // No counterexample may rest on arguments that the unread part might rule out.
         if self.frame.demand.as_ref().is_some_and(|(_, gaps)| gaps.other) {
-            let met = self.doubt();
-            self.assume(met);
+            self.doubt_passing();
         }
     }
 
@@ -120,12 +119,10 @@ impl<'a> Lowerer<'a> {
             // No counterexample may rest on a result that the unread part might rule out.
             let mut clauses = self.definition.contract.iter().zip(&self.frame.gaps);
             if clauses.any(|(clause, gaps)| clause.kind == ClauseKind::Ensures && gaps.other) {
-                let met = self.doubt();
-                self.assume(met);
+                self.doubt_passing();
             }
         } else {
-            let returns = self.doubt();
-            self.assume(returns);
+            self.doubt_passing();
             self.forget(self.frame.cells(result), braces, cause);
         }
         self.clobber(Reach::World, braces, cause);

@@ -94,6 +94,12 @@ impl Lowerer<'_> {
         Cond::nonzero(unknown.into())
     }
 
+    /// Runs may go on from here, but no counterexample does.
+    pub(super) fn doubt_passing(&mut self) {
+        let passes = self.doubt();
+        self.assume(passes);
+    }
+
     pub(super) fn lose(&mut self, at: Extent, cause: &str, affected: Vec<Var>) {
         self.map.losses.push(Loss { span: self.span(at), cause: cause.into(), affected });
     }

@@ -75,17 +75,19 @@ impl<'a> Lowerer<'a> {
             if let Some(to) = self.jumps.labels.get(&name).cloned() {
                 (self.at, self.source) = (from.node, source);
                 self.visible = self.frame.function.nodes[from.node.index()].visible.clone();
-                self.arrive(&from.scope, &to);
+                self.arrive(&from.scope, &to, self.definition.revisits);
             }
         }
     }
 
-    /// An object whose declaration is jumped over holds any value.
-    fn arrive(&mut self, declared: &[ObjectId], to: &Point) {
+    /// An object whose declaration is jumped over holds any value, unless it may still have one from an earlier pass.
+    fn arrive(&mut self, declared: &[ObjectId], to: &Point, may_be_set: bool) {
         let common = declared.iter().zip(&to.scope).take_while(|(here, there)| here == there).count();
         for &object in &to.scope[common..] {
-            if self.unit.program.objects[object].storage == Storage::Local {
-                self.set_to_any(object);
+            match self.unit.program.objects[object].storage {
+                Storage::Local if may_be_set => self.set_to_unknown(object, "a jump over this declaration"),
+                Storage::Local => self.set_to_any(object),
+                _ => {}
             }
         }
         self.fall_into(to.node);
@@ -134,7 +136,7 @@ impl<'a> Lowerer<'a> {
         for (condition, point) in arms {
             self.at = head;
             self.emit(Action::Assume(condition));
-            self.arrive(&declared, &point);
+            self.arrive(&declared, &point, false);
         }
     }
 }

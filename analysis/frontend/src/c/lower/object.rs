@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use holds_domains::{Num, Var};
-use holds_program::{Action, Binary, CheckKind, Expr, IntType};
+use holds_program::{Action, Binary, CheckKind, Comparison, Cond, Expr, IntType};
 use rustc_hash::FxHashSet;
 
 use super::Lowerer;
@@ -190,6 +190,16 @@ impl<'a> Lowerer<'a> {
             self.emit(Action::NewArray { array, length, fill: zeroed.then(|| Expr::int(0)) });
             self.reveal(object, true);
         }
+    }
+
+    /// Whether the array is too large for the address space, so that its allocation must have failed.
+    pub(super) fn exceeds_memory(&self, object: ObjectId) -> Cond {
+        let Some(&Slot::Array(array)) = self.frame.slots.get(&(object, 0)) else { return Cond::Const(false) };
+        let types = &self.unit.program.types;
+        let element = types.cells(&self.unit.program.objects[object].ty)[0].ty.bits.div_ceil(8);
+        let address_bits = if types.word(false).bits == 64 { 47 } else { 31 };
+        let too_many = Num::power_of_two(address_bits - element.ilog2());
+        Cond::compare(Comparison::Ge, self.frame.function.array(array).length.into(), too_many.into())
     }
 
     /// `free`: no index is valid any more.

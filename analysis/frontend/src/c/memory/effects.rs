@@ -64,7 +64,8 @@ impl Effects {
             Body::Known(body) => body.expressions(None, &mut |expr, from| {
                 effects.add(walker, expr, if definition.jumps_back { 0 } else { from }, exposed);
             }),
-            Body::Refused | Body::Absent => effects.reach = Reach::World,
+            Body::Refused => (effects.reach, effects.stops) = (Reach::World, true),
+            Body::Absent => effects.reach = Reach::World,
         }
         effects.shared =
             effects.own.iter().copied().filter(|id| walker.program.objects[*id].lasts()).collect();

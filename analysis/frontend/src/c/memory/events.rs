@@ -214,10 +214,10 @@ impl<'a> Walker<'a> {
                 _ => operands.push(argument),
             }
         }
-        match builtin {
-            Builtin::Assume | Builtin::Stop => report(Event::Stop),
-            _ => report(Event::Clobber(reach(builtin, arguments))),
+        if matches!(builtin, Builtin::Assume | Builtin::Stop | Builtin::MayStop) {
+            report(Event::Stop);
         }
+        report(Event::Clobber(reach(builtin, arguments)));
     }
 
     /// Reports all that the expression does.
@@ -230,7 +230,12 @@ impl<'a> Walker<'a> {
 pub(in crate::c) fn reach(builtin: Builtin, arguments: &[Expr]) -> Reach {
     match builtin {
         Builtin::Writes if arguments.iter().any(|argument| !argument.ty.is_integer()) => Reach::Pointers,
-        Builtin::External | Builtin::Unmodelled | Builtin::Opaque(_) | Builtin::SetJump => Reach::World,
+        Builtin::External
+        | Builtin::Unmodelled
+        | Builtin::MayStop
+        | Builtin::Assembly
+        | Builtin::Indirect
+        | Builtin::SetJump => Reach::World,
         _ => Reach::Nothing,
     }
 }

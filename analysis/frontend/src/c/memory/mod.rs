@@ -28,6 +28,8 @@ pub(super) struct Memory {
     pub internal: Vec<bool>,
     /// The `main` that starts the run, if nothing else calls it.
     pub main: Option<RoutineId>,
+    /// The functions that are defined or have a contract, and that a pointer may hold.
+    pub pointed_to: Vec<RoutineId>,
 }
 
 impl Memory {
@@ -38,6 +40,11 @@ impl Memory {
         let mut memory = Memory { internal: internal(program, main), ..Memory::default() };
         memory.main =
             main.filter(|main| !program.routines[*main].called && !program.routines[*main].address_taken);
+        memory.pointed_to = program
+            .definitions()
+            .map(|(id, _)| id)
+            .filter(|id| program.routines[*id].address_taken)
+            .collect();
         memory.bind_pointers(program);
         for round in 0.. {
             cancel.check()?;
@@ -81,6 +88,11 @@ impl Memory {
             Reach::Pointers => writable && pointed_to,
             Reach::World => writable && (pointed_to || self.written_by_callbacks.contains(&id)),
         }
+    }
+
+    /// Whether a call through a pointer may end the run without fault.
+    pub fn indirect_call_may_stop(&self, program: &Program) -> bool {
+        program.points_to_exit || self.pointed_to.iter().any(|routine| self.effects[*routine].stops)
     }
 
     pub fn may_be_freed(&self, program: &Program, object: ObjectId, token: usize) -> bool {

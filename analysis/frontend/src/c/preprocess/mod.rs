@@ -60,6 +60,7 @@ pub(super) fn preprocess(
         pending: Vec::new(),
         output: Preprocessed::default(),
         depth: 0,
+        openmp: None,
     };
     preprocessor.file(&tokenize(&standard::predefined(options)), None, Some(Origin::default()))?;
     let tokens = tokenize(text);
@@ -70,6 +71,13 @@ pub(super) fn preprocess(
     output.problems.append(&mut preprocessor.macros.problems);
     let packs = |call: &[Token]| call[0].is("_Pragma") && call[2].text.contains("pack");
     output.gaps.packing |= output.tokens.windows(3).any(packs);
+    let is_openmp = |call: &&[Token]| call[0].is("_Pragma") && call[2].text.starts_with("\"omp ");
+    if let Some(at) =
+        preprocessor.openmp.or_else(|| Some(output.tokens.windows(3).find(is_openmp)?[0].origin))
+    {
+        let message = "Holds does not model OpenMP, so this file is checked as if built without `-fopenmp`";
+        output.problems.push(problem(Severity::Note, "unsupported", at.span(), message.into()));
+    }
     Ok(output)
 }
 
@@ -86,6 +94,8 @@ struct Preprocessor<'a> {
     pending: Vec<Token>,
     output: Preprocessed,
     depth: usize,
+    /// The first `#pragma omp`.
+    openmp: Option<Origin>,
 }
 
 /// An `#if` that is open.
@@ -199,6 +209,7 @@ impl Preprocessor<'_> {
             ("include" | "import", _) => self.include(rest, at, path, None)?,
             ("include_next", _) => self.include(rest, at, None, path)?,
             ("pragma", "once") => self.once.extend(path.map(Path::to_path_buf)),
+            ("pragma", "omp") => self.openmp = self.openmp.or(Some(at)),
             ("pragma", "pack") => self.output.gaps.packing = true,
             ("pragma", "push_macro" | "pop_macro") => {
                 self.flush()?;

@@ -6,6 +6,7 @@ use super::scope::Symbol;
 use crate::c::ast::{Expr, Form, RoutineId};
 use crate::c::library::{self, Builtin};
 use crate::c::problem::{Attempt, Refusal};
+use crate::c::streams;
 use crate::c::syntax::Node;
 use crate::c::token::{Extent, Kind};
 use crate::c::types::Type;
@@ -44,7 +45,7 @@ impl Resolver<'_> {
             {
                 return Err(Refusal::error("type", node.at, format!("`{name}` needs an argument")));
             }
-            (_, Builtin::Assert | Builtin::Assume) => vec![self.test(&list[0])?],
+            (_, Builtin::Assert | Builtin::Assume) => vec![self.claim(&list[0], routine)?],
             (_, Builtin::Allocates { .. }) => {
                 let size = Type::Int(self.program.types.word(false));
                 list.iter().map(|factor| Ok(convert(self.value(factor)?, &size))).collect::<Attempt<_>>()?
@@ -57,7 +58,25 @@ impl Resolver<'_> {
                 list.iter().map(|argument| self.argument(argument, by_name)).collect::<Attempt<_>>()?
             }
         };
+        let only_warns = matches!(&*token.text, "error" | "error_at_line")
+            && builtin == Builtin::MayStop
+            && !self.left_out.contains(&token.text)
+            && arguments.first().is_some_and(Expr::is_zero);
+        let builtin = if only_warns { Builtin::Unmodelled } else { builtin };
         Ok(Expr::new(Form::Builtin(builtin, arguments), ty, node.at))
+    }
+
+    /// The argument of a check or an assumption. A narrower parameter may turn it into zero.
+    fn claim(&mut self, node: &Node, routine: Option<RoutineId>) -> Attempt<Expr> {
+        let value = self.test(node)?;
+        let parameter = routine.and_then(|routine| self.drafts[routine].first_parameter);
+        let is_truth = matches!(value.form, Form::Compare(..) | Form::And(..) | Form::Or(..) | Form::Not(_));
+        Ok(match (parameter.map(|own| self.program.objects[own].ty.unqualified()), value.ty.machine()) {
+            (Some(ty @ Type::Int(narrow)), Some(wide)) if narrow.bits < wide.bits && !is_truth => {
+                convert(value, ty)
+            }
+            _ => value,
+        })
     }
 
     /// The operand that is not chosen is not evaluated.
@@ -90,6 +109,7 @@ impl Resolver<'_> {
             routine.map_or(elsewhere && library::is_standard(name), |routine| self.drafts[routine].is_alias);
         let routine = routine.map(|routine| &self.program.routines[routine]);
         let declared = routine.map(|routine| routine.returns.clone());
+        let never_returns = routine.is_some_and(|routine| routine.never_returns);
         let types = &self.program.types;
         match (library::reserved(name), library::function(name, types)) {
             (Some(Builtin::Any), _) => {
@@ -97,6 +117,12 @@ impl Resolver<'_> {
             }
             (Some(builtin @ Builtin::Between(..)), _) => (builtin, Type::INT),
             (Some(builtin), _) => (builtin, Type::Void),
+            _ if !never_returns && (self.left_out.contains(name) || library::may_not_return(name)) => {
+                (Builtin::MayStop, declared.unwrap_or(Type::Unknown))
+            }
+            (_, Some((_, ty))) if self.streams_use_memory && streams::is_used_by(name) => {
+                (Builtin::Unmodelled, declared.unwrap_or(ty))
+            }
             (_, Some((builtin @ (Builtin::Between(..) | Builtin::Abs | Builtin::IsDigit), ty))) => {
                 (builtin, ty)
             }
@@ -105,7 +131,7 @@ impl Resolver<'_> {
                 (Builtin::Fills, declared.filter(|own| !own.is_integer()).unwrap_or(ty))
             }
             (_, Some((builtin, ty))) => (builtin, declared.unwrap_or(ty)),
-            _ if routine.is_some_and(|routine| routine.never_returns) => (Builtin::Stop, Type::Void),
+            _ if never_returns => (Builtin::Stop, Type::Void),
             _ => {
                 let builtin = if has_meaning { Builtin::Unmodelled } else { Builtin::External };
                 (builtin, declared.unwrap_or(if elsewhere { Type::Unknown } else { Type::INT }))
@@ -139,6 +165,6 @@ impl Resolver<'_> {
         {
             ty = (**returns).clone();
         }
-        Ok(Expr::new(Form::Builtin(Builtin::Opaque("a call through a pointer"), operands), ty, at))
+        Ok(Expr::new(Form::Builtin(Builtin::Indirect, operands), ty, at))
     }
 }

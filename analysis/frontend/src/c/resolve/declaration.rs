@@ -71,16 +71,20 @@ impl Resolver<'_> {
             self.program.routines.len() - 1
         });
         self.scopes.link(text, Symbol::Routine(id));
+        // What stands before a comma belongs to the declarator before it.
+        let start = name - usize::from(name > head.first && self.code.text(name - 1) != ",");
         let marked = |names: &[&str]| {
             self.code.has_attribute(head.first..=head.first + 1, names)
-                || self.code.has_attribute(name - usize::from(name > head.first)..=name, names)
+                || self.code.has_attribute(start..=name, names)
                 || self.code.has_attribute(head.end..=head.end, names)
         };
         let routine = &mut self.program.routines[id];
         routine.is_static |= specifiers.has("static");
         routine.never_returns |= specifiers.has("Noreturn") || marked(&["noreturn"]);
         routine.address_taken |= marked(&["constructor", "destructor", "asm"]);
-        self.drafts[id].is_alias |= marked(&ALIASES);
+        let draft = &mut self.drafts[id];
+        draft.is_alias |= marked(&ALIASES);
+        draft.first_parameter = declared.parameters.first().copied().or(draft.first_parameter);
         if let Type::Function(returns) = &declared.ty
             && self.drafts[id]
                 .source

@@ -132,6 +132,8 @@ impl Resolver<'_> {
             }
             _ => {
                 self.undeclared(at);
+                self.program.concurrent |= library::starts_concurrency(&name);
+                self.program.points_to_exit |= self.may_end_run(&name);
                 (Form::Unknown("a name that is not declared"), Type::Unknown)
             }
         };
@@ -260,18 +262,26 @@ impl Resolver<'_> {
 
     fn size(&mut self, node: &Node) -> Attempt<Expr> {
         let ty = self.measured(node)?;
-        Ok(self.size_of(&ty, self.code.text(node.at.first) != "sizeof", node.at))
+        let types = &self.program.types;
+        let alignment = match self.code.text(node.at.first) {
+            "sizeof" => return Ok(self.size_of(&ty, node.at)),
+            // An object or a field may have an alignment of its own.
+            _ if node.field("type").is_none() => None,
+            "_Alignof" | "alignof" => types.alignment(&ty),
+            _ => types.preferred_alignment(&ty),
+        };
+        let form =
+            alignment.map_or(Form::Unknown("this alignment"), |own| Form::Const(i128::from(own).into()));
+        Ok(Expr::new(form, Type::Int(types.word(false)), node.at))
     }
 
-    fn size_of(&self, ty: &Type, alignment: bool, at: Extent) -> Expr {
+    fn size_of(&self, ty: &Type, at: Extent) -> Expr {
         let size = Type::Int(self.program.types.word(false));
         let form = match (ty.unqualified(), self.program.types.layout(ty)) {
-            (_, Some(layout)) => {
-                Form::Const(i128::from(if alignment { layout.alignment } else { layout.size }).into())
-            }
-            (Type::Array(element, Length::Variable(hidden)), _) if !alignment => {
+            (_, Some(layout)) => Form::Const(i128::from(layout.size).into()),
+            (Type::Array(element, Length::Variable(hidden)), _) => {
                 let length = Expr::new(Form::Object(*hidden), self.program.objects[*hidden].ty.clone(), at);
-                return arithmetic(Binary::Mul, convert(length, &size), self.size_of(element, false, at), at);
+                return arithmetic(Binary::Mul, convert(length, &size), self.size_of(element, at), at);
             }
             _ => Form::Unknown("the size of this type"),
         };

@@ -15,7 +15,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
 use holds_program::{Cancel, Cancelled};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::scope::{Scopes, Symbol};
 use super::ast::{Body, Definition, Object, ObjectId, Program, RoutineId, Statement, Storage};
@@ -24,7 +24,7 @@ use super::problem::{Attempt, Refusal};
 use super::syntax::{self, Code, Node, Parser, Piece};
 use super::token::{Extent, Kind};
 use super::types::{Type, Types};
-use super::{DataModel, library, limits};
+use super::{DataModel, library, limits, streams};
 use crate::Severity;
 
 /// `errors` has the offsets, in order, at which the preprocessor failed.
@@ -47,10 +47,13 @@ pub(super) fn resolve(
             routines: Vec::new(),
             concurrent: false,
             constructors,
+            points_to_exit: false,
         },
         scopes: Scopes::new(),
         drafts: Vec::new(),
         routine_ids: FxHashMap::default(),
+        left_out: FxHashSet::default(),
+        streams_use_memory: false,
         errors,
         reached: VecDeque::new(),
         annotations: code.annotations.clone(),
@@ -78,6 +81,10 @@ struct Resolver<'a> {
     /// Indexed by `RoutineId`.
     drafts: Vec<Draft>,
     routine_ids: FxHashMap<Rc<str>, RoutineId>,
+    /// The names that the definitions which are left out may give to functions.
+    left_out: FxHashSet<Rc<str>>,
+    /// Some stream works on memory of the program.
+    streams_use_memory: bool,
     /// Functions whose bodies are yet to be resolved.
     reached: VecDeque<RoutineId>,
     /// Those that nothing has taken yet.
@@ -100,6 +107,7 @@ struct Draft {
     reached: bool,
     /// It is another name for some function.
     is_alias: bool,
+    first_parameter: Option<ObjectId>,
 }
 
 /// The local pointers that have passed their first assignment at some point.
@@ -116,6 +124,7 @@ struct Context {
     labels: FxHashMap<Rc<str>, Aimed>,
     /// Each with the token of its label.
     gotos: Vec<(usize, Aimed)>,
+    goes_back: bool,
     sets_jump: bool,
     /// Within the operand of `sizeof`.
     unevaluated: bool,
@@ -138,9 +147,11 @@ impl Resolver<'_> {
         for piece in syntax::split(self.code) {
             cancel.check()?;
             self.piece = piece.head;
+            self.streams_use_memory |= streams::lends_memory(self.code, piece);
             let parsed = if errors < limits::PROBLEMS {
                 self.parse(piece.head, piece.body.is_some())
             } else {
+                self.leave_out(piece);
                 refused.push(piece);
                 continue;
             };
@@ -148,6 +159,7 @@ impl Resolver<'_> {
                 errors += usize::from(refusal.severity == Severity::Error);
                 self.scopes.unwind();
                 self.refuse(refusal, "this declaration is left out");
+                self.leave_out(piece);
                 refused.push(piece);
             }
         }
@@ -162,6 +174,22 @@ impl Resolver<'_> {
             }
         }
         Ok(())
+    }
+
+    /// The head cannot be read, so any name before a parenthesis may be that of the function.
+    fn leave_out(&mut self, piece: Piece) {
+        if piece.body.is_some() {
+            let code = self.code;
+            let names = piece.head.range().filter(|index| {
+                code.text(index + 1) == "(" || code.text(index + 1) == ")" && code.text(index + 2) == "("
+            });
+            self.left_out.extend(names.map(|index| code.tokens[index].text.clone()));
+        }
+    }
+
+    /// For a function that has no body.
+    fn may_end_run(&self, name: &str) -> bool {
+        self.left_out.contains(name) || library::may_end_run(name, &self.program.types)
     }
 
     /// A declaration that is left out may be the one that gives an object its first value.
@@ -225,6 +253,7 @@ impl Resolver<'_> {
         let contract = self.contract(routine, &parameters);
         self.enter(&parameters, &parameters);
         let body = match piece.body.map(|braces| (braces, self.function_body(braces))) {
+            None if self.left_out.contains(&self.program.routines[routine].name) => Body::Refused,
             None => Body::Absent,
             Some((_, Ok(body))) => Body::Known(body),
             Some((braces, Err(refusal))) => {
@@ -246,6 +275,7 @@ impl Resolver<'_> {
             contract,
             body,
             jumps_back: self.body.sets_jump || !self.body.labels.is_empty(),
+            revisits: self.body.sets_jump || self.body.goes_back,
         });
     }
 
@@ -260,6 +290,9 @@ impl Resolver<'_> {
     fn function_body(&mut self, braces: Extent) -> Attempt<Statement> {
         if self.code.has_attribute(braces.first + 1..=braces.end - 1, &["cleanup"]) {
             return Err(Refusal::unsupported(Extent::token(braces.first), "the `cleanup` attribute"));
+        }
+        if let Some(index) = braces.range().find(|index| self.code.text(*index) == "__label__") {
+            return Err(Refusal::unsupported(Extent::token(index), "`__label__`"));
         }
         let [open, close] = [braces.first, braces.end - 1].map(|brace| self.code.tokens[brace].origin.span());
         let next_error = self.errors.get(self.errors.partition_point(|error| *error < open.start));
@@ -284,6 +317,11 @@ impl Resolver<'_> {
         if unreached.iter().any(|(routine, _)| !self.program.routines[*routine].is_static) {
             unreached.into_iter().for_each(|(_, body)| self.let_escape(body));
         }
+        self.program.points_to_exit |= self.program.routines.iter().any(|routine| {
+            routine.address_taken
+                && routine.definition.is_none()
+                && (routine.never_returns || self.may_end_run(&routine.name))
+        });
         for extent in self.annotations.values().filter(|at| !self.code.tokens[at.first].origin.included) {
             self.refusals.push(Refusal::note("unsupported", *extent, "this annotation has no effect here"));
         }

@@ -137,7 +137,7 @@ impl Resolver<'_> {
         }
     }
 
-    fn note_change(&mut self, place: &Expr) {
+    pub(super) fn note_change(&mut self, place: &Expr) {
         if let Form::Object(object) = place.form {
             self.program.objects[object].changes += 1;
         }

@@ -104,6 +104,7 @@ impl Resolver<'_> {
             "continue_statement" if self.body.loops > 0 => Step::Continue,
             "continue_statement" => return misplaced("`continue` is not within a loop"),
             "goto_statement" => {
+                self.body.goes_back |= self.body.labels.contains_key(self.code.text(node.at.first + 1));
                 self.body.gotos.push((node.at.first + 1, self.aimed()));
                 Step::Goto(self.text(node.at.first + 1))
             }
@@ -213,6 +214,10 @@ impl Resolver<'_> {
             Some(Statement { step: Step::Evaluate(value), .. }) => value,
             _ => Expr::implied(0, Type::Void),
         };
+        // The value of the assignment is a second pointer to its target, so the first cannot be followed.
+        if let Form::Assign(_, target, _) = &value.form {
+            self.note_change(target);
+        }
         let ty = value.ty.clone();
         Ok(Expr::new(Form::Block(statements.into(), value.into()), ty, node.at))
     }

@@ -78,6 +78,8 @@ fn a_contract_is_not_written_over_a_name_that_it_cannot_see() {
         ("int g; int f(void) { return 1 / g; }", Some("g != 0")),
         ("int f(void) { extern int g; return 1 / g; }", None),
         ("int g; int f(int g) { { extern int g; return 1 / g; } }", None),
+        ("int f(int requires) { return 1 / requires; }", None),
+        ("int f(int ensures_all) { return 1 / ensures_all; }", Some("ensures_all != 0")),
     ] {
         let program = Program::new(text);
         let function = program.item("f").unwrap().lowered.function.as_ref().unwrap();

@@ -1,8 +1,9 @@
 //! Rare syntax, GNU extensions, and what is said of text that cannot be read.
 
 use expect_test::expect;
+use holds_frontend::c::{DataModel, Options};
 
-use super::{Program, check_bodies, check_runs};
+use super::{Folder, Program, check_bodies, check_runs};
 
 #[test]
 fn rare_syntax_is_read() {
@@ -81,4 +82,43 @@ fn what_cannot_be_read_is_named() {
         Note unsupported at `-+-+-+-+-+-+-+-+-+-+-+-+-+-+-+`: Holds does not model all of this condition, so it can neither prove nor use that part
         Note limit at `-`: this condition has more than 2000 tokens
     "#]].assert_eq(&Program::new(&text).problems().replace('\u{200b}', ""));
+}
+
+#[test]
+fn a_value_may_outlive_a_block_or_a_jump() {
+    check_bodies(&[
+        ("int x = 0, *q = ({ int *p; p = &x; }); *q = 5; return x;", "unknown"),
+        ("int n = 0; top: if (n) goto use; int x = 1; n = 1; goto top; use: return x;", "unknown"),
+    ]);
+}
+
+#[test]
+fn an_alignment_that_is_not_the_plain_one_is_unknown() {
+    for (value, lp64, ilp32) in [
+        ("_Alignof(long long)", "8", "4"),
+        ("__alignof__(int[2])", "4", "4"),
+        ("__alignof__(double[2])", "8", "unknown"),
+        ("__alignof__(wide)", "unknown", "unknown"),
+        ("sizeof(struct { char c; _Atomic long long n; })", "16", "unknown"),
+        ("sizeof(struct { char c; _Atomic struct { char a, b; } n; })", "unknown", "unknown"),
+    ] {
+        let text = format!("int wide __attribute__((aligned(16))); int f(void) {{ return {value}; }}");
+        let run = |data_model| {
+            Program::with(&text, Options { data_model, ..Options::default() }, Folder(Vec::new())).run(&[])
+        };
+        assert_eq!([DataModel::Lp64, DataModel::Ilp32].map(run), [lp64, ilp32], "{value}");
+    }
+}
+
+#[test]
+fn local_labels_and_openmp_get_a_note() {
+    for (body, note) in [
+        ("{ __label__ l; l:; } { __label__ l; l:; }", "`__label__`"),
+        ("\n#pragma omp parallel\n{\n#pragma omp barrier\n}", "OpenMP"),
+        ("_Pragma(\"omp parallel\") {}", "OpenMP"),
+    ] {
+        let problems = Program::new(&format!("void f(void) {{ {body} }}")).problems();
+        assert!(problems.starts_with("Note") && problems.lines().count() == 1, "{problems}");
+        assert!(problems.contains(note), "{problems}");
+    }
 }

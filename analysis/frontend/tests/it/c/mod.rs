@@ -3,6 +3,7 @@
 mod contracts;
 mod dialect;
 mod initializers;
+mod library;
 mod meaning;
 mod memory;
 mod positions;

@@ -1,0 +1,32 @@
+//! Streams that work on the program's own memory, which any input or output may then write.
+
+use super::syntax::{Code, Piece};
+
+/// Whether the piece gives a stream a buffer, a target or functions of the program. A prototype does not.
+pub(super) fn lends_memory(code: &Code, piece: Piece) -> bool {
+    piece.extent().range().any(|index| {
+        let is_declared = index < piece.head.end && code.text(index + 1) == "(";
+        match code.text(index) {
+            "open_memstream" | "open_wmemstream" | "fmemopen" | "fopencookie" => !is_declared,
+            "setvbuf" | "setbuf" | "setbuffer" => !is_declared && !has_null_buffer(code, index),
+            _ => false,
+        }
+    })
+}
+
+/// As in `setbuf(stdout, NULL)`.
+fn has_null_buffer(code: &Code, name: usize) -> bool {
+    let mut buffer =
+        (name + 4..).map(|index| code.text(index)).take_while(|text| !matches!(*text, "," | ";"));
+    code.text(name + 1) == "("
+        && code.text(name + 3) == ","
+        && buffer.all(|text| matches!(text, "NULL" | "nullptr" | "0" | "(" | ")" | "void" | "char" | "*"))
+}
+
+/// Whether it is one of the known library functions that work on a stream.
+pub(super) fn is_used_by(function: &str) -> bool {
+    const NAMES: &str = "printf fprintf vprintf vfprintf puts fputs putchar putc fputc fwrite perror fflush fclose \
+        fseek ftell getchar getc fgetc fgets fread scanf fscanf";
+    let plain = function.strip_prefix("__builtin_").unwrap_or(function);
+    NAMES.split(' ').any(|own| own == plain)
+}
