@@ -5,7 +5,7 @@ use holds_generator::toy_program;
 use holds_program::interpreter::{
     Ending, Interpreter, Limit, Limits, List, Recorded, Value, parse_arguments,
 };
-use holds_program::{Cancel, Functions};
+use holds_program::{Cancel, Comparison, Cond, Expr, Functions, Slice};
 use holds_properties::Program;
 
 /// Runs `f`.

@@ -95,6 +95,12 @@ fn facts_hold_on_runs_of_toy_programs() {
 }
 
 #[test]
+fn facts_hold_on_runs_after_the_whole_ladder() {
+    let check_one = |seed| check(&Program::toy(&small_toy_program(seed)), "", Effort::Full, seed);
+    assert!(seeds(20).map(check_one).sum::<usize>() > 1000);
+}
+
+#[test]
 fn resuming_quick_results_gives_those_of_full_effort() {
     let (auto, cancel) = (Settings::default(), Cancel::default());
     let mut resumed_checks = 0;
