@@ -65,9 +65,9 @@ fn constraints_say_all_that_is_known() {
     let exact = holds_domains::registry::top("polyhedra+congruence+sign").expect("the name is known");
     for_each_domain(20, |name, source| {
         let a = source.sample().state;
-        // A set cannot hold its own hull.
+        // A set cannot hold its own hull, and which packs a variable visits depends on what came first.
         let is_set = a.clauses().iter().any(|clause| clause.len() > 1);
-        let mut again = if is_set { exact.clone() } else { source.top.clone() };
+        let mut again = if is_set || name.starts_with("packed") { exact.clone() } else { source.top.clone() };
         again.assume_all(&a.constraints());
         for constraint in a.constraints() {
             assert!(a.entails(&constraint), "{name}: {constraint:?} of {a:?}");
