@@ -11,16 +11,29 @@ use std::time::{Duration, Instant};
 use serde_json::{Value, json};
 use wire::Wire;
 
-const URI: &str = "untitled:bench.toy";
+const URI: &str = "untitled:bench";
 const LINES_PER_FUNCTION: usize = 10;
 const TIMED_EDITS: usize = 400;
 const MEMORY_EDITS: usize = 10_000;
 
-/// No two are alike, so that the cache cannot share their results. Every fifth starts a new chain of calls.
-fn function(index: usize) -> String {
-    let start = if index.is_multiple_of(5) { "0".into() } else { format!("f{}(a, n)", index - 1) };
-    format!(
-        "fn f{index}(a: [int], n: int) -> int requires 0 <= n <= len(a) {{
+#[derive(Clone, Copy, PartialEq, Debug)]
+enum Language {
+    Toy,
+    C,
+}
+
+impl Language {
+    fn name(self) -> &'static str {
+        if self == Language::C { "c" } else { "toy" }
+    }
+
+    /// No two are alike, so that the cache cannot share their results. Every fifth starts a new chain of calls.
+    fn function(self, index: usize) -> String {
+        let arguments = if self == Language::C { "n" } else { "a, n" };
+        let start = if index.is_multiple_of(5) { "0".into() } else { format!("f{}({arguments})", index - 1) };
+        match self {
+            Language::Toy => format!(
+                "fn f{index}(a: [int], n: int) -> int requires 0 <= n <= len(a) {{
     var total = {start};
     var i = 0;
     while i < n {{
@@ -31,11 +44,26 @@ fn function(index: usize) -> String {
     return total;
 }}
 "
-    )
+            ),
+            Language::C => format!(
+                "/*@ requires 0 <= n <= 100000; */ int f{index}(int n) {{
+    unsigned total = {start};
+    int i = 0;
+    while (i < n) {{
+        if (i > {index}) total += 1;
+        i += 1;
+    }}
+    assert(i == n);
+    return total % 8;
+}}
+"
+            ),
+        }
+    }
 }
 
-fn cold_check(text: &str) -> Duration {
-    let file = tempfile::Builder::new().suffix(".toy").tempfile().unwrap();
+fn cold_check(text: &str, language: Language) -> Duration {
+    let file = tempfile::Builder::new().suffix(&format!(".{}", language.name())).tempfile().unwrap();
     std::fs::write(&file, text).unwrap();
     let once = |_| {
         let start = Instant::now();
@@ -48,16 +76,17 @@ fn cold_check(text: &str) -> Duration {
 
 struct Editor {
     wire: Wire,
+    language: Language,
     functions: usize,
     version: usize,
 }
 
 impl Editor {
-    fn open(text: &str, functions: usize) -> Editor {
-        let mut editor = Editor { wire: Wire::start(), functions, version: 0 };
+    fn open(text: &str, language: Language, functions: usize) -> Editor {
+        let mut editor = Editor { wire: Wire::start(), language, functions, version: 0 };
         let params = json!({"capabilities": {}, "initializationOptions": {"status": true}});
         editor.wire.send(json!({"id": 0, "method": "initialize", "params": params}));
-        let document = json!({"uri": URI, "languageId": "toy", "version": 0, "text": text});
+        let document = json!({"uri": URI, "languageId": language.name(), "version": 0, "text": text});
         editor.wire.send(json!({"method": "textDocument/didOpen", "params": {"textDocument": document}}));
         editor.wait(|params| params["busy"] == false);
         editor
@@ -79,7 +108,8 @@ impl Editor {
         let (round, breaks) = (self.version / 2, self.version.is_multiple_of(2));
         let line = round * 7919 % self.functions * LINES_PER_FUNCTION + 7;
         let range = json!({"start": {"line": line, "character": 17}, "end": {"line": line, "character": 99}});
-        let text = if breaks { format!(" + {};", round + 1) } else { ";".into() };
+        let end = if self.language == Language::C { ");" } else { ";" };
+        let text = if breaks { format!(" + {}{end}", round + 1) } else { end.into() };
         self.version += 1;
         let params = json!({
             "textDocument": {"uri": URI, "version": self.version},
@@ -110,26 +140,28 @@ struct Figures {
     memory: f64,
 }
 
-fn measure(lines: usize) -> (Figures, Editor) {
+fn measure(lines: usize, language: Language) -> (Figures, Editor) {
     let functions = lines / LINES_PER_FUNCTION;
-    let text: String = (0..functions).map(function).collect();
+    let text: String = (0..functions).map(|index| language.function(index)).collect();
     let milliseconds = |time: Duration| time.as_secs_f64() * 1e3;
-    let cold = milliseconds(cold_check(&text));
-    let mut editor = Editor::open(&text, functions);
+    let cold = milliseconds(cold_check(&text, language));
+    let mut editor = Editor::open(&text, language, functions);
     let memory = editor.mebibytes();
     let mut times: Vec<_> = (0..TIMED_EDITS).map(|_| editor.keystroke()).collect();
     times.sort();
     let [median, p95] = [50, 95].map(|percent| milliseconds(times[TIMED_EDITS * percent / 100]));
     println!(
-        "{lines:>7} lines: cold {cold:.0} ms, keystroke median {median:.2} ms, p95 {p95:.2} ms, {memory:.0} MiB"
+        "{lines:>7} lines of {language:?}: cold {cold:.0} ms, keystroke median {median:.2} ms, p95 {p95:.2} ms, {memory:.0} MiB"
     );
     (Figures { cold, p95, memory }, editor)
 }
 
 fn main() {
-    let (small, mut editor) = measure(10_000);
-    let (large, _) = measure(100_000);
+    let (small, mut editor) = measure(10_000, Language::Toy);
+    let (large, _) = measure(100_000, Language::Toy);
+    let (c, _) = measure(10_000, Language::C);
     println!("cold / p95 at 10,000 lines:      {:6.1}  (at least 20)", small.cold / small.p95);
+    println!("the same in C:                   {:6.1}", c.cold / c.p95);
     println!("p95, 100,000 / 10,000 lines:     {:6.1}  (at most 5)", large.p95 / small.p95);
     println!("cold, 100,000 / 10,000 lines:    {:6.1}  (linear: 10)", large.cold / small.cold);
     println!("memory, 100,000 / 10,000 lines:  {:6.1}  (linear: 10)", large.memory / small.memory);

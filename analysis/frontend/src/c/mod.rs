@@ -68,16 +68,17 @@ pub struct File {
     path: Option<PathBuf>,
     options: Options,
     headers: Arc<dyn Headers>,
+    trees: syntax::Trees,
     last: Vec<Item>,
 }
 
 impl File {
     /// Without a path, quoted includes are sought in the include folders alone.
     pub fn new(path: Option<PathBuf>, options: Options, headers: Arc<dyn Headers>) -> File {
-        File { path, options, headers, last: Vec::new() }
+        File { path, options, headers, trees: syntax::Trees::default(), last: Vec::new() }
     }
 
-    fn lower(&self, text: &str, cancel: &Cancel) -> Result<Vec<Item>, Cancelled> {
+    fn lower(&mut self, text: &str, cancel: &Cancel) -> Result<Vec<Item>, Cancelled> {
         let preprocessed =
             preprocess::preprocess(text, self.path.as_deref(), &self.options, &*self.headers, cancel);
         cancel.check()?;
@@ -92,7 +93,8 @@ impl File {
         let mut errors: Vec<_> = errors.map(|problem| problem.span.start).collect();
         errors.sort_unstable();
         let (mut program, refusals) =
-            resolve::resolve(&code, gaps, &errors, self.options.data_model, cancel)?;
+            resolve::resolve(&code, &mut self.trees, gaps, &errors, self.options.data_model, cancel)?;
+        self.trees.sweep();
         problems.extend(refusals.into_iter().map(|refusal| positions.problem(refusal)));
         let memory = memory::Memory::analyse(&mut program, cancel)?;
         let functions = lower::lower(&program, &memory, positions, cancel)?;
@@ -101,7 +103,8 @@ impl File {
 }
 
 impl Source for File {
-    /// A macro or a declaration can change all that follows it, so the whole text is read again.
+    /// A macro or a declaration can change all that follows it, so the whole text is read again. Only the parsing
+    /// of what is unchanged is saved.
     fn edit(&mut self, _: &InputEdit) {}
 
     fn items(&mut self, text: &Rope, cancel: &Cancel) -> Result<Vec<Item>, Cancelled> {

@@ -21,7 +21,7 @@ use self::scope::{Scopes, Symbol};
 use super::ast::{Body, Definition, Object, ObjectId, Program, RoutineId, Statement, Storage};
 use super::preprocess::Gaps;
 use super::problem::{Attempt, Refusal};
-use super::syntax::{self, Code, Node, Parser, Piece};
+use super::syntax::{self, Code, Node, Parser, Piece, Trees};
 use super::token::{Extent, Kind};
 use super::types::{Type, Types};
 use super::{DataModel, library, limits, streams};
@@ -30,6 +30,7 @@ use crate::Severity;
 /// `errors` has the offsets, in order, at which the preprocessor failed.
 pub(super) fn resolve(
     code: &Code,
+    trees: &mut Trees,
     gaps: Gaps,
     errors: &[usize],
     model: DataModel,
@@ -40,7 +41,7 @@ pub(super) fn resolve(
     let mut resolver = Resolver {
         code,
         gaps,
-        parser: Parser::new(code, gaps.missing_header, cancel),
+        parser: Parser::new(code, trees, gaps.missing_header, cancel),
         program: Program {
             types,
             objects: Vec::new(),

@@ -6,6 +6,7 @@ mod code;
 mod render;
 mod split;
 mod table;
+mod trees;
 pub(super) mod words;
 
 use std::ops::ControlFlow;
@@ -18,6 +19,8 @@ pub(super) use self::code::Code;
 use self::render::Rendered;
 pub(super) use self::split::{Piece, split};
 pub(super) use self::table::Table;
+use self::trees::Shape;
+pub(super) use self::trees::Trees;
 use super::limits;
 use super::problem::{Attempt, Refusal};
 use super::token::{Extent, Kind, Token, text_at};
@@ -54,6 +57,7 @@ impl Node {
 
 pub(super) struct Parser<'a> {
     parser: tree_sitter::Parser,
+    trees: &'a mut Trees,
     code: &'a Code,
     /// A header is missing, so what looks wrong may be the use of one of its macros.
     lenient: bool,
@@ -61,16 +65,19 @@ pub(super) struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(code: &'a Code, lenient: bool, cancel: &'a Cancel) -> Parser<'a> {
+    pub fn new(code: &'a Code, trees: &'a mut Trees, lenient: bool, cancel: &'a Cancel) -> Parser<'a> {
         let mut parser = tree_sitter::Parser::new();
         parser.set_language(&LANGUAGE).expect("the C grammar fits the tree-sitter library");
-        Parser { parser, code, lenient, cancel }
+        Parser { parser, trees, code, lenient, cancel }
     }
 
     /// Parses a declaration, a block, or the `head` of a function, which is given an empty body.
     pub fn parse(&mut self, extent: Extent, head: bool, is_type: &dyn Fn(&str) -> bool) -> Attempt<Node> {
         self.inspect(extent)?;
         let rendered = render::render(self.code, extent, head, self.lenient, is_type);
+        if let Some(node) = self.trees.recall(&rendered) {
+            return Ok(node);
+        }
         let tree =
             self.tree(&rendered).map_err(|offset| self.malformed(extent, rendered.token(offset), None))?;
         let root = tree.root_node();
@@ -78,8 +85,12 @@ impl<'a> Parser<'a> {
             let (offset, expected) = first_error(root);
             return Err(self.malformed(extent, rendered.token(offset), expected));
         }
-        match convert(&mut root.walk(), &rendered, 0)?.children.into_iter().next() {
-            Some(node) if root.named_child_count() == 1 => Ok(node),
+        match convert(&mut root.walk(), &rendered, 0)?.children.into_vec().pop() {
+            Some(shape) if root.named_child_count() == 1 => {
+                let node = shape.placed(&rendered);
+                self.trees.keep(rendered.text, shape);
+                Ok(node)
+            }
             _ => Err(self.malformed(extent, extent.first, None)),
         }
     }
@@ -190,12 +201,11 @@ fn first_error(mut node: tree_sitter::Node<'_>) -> (usize, Option<&str>) {
     }
 }
 
-fn convert(cursor: &mut TreeCursor, rendered: &Rendered, depth: usize) -> Attempt<Node> {
+fn convert(cursor: &mut TreeCursor, rendered: &Rendered, depth: usize) -> Attempt<Shape> {
     let node = cursor.node();
-    let at = rendered.extent(node.byte_range());
     if depth > limits::TREE_DEPTH {
         let message = format!("operators or statements are nested more than {} deep", limits::TREE_DEPTH);
-        return Err(Refusal::error("limit", Extent::token(at.first), message));
+        return Err(Refusal::error("limit", Extent::token(rendered.token(node.start_byte())), message));
     }
     let role = cursor.field_id().and_then(|id| LANGUAGE.field_name_for_id(id.get())).unwrap_or("");
     let mut children = Vec::new();
@@ -210,5 +220,6 @@ fn convert(cursor: &mut TreeCursor, rendered: &Rendered, depth: usize) -> Attemp
         }
         cursor.goto_parent();
     }
-    Ok(Node { kind: LANGUAGE.node_kind_for_id(node.kind_id()).unwrap_or(""), role, at, children })
+    let (kind, bytes) = (LANGUAGE.node_kind_for_id(node.kind_id()).unwrap_or(""), node.byte_range());
+    Ok(Shape { kind, role, bytes: bytes.start as u32..bytes.end as u32, children: children.into() })
 }

@@ -95,6 +95,14 @@ fn mutated_programs_lower_to_graphs_that_keep_their_promises() {
     for seed in 0..std::env::var("HOLDS_C_MUTANTS").map_or(200, |count| count.parse().unwrap()) {
         let text = mutate(&texts[seed % texts.len()], &mut fastrand::Rng::with_seed(seed as u64));
         assert!(std::panic::catch_unwind(|| Program::new(&text)).is_ok(), "mutant {seed}:\n{text}");
+        if seed % 3 == 0 {
+            let mut file = c::File::new(None, c::Options::default(), Arc::new(c::NoHeaders));
+            let mut read = |text: &str| file.items(&text.into(), &Cancel::default()).unwrap();
+            read(&texts[seed % texts.len()]);
+            let [edited, fresh] = [read(&text), c::lower(&text, c::Options::default())]
+                .map(|items| items.into_iter().map(|item| (item.start, item.lowered)).collect::<Vec<_>>());
+            assert!(edited == fresh, "mutant {seed} differs from a fresh reading:\n{text}");
+        }
     }
 }
 
