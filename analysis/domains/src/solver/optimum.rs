@@ -7,6 +7,7 @@ use crate::{Bound, Constraint, Interval, Linear, Num, Relation};
 
 /// The work allowed for one feasibility test or one optimum. Past it, the range is left open.
 const WORK: u64 = 2_000_000;
+const WORK_PER_CONSTRAINT: usize = 24;
 
 /// Constraints read over the rationals. `Ne` and `Multiple` constraints are left out.
 #[derive(Clone, Debug)]
@@ -24,7 +25,8 @@ pub fn bounds(constraints: &[Constraint], form: &Linear) -> Interval {
 impl Relaxation {
     pub fn new<'a>(constraints: impl IntoIterator<Item = &'a Constraint>) -> Relaxation {
         let mut simplex = Simplex::default();
-        if !constraints.into_iter().all(|constraint| restrict(&mut simplex, constraint)) {
+        let mut constraints = constraints.into_iter().inspect(|_| crate::work::spend(WORK_PER_CONSTRAINT));
+        if !constraints.all(|constraint| restrict(&mut simplex, constraint)) {
             return Relaxation { simplex, feasible: Some(false) };
         }
         let feasible = match simplex.check(&mut Budget::new(WORK)) {

@@ -161,3 +161,12 @@ fn many_counters_in_step_are_listed_once_each() {
     rebuilt.assume_all(&listed);
     assert!(listed.len() < 110 && rebuilt.leq(&state) && state.leq(&rebuilt), "{} constraints", listed.len());
 }
+
+/// A template sets one up for most operations, and it is most of their time.
+#[test]
+fn setting_up_a_linear_program_counts_as_work() {
+    let bounds: Vec<_> = (0..100).map(|at| Constraint::le(&Var::integer(at).into(), &7.into())).collect();
+    let meter = holds_domains::Meter::start();
+    assert!(!holds_domains::solver::Relaxation::new(&bounds).is_empty());
+    assert!(meter.spent() >= 2_400, "{} units", meter.spent());
+}
