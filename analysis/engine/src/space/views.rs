@@ -41,8 +41,12 @@ impl Views {
             .filter(|monomial| is_tracked(monomial))
             .for_each(|monomial| views.add_monomial(monomial));
         views.close_under_assignments(plan, is_tracked);
+        // A call's saved arguments are no variables of the graph, and a view would carry them past the call.
+        let is_in_graph = |var: &Var| var.index() < plan.graph.variables.len();
         for (at, polynomial) in wanted.iter().enumerate() {
-            if let Some(form) = views.linearised(polynomial) {
+            if polynomial.terms().all(|(monomial, _)| monomial.iter().all(is_in_graph))
+                && let Some(form) = views.linearised(polynomial)
+            {
                 views.add_sum(form.with_constant(Num::ZERO), at < declared, top);
             }
         }

@@ -132,3 +132,10 @@ fn a_powerset_of_packed_ranges_stays_within_its_budget() {
 fn facts_hold_on_runs_of_c_programs() {
     check_all(20, |seed| Program::new(&c_program(seed), c::lower(&c_program(seed), c::Options::default())));
 }
+
+#[test]
+fn a_view_keeps_no_argument_of_a_call() {
+    let text = c_program(668);
+    let program = Program::new(&text, c::lower(&text, c::Options::default()));
+    assert!(check(&program, "--domain affine --with views", Effort::Quick, 668) > 0);
+}
