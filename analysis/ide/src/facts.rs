@@ -92,9 +92,9 @@ impl<'a> Placed<'a> {
         self.bounds_among(node, &near).into()
     }
 
-    fn read_in(self, span: &Span) -> impl Iterator<Item = Var> {
+    fn actions_in(self, span: &Span) -> impl Iterator<Item = &'a Action> {
         let edges = self.graph().edges.iter().zip(&self.map().edges).filter(|(_, own)| within(own, span));
-        edges.flat_map(|(edge, _)| edge.action.reads())
+        edges.map(|(edge, _)| &edge.action)
     }
 
     pub(crate) fn print_all(self, node: NodeId) -> Vec<String> {
@@ -190,7 +190,8 @@ impl<'a> Placed<'a> {
     pub(crate) fn news(self, statement: &StatementSite, node: NodeId) -> Vec<String> {
         let work = || {
             let written = self.written_in(&statement.span);
-            let used: Vec<Var> = written.iter().copied().chain(self.read_in(&statement.span)).collect();
+            let read = self.actions_in(&statement.span).flat_map(Action::reads);
+            let used: Vec<Var> = written.iter().copied().chain(read).collect();
             let mut facts = self.facts_near(node, &used).to_vec();
             if !written.is_empty() {
                 facts.retain(|fact| {
@@ -225,9 +226,9 @@ impl<'a> Placed<'a> {
     pub(crate) fn written_in(self, span: &Span) -> Vec<Var> {
         let function = self.graph();
         let mut written = Vec::new();
-        for (edge, _) in function.edges.iter().zip(&self.map().edges).filter(|(_, own)| within(own, span)) {
-            written.extend(edge.action.writes(function));
-            match &edge.action {
+        for action in self.actions_in(span) {
+            written.extend(action.writes(function));
+            match action {
                 Action::Store { array, .. } | Action::ForgetArray(array) => {
                     written.push(function.array(*array).length)
                 }

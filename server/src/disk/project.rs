@@ -43,8 +43,9 @@ impl Project {
     /// What the files that can be read say, and what is wrong with the others.
     pub fn layer_for(&self, file: &Path, language: Language) -> (Layer, Vec<String>) {
         let file = in_real_folder(file);
-        let database = nearest(&file, &["compile_commands.json", "build/compile_commands.json"])
-            .filter(|_| language == Language::C)
+        let database = (language == Language::C)
+            .then(|| nearest(&file, &["compile_commands.json", "build/compile_commands.json"]))
+            .flatten()
             .map(|path| Ok(self.databases.get(&path, CompileCommands::read)?.layer_for(&file)));
         let manifest = nearest(&file, &["holds.toml"])
             .map(|path| Ok((*self.manifests.get(&path, read_manifest)?).clone()));

@@ -61,7 +61,7 @@ impl Snapshot {
             let Some((placed, check)) = self.check(*id) else { return Ok(None) };
             let (meter, spent) = (Meter::start(), spent.entry(placed.start).or_default());
             let is_wanted = *spent < WORK_PER_FUNCTION && placed.part.kind(check) != CheckKind::Pointer;
-            let offer = if is_wanted { placed.precondition(check, cancel) } else { Ok(None) };
+            let offer = if is_wanted { self.precondition(*id, cancel) } else { Ok(None) };
             *spent += meter.spent();
             offer
         };
