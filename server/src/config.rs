@@ -3,9 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use holds_ide::{COptions, DataModel, Density, DiagnosticOptions, Input, Language, Settings};
+use holds_ide::{
+    Analyser, Build, CInput, Cache, DataModel, Density, DiagnosticOptions, Input, Language, Settings, Target,
+    name_in_commands,
+};
 
-use crate::disk::DiskHeaders;
+use crate::disk::{DiskHeaders, language_of};
 
 /// What one source says: the command line, the editor, `holds.toml` or `compile_commands.json`.
 #[derive(Clone, Default, PartialEq)]
@@ -17,6 +20,11 @@ pub(crate) struct Layer {
     pub include_dirs: Vec<PathBuf>,
     pub defines: Vec<String>,
     pub data_model: Option<DataModel>,
+    pub target: Option<Target>,
+    /// The file is C, whatever its name.
+    pub is_c: bool,
+    /// How the compilation database says that the file is compiled.
+    pub builds: Vec<Build>,
 }
 
 /// The settings in force for one file.
@@ -25,20 +33,31 @@ pub(crate) struct Config {
     pub settings: Settings,
     pub hints: Density,
     pub pointer_checks: bool,
-    pub c: COptions,
+    pub builds: Vec<Build>,
+    /// Those for C that `holds run` would not find in the project's files.
+    pub flags: Vec<String>,
 }
 
 impl Config {
-    pub fn input(&self, language: Language, path: &Path, headers: Arc<DiskHeaders>) -> Input {
-        match language {
-            Language::Toy => Input::Toy,
-            Language::C => Input::C { path: path.to_owned(), options: self.c.clone(), headers },
+    pub fn analyser(
+        &self,
+        language: Language,
+        path: &Path,
+        headers: Arc<DiskHeaders>,
+        cache: Arc<Cache>,
+    ) -> Analyser {
+        if language == Language::Toy {
+            return Analyser::new(Input::Toy, self.settings.clone(), cache);
         }
+        let mut flags = self.flags.clone();
+        flags.extend((language_of(path) != language).then(|| "--c".into()));
+        let input = CInput { path: path.to_owned(), builds: self.builds.clone(), headers, flags };
+        Analyser::for_c(input, self.settings.clone(), cache)
     }
 
-    /// `name` is the file's, as a command should give it.
-    pub fn diagnostic_options(&self, name: &str) -> DiagnosticOptions {
-        DiagnosticOptions { path: name.to_owned(), pointers: self.pointer_checks }
+    /// `path` is the file's, as a command should give it.
+    pub fn diagnostic_options(&self, path: &Path) -> DiagnosticOptions {
+        DiagnosticOptions { path: name_in_commands(path), pointers: self.pointer_checks }
     }
 }
 
@@ -52,7 +71,10 @@ impl Layer {
             pointer_checks: self.pointer_checks.or(lower.pointer_checks),
             include_dirs: [&self.include_dirs[..], &lower.include_dirs].concat(),
             defines: [&lower.defines[..], &self.defines].concat(),
-            data_model: self.data_model.or(lower.data_model),
+            data_model: self.data_model.or(lower.data_model.filter(|_| self.target.is_none())),
+            target: self.target.or(lower.target),
+            is_c: self.is_c || lower.is_c,
+            builds: [&self.builds[..], &lower.builds].concat(),
         }
     }
 
@@ -62,12 +84,35 @@ impl Layer {
             settings: self.settings_for(self.domain.as_deref().unwrap_or("auto"))?,
             hints: self.hints.unwrap_or_default(),
             pointer_checks: self.pointer_checks.unwrap_or(false),
-            c: COptions {
-                include_dirs: self.include_dirs.clone(),
-                defines: self.defines.clone(),
-                data_model: self.data_model.unwrap_or_default(),
-            },
+            builds: self.complete_builds(),
+            flags: Vec::new(),
         })
+    }
+
+    /// For the layer of the command line or of the editor, over that of the project's files.
+    pub fn resolve_over(&self, files: &Layer) -> Result<Config, String> {
+        Ok(Config { flags: self.flags(), ..self.over(files).resolve()? })
+    }
+
+    fn complete_builds(&self) -> Vec<Build> {
+        let mut builds = if self.builds.is_empty() { vec![Build::for_host()] } else { self.builds.clone() };
+        for build in &mut builds {
+            self.target.into_iter().for_each(|target| build.set_target(target));
+            self.data_model.into_iter().for_each(|model| build.set_data_model(model));
+            build.add_flags(&self.include_dirs, &self.defines);
+        }
+        builds
+    }
+
+    fn flags(&self) -> Vec<String> {
+        // Clap would drop an `=` that starts a joined value.
+        let folder = |folder: &PathBuf| format!("-I{}", name_in_commands(folder)).replacen("-I=", "-I./=", 1);
+        let model = self.data_model.map(|model| if model == DataModel::Lp64 { "lp64" } else { "ilp32" });
+        (self.include_dirs.iter().map(folder))
+            .chain(self.defines.iter().map(|definition| format!("-D{definition}")))
+            .chain(self.target.into_iter().flat_map(|target| ["--target".into(), target.to_string()]))
+            .chain(model.into_iter().flat_map(|model| ["--data-model".into(), model.into()]))
+            .collect()
     }
 
     /// `domain` with this layer's techniques.

@@ -53,7 +53,7 @@ impl Lowered {
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct Problem {
     pub severity: Severity,
-    /// `syntax`, `name`, `type`, `limit`, `header` or `unsupported`.
+    /// `syntax`, `name`, `type`, `limit`, `header`, `build`, `guess` or `unsupported`.
     pub code: &'static str,
     pub span: Span,
     pub message: String,
@@ -61,6 +61,13 @@ pub struct Problem {
     pub help: Option<String>,
     /// Text for `span` that would mend it, such as the name that was probably meant.
     pub replacement: Option<String>,
+}
+
+impl Problem {
+    /// Whether it is a note about code whose checks are not all judged.
+    pub fn leaves_code_unchecked(&self) -> bool {
+        self.severity == Severity::Note && self.message.ends_with(crate::c::NOT_CHECKED)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

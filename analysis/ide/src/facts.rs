@@ -154,28 +154,29 @@ impl<'a> Placed<'a> {
 
     /// For facts that hold at the node.
     pub(crate) fn print(self, facts: &[Cond], node: NodeId) -> Vec<String> {
-        let (function, language) = (self.graph(), self.snapshot.language());
-        let plain = print::facts(&upright(facts).collect::<Vec<_>>(), function, language);
+        let (function, language, notation) =
+            (self.graph(), self.snapshot.language(), self.snapshot.notation());
+        let plain = print::facts(&upright(facts).collect::<Vec<_>>(), function, notation);
         let Some(analysis) = self.analysis().filter(|_| language == Language::C) else { return plain };
         // The printer leaves out a cast if the facts that it is given rule out the overflow.
         let bounds = |var: Var| Constraint::within(&var.into(), &analysis.range(node, &var.into()));
         let bounds = Cond::And(facts.to_vec()).vars().into_iter().flat_map(bounds);
         let with_bounds: Vec<Cond> = upright(facts).chain(bounds.map(|bound| Cond::from(&bound))).collect();
-        print::facts(&with_bounds, function, language).into_iter().take(plain.len()).collect()
+        print::facts(&with_bounds, function, notation).into_iter().take(plain.len()).collect()
     }
 
     /// As clauses, which for C are in ACSL.
     pub(crate) fn print_contract(self, facts: &[Cond]) -> Vec<String> {
         match self.snapshot.language() {
             Language::Toy => print::facts(facts, self.graph(), Language::Toy),
-            Language::C => {
-                upright(facts).filter_map(|fact| print::contract(&fact, self.graph(), Language::C)).collect()
-            }
+            Language::C => upright(facts)
+                .filter_map(|fact| print::contract(&fact, self.graph(), self.snapshot.notation()))
+                .collect(),
         }
     }
 
     pub(crate) fn print_expr(self, value: &Expr) -> Option<String> {
-        print::expr(value, self.graph(), self.snapshot.language())
+        print::expr(value, self.graph(), self.snapshot.notation())
     }
 
     /// The facts at a loop's head, with those about what the loop changes first.

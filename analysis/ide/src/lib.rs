@@ -16,21 +16,22 @@ mod plot;
 mod proofs;
 mod run;
 mod text;
+mod variants;
 mod verdicts;
 
 pub use actions::{Action, ActionKind, Effect, FixScope, Fixed, Precondition};
 pub use diagnostics::{CheckRef, CheckReport, Diagnostic, DiagnosticOptions, Severity};
-pub use document::{Analyser, Cache, Input, Snapshot};
+pub use document::{Analyser, CInput, Cache, Input, Snapshot};
 pub use hints::{Annotation, Comparison, Density, Hint, HintKind, bracketed};
 pub use holds_engine::Settings;
 pub use holds_frontend::Language;
-pub use holds_frontend::c::{DataModel, Headers, Options as COptions};
+pub use holds_frontend::c::{Build, DataModel, Headers, Options as COptions, Target};
 pub use holds_program::{Cancel, Cancelled, CheckKind};
 pub use hover::Hover;
 pub use markup::escape_xml;
 pub use plot::{Axis, Plot};
 pub use proofs::{Explanation, Outline, Step};
-pub use run::{Example, RunReport};
+pub use run::{Example, RunReport, is_hidden, name_in_commands};
 pub use text::{Change, Encoding, Position, Text, TextEdit};
 pub use verdicts::{Counts, FunctionStatus, Verdict};
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use holds_engine::Outcome;
+use holds_frontend::Problem;
 use holds_program::{CheckId, CheckKind};
 
 use crate::document::{Part, Placed};
@@ -131,9 +132,10 @@ impl Part {
         }
     }
 
-    /// Whether the check is shown only on request.
+    /// Whether the check is shown only on request. Where a function rests on a guess, one note speaks for them all.
     pub(crate) fn is_quiet(&self, check: CheckId) -> bool {
-        self.kind(check) == CheckKind::Pointer
+        (self.kind(check) == CheckKind::Pointer
+            || self.lowered.problems.iter().any(|own| own.code == "guess"))
             && matches!(self.verdict(check), Verdict::Pending | Verdict::Unproved)
     }
 
@@ -161,7 +163,14 @@ impl Placed<'_> {
 
 impl Snapshot {
     pub fn counts(&self) -> Counts {
-        self.parts().map(|placed| placed.part.counts).sum()
+        self.parts().map(Placed::counts).sum()
+    }
+
+    /// How many functions have code that is not checked, as a note says of each.
+    pub fn unchecked(&self) -> usize {
+        let has_note =
+            |placed: &Placed| placed.part.lowered.problems.iter().any(Problem::leaves_code_unchecked);
+        self.parts().filter(has_note).count()
     }
 
     /// The functions written in the file, in order.
@@ -170,11 +179,14 @@ impl Snapshot {
             Some(FunctionStatus {
                 name: placed.function()?.name.to_string(),
                 span: placed.absolute(&placed.map().name),
-                counts: placed.part.counts,
+                counts: placed.counts(),
                 has_errors: placed.part.analysis.is_none() && !placed.part.is_queued,
             })
         };
-        self.parts().filter(|placed| placed.is_written_here()).filter_map(status).collect()
+        self.parts()
+            .filter(|placed| placed.is_written_here() && !placed.is_later_variant())
+            .filter_map(status)
+            .collect()
     }
 
     /// The worst verdict on each line that has a check, in order, for the functions that touch the span.

@@ -29,6 +29,11 @@ export function forServer(): object {
     techniques: chosen("techniques"),
     hints: chosen("hints"),
     pointerChecks: chosen("pointerChecks"),
-    c: { includePaths: chosen("c.includePaths"), defines: chosen("c.defines"), dataModel: chosen("c.dataModel") },
+    c: {
+      includePaths: chosen("c.includePaths"),
+      defines: chosen("c.defines"),
+      dataModel: chosen("c.dataModel"),
+      target: chosen("c.target"),
+    },
   };
 }

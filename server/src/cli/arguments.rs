@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
-use holds_ide::{DataModel, Density};
+use holds_ide::{DataModel, Density, Target};
 
 use crate::config::{Layer, parse_data_model};
 
@@ -19,8 +19,8 @@ pub(super) struct Arguments {
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Prove or refute every check
-    #[command(after_help = "Exit status: 0 if everything is proved, 1 if a check is unproved or fails, \
-                            2 if a file cannot be read or has errors.")]
+    #[command(after_help = "Exit status: 0 if everything is proved, 1 if a check is unproved or fails or a \
+                            function is not checked, 2 if a file cannot be read or has errors.")]
     Check(Check),
     /// Print the source with its invariants
     Annotate(Annotate),
@@ -159,9 +159,15 @@ pub(super) struct CFlags {
     /// Define a macro
     #[arg(short = 'D', value_name = "NAME[=VALUE]")]
     define: Vec<String>,
-    /// The widths of long and of pointers: lp64 (the default) or ilp32
+    /// The widths of long and of pointers: lp64 or ilp32
     #[arg(long, value_name = "MODEL", value_parser = parse_data_model)]
     data_model: Option<DataModel>,
+    /// The machine to check for, such as x86_64, aarch64, avr, arm-none-eabi or x86_64-windows-msvc
+    #[arg(long, value_name = "TRIPLE")]
+    target: Option<Target>,
+    /// Read the file as C, whatever its name
+    #[arg(long = "c")]
+    is_c: bool,
 }
 
 impl Arguments {
@@ -192,6 +198,8 @@ impl CFlags {
             include_dirs: self.include.clone(),
             defines: self.define.clone(),
             data_model: self.data_model,
+            target: self.target,
+            is_c: self.is_c,
             ..Layer::default()
         }
     }

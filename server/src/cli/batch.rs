@@ -9,6 +9,7 @@ use ignore::WalkBuilder;
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
+use super::terminal::visible;
 use crate::disk::has_extension;
 use crate::{STACK_SIZE, describe_panic};
 
@@ -68,7 +69,7 @@ pub(super) fn each<T: Send>(
     }
     let bar = progress_bar(files.len());
     let step = |file: &PathBuf| {
-        bar.set_message(file.display().to_string());
+        bar.set_message(visible(&file.display().to_string()));
         let result = work(file);
         bar.inc(1);
         result

@@ -7,7 +7,7 @@ use holds_ide::{FixScope, Snapshot};
 use super::arguments::{Check, CheckFormat};
 use super::open::OpenFile;
 use super::report::{self, FileReport, Finding};
-use super::{Outcome, Status, batch, print, print_aside, print_styled, to_the_end};
+use super::{Outcome, Status, batch, print, print_aside, print_styled, terminal, to_the_end};
 use crate::config::Layer;
 use crate::disk::Project;
 
@@ -26,8 +26,8 @@ pub(super) fn main(arguments: &Check) -> Outcome {
     }
     match arguments.format {
         CheckFormat::Text => print_styled(&report::text::render(&reports))?,
-        CheckFormat::Json => print(&format!("{:#}\n", report::json::render(&reports)))?,
-        CheckFormat::Sarif => print(&format!("{:#}\n", report::sarif::render(&reports)))?,
+        CheckFormat::Json => print(&terminal::json(&report::json::render(&reports)))?,
+        CheckFormat::Sarif => print(&terminal::json(&report::sarif::render(&reports)))?,
     }
     Ok(reports.iter().map(FileReport::status).max().unwrap_or(Status::Success))
 }
@@ -55,6 +55,7 @@ fn check(path: &Path, flags: &Layer, project: &Project, fix: bool) -> Result<Fil
         problems,
         findings,
         added,
+        unchecked: snapshot.unchecked(),
     })
 }
 

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::annotate::indentation;
 use super::arguments::{Explain, ExplainFormat};
 use super::open::OpenFile;
-use super::{Outcome, Status, count, print, report, to_the_end};
+use super::{Outcome, Status, count, print, report, terminal, to_the_end};
 
 pub(super) fn main(arguments: &Explain) -> Outcome {
     let (path, line) = split_place(&arguments.place)?;
@@ -26,7 +26,7 @@ pub(super) fn main(arguments: &Explain) -> Outcome {
     }
     print(&match arguments.format {
         ExplainFormat::Text => as_text(snapshot.text(), &explanation),
-        ExplainFormat::Json => format!("{:#}\n", as_json(&file.name, snapshot.text(), &explanation)),
+        ExplainFormat::Json => terminal::json(&as_json(&file.name, snapshot.text(), &explanation)),
     })?;
     Ok(Status::Success)
 }

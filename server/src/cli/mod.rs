@@ -11,6 +11,7 @@ mod open;
 mod report;
 mod run;
 mod snippet;
+mod terminal;
 
 use std::io::{self, Write};
 
@@ -24,7 +25,7 @@ use open::OpenFile;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Status {
     Success = 0,
-    /// A check is unproved or fails, or a file is not formatted.
+    /// A check is unproved or fails, a function is not checked, or a file is not formatted.
     Findings = 1,
     Error = 2,
     /// A run ended with neither a result nor a failed check.
@@ -73,9 +74,9 @@ fn to_the_end<T>(work: impl FnOnce(&Cancel) -> Result<T, Cancelled>) -> T {
     work(&Cancel::default()).expect("nothing else holds the flag")
 }
 
-/// Writes to standard output, byte for byte.
+/// Writes plain text to standard output.
 fn print(text: &str) -> Result<(), String> {
-    write_output(io::stdout().lock(), text)
+    write_output(io::stdout().lock(), &terminal::visible(text))
 }
 
 /// Writes to standard output, with the styles removed unless it is a terminal that wants them.

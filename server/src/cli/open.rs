@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use holds_ide::{Analyser, DiagnosticOptions, Severity, Snapshot, Text, TextEdit};
+use holds_ide::{Analyser, DiagnosticOptions, Language, Severity, Snapshot, Text, TextEdit};
 
 use super::{Status, print_aside, snippet, to_the_end};
 use crate::config::{Config, Layer};
@@ -21,12 +21,11 @@ pub(super) struct OpenFile {
 impl OpenFile {
     pub fn new(path: &Path, flags: &Layer, project: &Project) -> Result<OpenFile, String> {
         let source = SourceFile::read(path)?;
-        let language = disk::language_of(path);
+        let language = if flags.is_c { Language::C } else { disk::language_of(path) };
         let (from_files, complaints) = project.layer_for(path, language);
         complaints.into_iter().next().map_or(Ok(()), Err)?;
-        let config = flags.over(&from_files).resolve()?;
-        let input = config.input(language, path, Arc::default());
-        let analyser = Analyser::new(input, config.settings.clone(), Arc::default());
+        let config = flags.resolve_over(&from_files)?;
+        let analyser = config.analyser(language, path, Arc::default(), Arc::default());
         let text = Text::new(&source.content, 0);
         Ok(OpenFile { name: path.display().to_string(), config, source, text, analyser })
     }
@@ -59,7 +58,7 @@ impl OpenFile {
     }
 
     pub fn diagnostic_options(&self) -> DiagnosticOptions {
-        self.config.diagnostic_options(&self.name)
+        self.config.diagnostic_options(&self.source.path)
     }
 
     /// Prints the errors in the text to standard error.

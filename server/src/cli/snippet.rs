@@ -3,6 +3,8 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use holds_ide::{Diagnostic, Severity, Span, Text};
 
+use super::terminal::{visible, visible_in_place};
+
 /// Related lines further than this from the diagnostic get an excerpt of their own.
 const NEARBY_LINES: usize = 40;
 
@@ -13,7 +15,7 @@ struct Mark<'a> {
 }
 
 pub(super) fn error(message: &str) -> String {
-    Renderer::styled().render(&[Group::with_title(Level::ERROR.primary_title(message))]) + "\n"
+    Renderer::styled().render(&[Group::with_title(Level::ERROR.primary_title(visible(message)))]) + "\n"
 }
 
 pub(super) fn diagnostic(name: &str, text: &Text, diagnostic: &Diagnostic, help: Option<&str>) -> String {
@@ -27,14 +29,14 @@ pub(super) fn diagnostic(name: &str, text: &Text, diagnostic: &Diagnostic, help:
         .map(|(span, label)| Mark { kind: AnnotationKind::Context, span, label: Some(label) })
         .partition(|mark| text.line_of(mark.span.start).abs_diff(line) <= NEARBY_LINES);
     near.insert(0, Mark { kind: AnnotationKind::Primary, span: &diagnostic.span, label: None });
-    let group = Group::with_title(level.primary_title(&diagnostic.message).id(diagnostic.code))
+    let group = Group::with_title(level.primary_title(visible(&diagnostic.message)).id(diagnostic.code))
         .element(excerpt(name, text, &near))
         .elements(far.chunks(1).map(|mark| excerpt(name, text, mark)))
         .elements(diagnostic.notes.iter().map(|note| match note.strip_prefix("help: ") {
-            Some(help) => Level::HELP.message(help),
-            None => Level::NOTE.message(note),
+            Some(help) => Level::HELP.message(visible(help)),
+            None => Level::NOTE.message(visible(note)),
         }))
-        .elements(help.map(|help| Level::HELP.message(help)));
+        .elements(help.map(|help| Level::HELP.message(visible(help))));
     Renderer::styled().render(&[group]) + "\n\n"
 }
 
@@ -48,10 +50,12 @@ fn excerpt<'a>(
     let last = marks.iter().map(|mark| text.line_of(mark.span.end)).max().unwrap_or(0);
     let (start, end) = (text.line_span(first).start, text.line_span(last).end);
     // The renderer knows no lone CR, and both replacements keep every offset.
-    let source = text.slice(start..end).replace("\r\n", " \n").replace('\r', "\n");
+    let source = visible_in_place(&text.slice(start..end).replace("\r\n", " \n").replace('\r', "\n"));
     let local = |offset: usize| source.floor_char_boundary(offset.saturating_sub(start));
     let marks: Vec<_> = (marks.iter())
-        .map(|mark| mark.kind.span(local(mark.span.start)..local(mark.span.end)).label(mark.label))
+        .map(|mark| {
+            mark.kind.span(local(mark.span.start)..local(mark.span.end)).label(mark.label.map(visible))
+        })
         .collect();
-    Snippet::source(source).path(name).line_start(first + 1).annotations(marks)
+    Snippet::source(source).path(visible(name)).line_start(first + 1).annotations(marks)
 }

@@ -68,6 +68,16 @@ pub(super) fn encode(text: &str, form: Form) -> Result<Vec<u8>, String> {
     })
 }
 
+/// A compiler converts UTF-16 to a code page that is not known, and an editor may have replaced a byte that it could not read.
+pub(super) fn as_compiled(text: &str, form: Form) -> Option<Vec<u8>> {
+    match form.charset {
+        Charset::Utf8 => Some(text.into()),
+        Charset::Utf16Le | Charset::Utf16Be => None,
+        _ if text.contains(char::REPLACEMENT_CHARACTER) => None,
+        _ => encode(text, Form { byte_order_mark: false, ..form }).ok(),
+    }
+}
+
 fn encode_code_page(text: &str, encoding: &'static Encoding) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::with_capacity(text.len());
     for piece in text.split_inclusive(|character| stray_byte(character).is_some()) {

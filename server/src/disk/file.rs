@@ -9,8 +9,9 @@ use super::encoding::{self, Form};
 const MAX_MEBIBYTES: usize = 16;
 const MAX_BYTES: usize = MAX_MEBIBYTES << 20;
 
+#[derive(PartialEq)]
 pub(crate) struct SourceFile {
-    path: PathBuf,
+    pub path: PathBuf,
     form: Form,
     /// Without a byte-order mark, and with its line endings as they are.
     pub content: String,
@@ -32,6 +33,11 @@ impl SourceFile {
         check_size(bytes.len())?;
         let (content, form) = encoding::decode(&bytes)?;
         Ok(SourceFile { path: path.to_owned(), form, content })
+    }
+
+    /// The bytes that a compiler takes a part of the text to be, if that is certain.
+    pub fn bytes_of(&self, text: &str) -> Option<Vec<u8>> {
+        encoding::as_compiled(text, self.form)
     }
 
     /// Writes `content` in the file's encoding, all at once or not at all. A link stays a link.

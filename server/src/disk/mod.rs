@@ -1,6 +1,6 @@
 //! Everything that is read from or written to files.
 
-mod compile_commands;
+mod database;
 mod encoding;
 mod file;
 mod headers;

@@ -8,14 +8,14 @@ use holds_ide::Language;
 use serde::Deserialize;
 
 use super::SourceFile;
-use super::compile_commands::CompileCommands;
+use super::database::Database;
 use crate::config::{Layer, parse_data_model};
 
 /// Parses each of those files once. To see changes, make a new one.
 #[derive(Default)]
 pub(crate) struct Project {
     manifests: Parsed<Layer>,
-    databases: Parsed<CompileCommands>,
+    databases: Parsed<Database>,
 }
 
 struct Parsed<T>(Mutex<HashMap<PathBuf, Result<Arc<T>, String>>>);
@@ -37,6 +37,7 @@ struct CTable {
     include_paths: Vec<PathBuf>,
     defines: Vec<String>,
     data_model: Option<String>,
+    target: Option<String>,
 }
 
 impl Project {
@@ -46,7 +47,12 @@ impl Project {
         let database = (language == Language::C)
             .then(|| nearest(&file, &["compile_commands.json", "build/compile_commands.json"]))
             .flatten()
-            .map(|path| Ok(self.databases.get(&path, CompileCommands::read)?.layer_for(&file)));
+            .map(|path| {
+                Ok(Layer {
+                    builds: self.databases.get(&path, Database::read)?.builds_for(&file),
+                    ..Layer::default()
+                })
+            });
         let manifest = nearest(&file, &["holds.toml"])
             .map(|path| Ok((*self.manifests.get(&path, read_manifest)?).clone()));
         let (mut layer, mut complaints) = (Layer::default(), Vec::new());
@@ -100,6 +106,8 @@ fn read_manifest(path: &Path) -> Result<Layer, String> {
         include_dirs: manifest.c.include_paths.iter().map(|folder| path.with_file_name(folder)).collect(),
         defines: manifest.c.defines,
         data_model: manifest.c.data_model.as_deref().map(parse_data_model).transpose()?,
+        target: manifest.c.target.as_deref().map(str::parse).transpose()?,
+        ..Layer::default()
     };
     layer.resolve()?;
     Ok(layer)

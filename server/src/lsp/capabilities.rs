@@ -96,7 +96,7 @@ impl Support {
             registrations.push(registration(format!("textDocument/{name}"), options));
         }
         if self.has("/workspace/didChangeWatchedFiles/dynamicRegistration") {
-            let watchers = ["**/holds.toml", "**/compile_commands.json", "**/*.h"]
+            let watchers = ["**/holds.toml", "**/compile_commands.json", "**/*.h", "**/*.rsp"]
                 .map(|own| json!({"globPattern": own}));
             registrations
                 .push(registration("workspace/didChangeWatchedFiles".into(), json!({"watchers": watchers})));

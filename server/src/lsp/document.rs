@@ -23,7 +23,7 @@ pub(super) struct Identity {
     /// For an unsaved buffer, a place in the workspace, which gives it that folder's settings and headers.
     pub path: PathBuf,
     /// How a command run in the workspace would name it.
-    pub name: String,
+    pub name: PathBuf,
     /// Tells this time that the document is open from earlier ones, whose versions may have been the same.
     pub opening: u64,
 }
@@ -58,7 +58,7 @@ impl Identity {
             "c" => Language::C,
             _ => language_of(Path::new(item.uri.path().as_str())),
         };
-        let name = path.strip_prefix(root).unwrap_or(&path).display().to_string();
+        let name = path.strip_prefix(root).unwrap_or(&path).to_owned();
         static OPENINGS: AtomicU64 = AtomicU64::new(0);
         Identity { uri: item.uri.clone(), language, path, name, opening: OPENINGS.fetch_add(1, Relaxed) }
     }

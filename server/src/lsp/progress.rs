@@ -23,11 +23,15 @@ pub(super) async fn report(client: Client, identity: Arc<Identity>, mut state: w
         if client.create_work_done_progress(token.clone()).await.is_err() {
             return;
         }
-        let progress = client.progress(token, "Analysing").with_message(identity.name.clone()).begin().await;
+        let progress = client
+            .progress(token, "Analysing")
+            .with_message(identity.name.display().to_string())
+            .begin()
+            .await;
         while !ends_within(INTERVAL, &mut state).await {
             let pending = state.borrow().current().map(|results| results.pending);
             if let Some(pending) = pending {
-                progress.report(format!("{} ({pending} to go)", identity.name)).await;
+                progress.report(format!("{} ({pending} to go)", identity.name.display())).await;
             }
         }
         progress.finish().await;

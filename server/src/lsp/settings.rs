@@ -38,6 +38,8 @@ pub(super) fn read(sections: &[&Value], root: &Path) -> (Layer, Vec<String>) {
             .unwrap_or_default(),
         defines: reader.get("c/defines", Ok).unwrap_or_default(),
         data_model: reader.get("c/dataModel", |name: String| parse_data_model(&name)),
+        target: reader.get("c/target", |name: String| name.parse()),
+        ..Layer::default()
     };
     (layer, reader.complaints)
 }

@@ -118,8 +118,9 @@ impl Worker {
             environment.project.layer_for(&self.identity.path, self.identity.language);
         self.complaints = complaints;
         // Both layers were checked when they were read.
-        let config = environment.editor.over(&from_files).resolve().unwrap_or_default();
-        if self.identity.language == Language::C && (config.c != self.config.c || self.headers.are_stale()) {
+        let config = environment.editor.resolve_over(&from_files).unwrap_or_default();
+        let is_same = (&config.builds, &config.flags) == (&self.config.builds, &self.config.flags);
+        if self.identity.language == Language::C && (!is_same || self.headers.are_stale()) {
             self.headers = Arc::default();
             self.analyser = None;
         }
@@ -132,8 +133,12 @@ impl Worker {
 
     fn analyser(&mut self) -> &mut Analyser {
         self.analyser.get_or_insert_with(|| {
-            let input = self.config.input(self.identity.language, &self.identity.path, self.headers.clone());
-            Analyser::new(input, self.config.settings.clone(), self.cache.clone())
+            self.config.analyser(
+                self.identity.language,
+                &self.identity.path,
+                self.headers.clone(),
+                self.cache.clone(),
+            )
         })
     }
 

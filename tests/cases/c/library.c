@@ -59,7 +59,7 @@ long system_types(off_t size, pthread_t other) {
     long half = other / 2;
     long share = 10 / size; //~ fails
     long part = 10 / other; //~ unprovable
-    return other << 1; //~ unprovable
+    return other << 1;
 }
 
 static void fill(int *a, int n) {

@@ -1,5 +1,6 @@
 //! A file with its names resolved, its expressions typed and its conversions spelled out.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use holds_domains::Num;
@@ -25,6 +26,10 @@ pub(super) struct Program {
     pub constructors: bool,
     /// A pointer may hold a function that has no body here and may end the run, such as `exit`.
     pub points_to_exit: bool,
+    /// Signed `+`, `-` and `*` wrap around.
+    pub wraps: bool,
+    /// `<<` may move a bit into the sign, or out of it.
+    pub shifts_wrap: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -50,6 +55,8 @@ pub(super) struct Object {
     pub storage: Storage,
     pub at: Extent,
     pub constant: bool,
+    /// Only annotations know it.
+    pub is_ghost: bool,
     /// For one that lasts: its first value, if this file defines it.
     pub initial: Option<Vec<Initial>>,
     /// It is declared outside all functions.
@@ -84,9 +91,13 @@ pub(super) struct Routine {
     pub returns: Type,
     pub is_static: bool,
     pub never_returns: bool,
-    /// It may be called in ways that are not seen.
+    /// Or code that is not modelled names it.
     pub address_taken: bool,
-    pub called: bool,
+    /// Hardware or another file calls it, whatever this file does.
+    pub is_entry: bool,
+    /// The linker may put another definition in its place.
+    pub replaceable: bool,
+    pub callers: BTreeSet<RoutineId>,
     pub definition: Option<Definition>,
 }
 
@@ -99,8 +110,14 @@ pub(super) struct Definition {
     pub parameters: Vec<ObjectId>,
     pub result: ObjectId,
     pub contract: Vec<Clause>,
+    /// That its behaviors are complete or disjoint.
+    pub on_entry: Vec<Clause>,
     pub body: Body,
-    /// A label or a `setjmp` may take control to earlier text.
+    /// All of them, in order.
+    pub labels: Vec<Rc<str>>,
+    /// The labels whose addresses are taken.
+    pub addressed: Vec<Rc<str>>,
+    /// A label, a `setjmp` or a cleanup may take control to earlier text.
     pub jumps_back: bool,
     /// A `goto` or a `setjmp` does.
     pub revisits: bool,
@@ -108,6 +125,8 @@ pub(super) struct Definition {
 
 pub(super) enum Body {
     Known(Statement),
+    /// It is read on a guess, so it tells which checks there are and no more.
+    Guessed(Statement),
     /// It has an error, or a construct that cannot be lowered.
     Refused,
     /// Only a prototype with a contract is there.
@@ -118,6 +137,18 @@ pub(super) struct Clause {
     pub kind: ClauseKind,
     pub at: Extent,
     pub condition: Expr,
+    pub usage: Usage,
+}
+
+/// What is done with an ACSL condition.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Usage {
+    /// It is checked, and then assumed.
+    Plain,
+    /// `check`: it is never assumed.
+    Check,
+    /// `admit`: it is never checked.
+    Admit,
 }
 
 #[derive(Clone)]
@@ -185,13 +216,19 @@ pub(super) enum Step {
     /// Sets the hidden length of an array.
     Size(ObjectId, Expr),
     Evaluate(Expr),
-    Assert(Expr),
+    /// The call that `cleanup` makes when the scope of the object declared before it is left.
+    Defer(Expr),
+    Assert(Expr, Usage),
     If(Expr, Box<Statement>, Option<Box<Statement>>),
     Loop(Box<Loop>),
     Switch(Expr, Box<Statement>),
     Case(Case),
     Label(Rc<str>),
     Goto(Rc<str>),
+    /// It may go to one of the labels, or go on.
+    MayGoto(Vec<Rc<str>>),
+    /// It goes to a label whose address is taken.
+    ComputedGoto,
     Break,
     Continue,
     Return(Option<Expr>),
@@ -225,6 +262,7 @@ impl Object {
             storage,
             at,
             constant: false,
+            is_ghost: false,
             initial: None,
             file_scope: false,
             escaped: false,
@@ -236,7 +274,7 @@ impl Object {
 
     /// Its value may change, or may have been set, in ways that are not seen.
     pub fn stop_modelling(&mut self) {
-        self.ty = Type::Volatile(self.ty.unqualified().clone().into());
+        self.ty = self.ty.clone().volatile();
     }
 
     pub fn lasts(&self) -> bool {
@@ -245,9 +283,25 @@ impl Object {
 }
 
 impl Routine {
-    pub fn new(name: Rc<str>) -> Routine {
-        let (is_static, never_returns, address_taken, called, definition) = Default::default();
-        Routine { name, returns: Type::INT, is_static, never_returns, address_taken, called, definition }
+    pub fn new(name: Rc<str>, returns: Type) -> Routine {
+        let (is_static, never_returns, address_taken, is_entry, replaceable, callers, definition) =
+            Default::default();
+        Routine {
+            name,
+            returns,
+            is_static,
+            never_returns,
+            address_taken,
+            is_entry,
+            replaceable,
+            callers,
+            definition,
+        }
+    }
+
+    /// Whether it may be called in ways that are not seen.
+    pub fn has_unseen_callers(&self) -> bool {
+        self.address_taken || self.is_entry || self.replaceable
     }
 }
 
@@ -326,7 +380,8 @@ impl Statement {
             }
             Step::Size(_, value)
             | Step::Evaluate(value)
-            | Step::Assert(value)
+            | Step::Defer(value)
+            | Step::Assert(value, _)
             | Step::Return(Some(value)) => {
                 visit(value, from);
             }
@@ -346,6 +401,8 @@ impl Statement {
             Step::Case(_)
             | Step::Label(_)
             | Step::Goto(_)
+            | Step::MayGoto(_)
+            | Step::ComputedGoto
             | Step::Break
             | Step::Continue
             | Step::Return(None) => {}

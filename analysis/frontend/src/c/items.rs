@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::limits;
-use crate::{Item, Lowered, Problem, Severity};
+use crate::{Item, Lowered, Problem, Severity, SourceMap};
 
 /// Each function comes with its start. A problem goes to the function that it lies in, if there is one.
 pub(super) fn assemble(mut functions: Vec<(usize, Lowered)>, mut problems: Vec<Problem>) -> Vec<Item> {
     functions.sort_by_key(|(start, _)| *start);
     problems.sort_by_key(|problem| (problem.severity != Severity::Error, problem.span.start));
-    problems.dedup();
+    let mut seen = FxHashSet::default();
+    problems.retain(|problem| seen.insert((problem.span.clone(), problem.message.clone())));
     let errors = problems.partition_point(|problem| problem.severity == Severity::Error);
     problems.drain(errors.min(limits::PROBLEMS)..errors);
     let mut loose = Vec::new();
@@ -33,6 +34,12 @@ pub(super) fn assemble(mut functions: Vec<(usize, Lowered)>, mut problems: Vec<P
     functions.append(&mut loose);
     functions.sort_by_key(|(start, _)| *start);
     functions.into_iter().map(|(start, lowered)| Item { start, lowered: lowered.into() }).collect()
+}
+
+/// What is needed to report the checks, and no more.
+pub(super) fn without_hints(map: SourceMap) -> SourceMap {
+    let SourceMap { name, signature, clauses, body, checks, edges, .. } = map;
+    SourceMap { name, signature, clauses, body, checks, edges, ..SourceMap::default() }
 }
 
 /// A function from a header shares its `#include` with others, and one with an error has no checks.

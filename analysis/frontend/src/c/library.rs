@@ -2,19 +2,25 @@
 
 use std::sync::LazyLock;
 
-use holds_program::IntType;
 use rustc_hash::FxHashSet;
 
-use super::types::{Type, Types};
+use super::ast::RoutineId;
+use super::build::{Build, System};
+use super::pattern::matches_any;
+use super::types::{Precision, Rank, Type, Types};
 
-/// The names that inline assembly is turned into calls of.
-pub(super) const ASSEMBLY: &str = "__asm__";
-pub(super) const ASSEMBLY_GOTO: &str = "__asm_goto__";
+/// What the preprocessor makes of `assert` where the program does not evaluate its argument.
+pub(super) const UNEVALUATED_ASSERT: &str = "__builtin_unevaluated_assert";
+/// What it makes of a string, and of a character, whose bytes are not known.
+pub(super) const UNKNOWN_TEXT: &str = "__builtin_unknown_text";
+pub(super) const UNKNOWN_INT: &str = "__builtin_unknown_int";
 
 /// What a call does, when it is not that of a function with a body.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(super) enum Builtin {
     Assert,
+    /// The same under `NDEBUG`: its argument has no effects.
+    UnevaluatedAssert,
     /// Must not be reached.
     Fail,
     Assume,
@@ -26,6 +32,9 @@ pub(super) enum Builtin {
     Between(i32, i32),
     Abs,
     IsDigit,
+    Bits(BitFunction),
+    /// Writes nothing, and gives the same integer for the same arguments.
+    Pure(PureFunction),
     /// Writes nothing that the program can name, and keeps no pointer.
     Reads,
     /// Writes nothing, but may hand back or release what its arguments point to.
@@ -49,10 +58,34 @@ pub(super) enum Builtin {
     Unmodelled,
     /// Not modelled, and it may not return.
     MayStop,
+    /// It may be a macro of a missing header, which can do anything with its arguments and jump anywhere.
+    Macro,
     /// Inline assembly, which is not modelled.
     Assembly,
     /// A call through the pointer that is its first operand.
     Indirect,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) enum BitFunction {
+    LeadingZeros,
+    TrailingZeros,
+    /// One more than the trailing zeros, or 0 for 0.
+    FirstSet,
+    /// The bits after the sign that equal it.
+    RedundantSigns,
+    Ones,
+    Parity,
+    SwapBytes,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) struct PureFunction {
+    pub routine: RoutineId,
+    /// It is `pure` rather than `const`.
+    pub reads_memory: bool,
+    /// It may return any value, so that a counterexample may choose one.
+    pub is_free: bool,
 }
 
 /// The spellings that win over the file's own definitions.
@@ -63,8 +96,7 @@ pub(super) fn reserved(name: &str) -> Option<Builtin> {
         }
         "reach_error" | "__VERIFIER_error" => Builtin::Fail,
         "assume" | "__VERIFIER_assume" | "__goblint_assume" | "assume_abort_if_not" => Builtin::Assume,
-        "abort" | "exit" => Builtin::Stop,
-        "rand" => Builtin::Between(0, i32::MAX),
+        UNEVALUATED_ASSERT => Builtin::UnevaluatedAssert,
         "__VERIFIER_nondet_memory" => Builtin::Fills,
         _ if name.starts_with("__VERIFIER_nondet_") => Builtin::Any,
         _ => return None,
@@ -88,12 +120,12 @@ pub(super) fn may_not_return(name: &str) -> bool {
     const NAMES: &str = "err errx verr verrx error error_at_line raise gsignal kill killpg tkill tgkill pthread_kill \
         sigqueue pause sigsuspend execl execle execlp execv execve execveat execvp execvpe fexecve";
     let plain = name.strip_prefix("__builtin_").unwrap_or(name);
-    NAMES.split(' ').any(|own| own == plain)
+    matches_any(NAMES, plain)
 }
 
 /// Whether a call of it may end the run without fault.
-pub(super) fn may_end_run(name: &str, types: &Types) -> bool {
-    let builtin = reserved(name).or_else(|| Some(function(name, types)?.0));
+pub(super) fn may_end_run(name: &str, build: &Build, types: &Types) -> bool {
+    let builtin = reserved(name).or_else(|| Some(function(name, build, types)?.0));
     matches!(builtin, Some(Builtin::Stop | Builtin::Assume)) || may_not_return(name)
 }
 
@@ -109,40 +141,58 @@ pub(super) fn is_standard(name: &str) -> bool {
     NAMES.contains(name)
 }
 
+/// Whether ISO C leaves the name to programs, although `function` knows it from POSIX.
+pub(super) fn is_unreserved(name: &str) -> bool {
+    matches_any(
+        "random srandom lrand48 sleep usleep htons ntohs htonl ntohl strcasecmp strnlen strdup alloca pthread_exit \
+         siglongjmp",
+        name,
+    )
+}
+
+/// Whether Holds knows the function better than a macro of the same name in the system's header would tell.
+pub(super) fn is_modelled(name: &str) -> bool {
+    let build = Build::default();
+    function(name, &build, &Types::new(build.abi())).is_some() && !name.starts_with("__")
+}
+
 const MATH: &str = "acos asin atan atan2 cbrt ceil copysign cos cosh exp exp2 fabs floor fmax fmin fmod hypot \
     ldexp log log10 log2 pow round sin sinh sqrt tan tanh trunc";
 
 /// The behaviour and result type of a library function, for a file that does not define it.
-pub(super) fn function(name: &str, types: &Types) -> Option<(Builtin, Type)> {
-    let (size, long) = (Type::Int(types.word(false)), Type::Int(types.word(true)));
+pub(super) fn function(name: &str, build: &Build, types: &Types) -> Option<(Builtin, Type)> {
+    let (int, size, long) = (types.int(), types.size(false), types.integer(Rank::Long, true));
     let pointer = || Type::Void.pointer();
     let plain = name.strip_prefix("__builtin_").unwrap_or(name);
+    let named = |name| named_type(name, build, types).unwrap_or(Type::Unknown);
     Some(match plain {
         "__assert_fail" => (Builtin::Fail, Type::Void),
-        "_Exit" | "_exit" | "quick_exit" | "longjmp" | "_longjmp" | "siglongjmp" | "pthread_exit"
-        | "thrd_exit" => (Builtin::Stop, Type::Void),
-        "abort" | "exit" | "trap" | "unreachable" if plain != name => (Builtin::Stop, Type::Void),
+        "abort" | "exit" | "_Exit" | "_exit" | "quick_exit" | "longjmp" | "_longjmp" | "siglongjmp"
+        | "pthread_exit" | "thrd_exit" => (Builtin::Stop, Type::Void),
+        "trap" | "unreachable" if plain != name => (Builtin::Stop, Type::Void),
+        "rand" if build.target.is_windows() || types.abi.int_bits == 16 => (Builtin::Between(0, 32767), int),
+        "rand" => (Builtin::Between(0, i32::MAX), int),
         "random" | "lrand48" => (Builtin::Between(0, i32::MAX), long),
-        "getchar" | "getc" | "fgetc" => (Builtin::Between(-1, 255), Type::INT),
+        "getchar" | "getc" | "fgetc" => (Builtin::Between(-1, 255), int),
         // Other threads run meanwhile.
-        "sleep" => (Builtin::Unmodelled, Type::Int(IntType { bits: 32, signed: false })),
-        "usleep" => (Builtin::Unmodelled, Type::INT),
-        "isdigit" => (Builtin::IsDigit, Type::INT),
-        "htons" | "ntohs" => (Builtin::Reads, Type::Int(IntType { bits: 16, signed: false })),
-        "htonl" | "ntohl" => (Builtin::Reads, Type::Int(IntType { bits: 32, signed: false })),
-        "abs" => (Builtin::Abs, Type::INT),
+        "sleep" => (Builtin::Unmodelled, types.integer(Rank::Int, false)),
+        "usleep" => (Builtin::Unmodelled, int),
+        "isdigit" => (Builtin::IsDigit, int),
+        "htons" | "ntohs" => (Builtin::Reads, types.with_bits(16, false)),
+        "htonl" | "ntohl" => (Builtin::Reads, types.with_bits(32, false)),
+        "abs" => (Builtin::Abs, int),
         "labs" => (Builtin::Abs, long),
-        "llabs" => (Builtin::Abs, Type::Int(IntType { bits: 64, signed: true })),
+        "llabs" => (Builtin::Abs, types.integer(Rank::LongLong, true)),
+        "imaxabs" => (Builtin::Abs, types.integer(types.abi.intmax, true)),
         "printf" | "fprintf" | "vprintf" | "vfprintf" | "puts" | "fputs" | "putchar" | "putc" | "fputc"
         | "fflush" | "perror" | "fclose" | "feof" | "ferror" | "fseek" | "strcmp" | "strncmp"
         | "strcasecmp" | "memcmp" | "atoi" | "srand" | "srandom" | "isalnum" | "isalpha" | "isblank"
         | "iscntrl" | "isgraph" | "islower" | "isprint" | "ispunct" | "isspace" | "isupper" | "isxdigit"
-        | "tolower" | "toupper" | "isnan" | "isinf" | "va_start" | "va_end" | "va_copy" => {
-            (Builtin::Reads, Type::INT)
-        }
+        | "tolower" | "toupper" | "isnan" | "isinf" | "isfinite" | "isnormal" | "signbit" | "fpclassify"
+        | "va_start" | "va_end" | "va_copy" => (Builtin::Reads, int),
         "strlen" | "strnlen" | "strspn" | "strcspn" | "fwrite" => (Builtin::Reads, size),
-        "next_argument" | "unknown" if plain != name => (Builtin::Reads, Type::Unknown),
-        "atol" | "ftell" | "clock" => (Builtin::Reads, long),
+        "atol" | "ftell" => (Builtin::Reads, long),
+        "clock" => (Builtin::Reads, named("clock_t")),
         "fopen" | "getenv" | "strdup" | "strerror" => (Builtin::Reads, pointer()),
         "strchr" | "strrchr" | "strstr" | "strpbrk" | "memchr" | "realloc" | "free" => {
             (Builtin::Keeps, pointer())
@@ -150,89 +200,136 @@ pub(super) fn function(name: &str, types: &Types) -> Option<(Builtin, Type)> {
         "memset" | "memcpy" | "memmove" | "strcpy" | "strncpy" | "strcat" | "strncat" | "fgets" => {
             (Builtin::Fills, pointer())
         }
-        "sprintf" | "snprintf" | "vsprintf" | "vsnprintf" => (Builtin::Fills, Type::INT),
+        "sprintf" | "snprintf" | "vsprintf" | "vsnprintf" => (Builtin::Fills, int),
         "fread" => (Builtin::Fills, size),
-        "time" => (Builtin::Fills, long),
+        "time" => (Builtin::Fills, named("time_t")),
         "strtol" => (Builtin::Writes, long),
-        "strtoul" => (Builtin::Writes, size),
-        "sscanf" | "fscanf" => (Builtin::Writes, Type::INT),
-        "scanf" => (Builtin::Scans, Type::INT),
+        "strtoul" => (Builtin::Writes, types.integer(Rank::Long, false)),
+        "sscanf" | "fscanf" => (Builtin::Writes, int),
+        "scanf" => (Builtin::Scans, int),
         "malloc" | "alloca" => (Builtin::Allocates { zeroed: false }, pointer()),
         "calloc" => (Builtin::Allocates { zeroed: true }, pointer()),
-        _ if returns_twice(name) => (Builtin::SetJump, Type::INT),
-        ASSEMBLY => (Builtin::Assembly, Type::Void),
-        _ if ["__atomic_", "__c11_atomic_", "__sync_"].iter().any(|family| name.starts_with(family)) => {
-            (Builtin::Unmodelled, Type::Unknown)
+        _ if returns_twice(name) => (Builtin::SetJump, int),
+        _ if is_atomic(name) => (Builtin::Unmodelled, Type::Unknown),
+        _ if let Some(precision) = precision_of(MATH, plain) => (Builtin::Reads, precision.real()),
+        _ if plain == name => return None,
+        _ if let Some(precision) = precision_of("huge_val inf nan", plain) => {
+            (Builtin::Reads, precision.real())
         }
-        _ if MATH.split(' ').any(|math| matches!(plain.strip_prefix(math), Some("" | "f" | "l"))) => {
-            (Builtin::Reads, Type::Float(None))
-        }
-        _ if plain != name => (Builtin::Writes, Type::Unknown),
-        _ => return None,
+        _ if plain.starts_with("is") => (Builtin::Reads, int),
+        _ if is_standard(plain) => (Builtin::Unmodelled, Type::Unknown),
+        _ => (Builtin::Writes, Type::Unknown),
     })
 }
 
+/// Of `sqrt`, `sqrtf` or `sqrtl`, for one of the words.
+fn precision_of(words: &str, name: &str) -> Option<Precision> {
+    words.split(' ').find_map(|word| match name.strip_prefix(word)? {
+        "" => Some(Precision::Double),
+        "f" => Some(Precision::Float),
+        "l" => Some(Precision::LongDouble),
+        _ => None,
+    })
+}
+
+pub(super) fn is_atomic(name: &str) -> bool {
+    matches_any("__atomic_* __c11_atomic_* __sync_*", name)
+}
+
+/// A built-in function on bits, with the type of its argument.
+pub(super) fn bit_function(name: &str, types: &Types) -> Option<(BitFunction, Type)> {
+    let plain = name.strip_prefix("__builtin_")?;
+    if let Some(bits) = plain.strip_prefix("bswap") {
+        return Some((
+            BitFunction::SwapBytes,
+            types.with_bits(bits.parse().ok().filter(|own| matches!(own, 16 | 32 | 64))?, false),
+        ));
+    }
+    let stem = plain.trim_end_matches('l');
+    let rank = *[Rank::Int, Rank::Long, Rank::LongLong].get(plain.len() - stem.len())?;
+    let (function, signed) = match stem {
+        "clz" => (BitFunction::LeadingZeros, false),
+        "ctz" => (BitFunction::TrailingZeros, false),
+        "ffs" => (BitFunction::FirstSet, false),
+        "clrsb" => (BitFunction::RedundantSigns, true),
+        "popcount" => (BitFunction::Ones, false),
+        "parity" => (BitFunction::Parity, false),
+        _ => return None,
+    };
+    Some((function, types.integer(rank, signed)))
+}
+
 /// The result of `__VERIFIER_nondet_*`, from its name.
-pub(super) fn nondet_type(name: &str, types: &Types) -> Type {
-    let int = |bits, signed| Type::Int(IntType { bits, signed });
+pub(super) fn nondet_type(name: &str, build: &Build, types: &Types) -> Type {
     match name.trim_start_matches("__VERIFIER_nondet_") {
         "bool" | "_Bool" => Type::Bool,
-        "char" | "schar" => int(8, true),
-        "uchar" | "unsigned_char" | "u8" => int(8, false),
-        "short" => int(16, true),
-        "ushort" | "u16" => int(16, false),
-        "int" => Type::INT,
-        "uint" | "unsigned" | "u32" => int(32, false),
-        "long" => Type::Int(types.word(true)),
-        "ulong" | "size_t" => Type::Int(types.word(false)),
-        "longlong" => int(64, true),
-        "ulonglong" | "u64" => int(64, false),
-        other => named_type(other, types).unwrap_or(Type::Unknown),
+        "char" => types.char(),
+        "schar" => types.integer(Rank::Char, true),
+        "uchar" | "unsigned_char" | "u8" => types.integer(Rank::Char, false),
+        "short" => types.integer(Rank::Short, true),
+        "ushort" | "u16" => types.integer(Rank::Short, false),
+        "int" => types.int(),
+        "uint" | "unsigned" => types.integer(Rank::Int, false),
+        "u32" => types.with_bits(32, false),
+        "long" => types.integer(Rank::Long, true),
+        "ulong" => types.integer(Rank::Long, false),
+        "longlong" => types.integer(Rank::LongLong, true),
+        "ulonglong" | "u64" => types.integer(Rank::LongLong, false),
+        other => named_type(other, build, types).unwrap_or(Type::Unknown),
     }
 }
 
-/// A type of the standard headers, for a file that does not declare the name.
-pub(super) fn named_type(name: &str, types: &Types) -> Option<Type> {
+/// A type of the compiler or of the standard headers, for a file that does not declare the name.
+pub(super) fn named_type(name: &str, build: &Build, types: &Types) -> Option<Type> {
     let Some(stem) = name.strip_suffix("_t") else {
         return match name {
             "bool" => Some(Type::Bool),
-            "FILE" | "va_list" | "__builtin_va_list" | "jmp_buf" => Some(Type::Unknown),
+            "FILE" | "va_list" | "__builtin_va_list" | "__gnuc_va_list" | "jmp_buf" => Some(Type::Unknown),
+            "_Float16" | "_Float32" | "_Float32x" | "_Float64" | "_Float64x" | "_Float128" | "__float80"
+            | "__float128" | "__fp16" | "__bf16" | "_Decimal32" | "_Decimal64" | "_Decimal128" => {
+                Some(Precision::Other.real())
+            }
             _ => None,
         };
     };
-    if let Some(ty) = system_type(stem, types) {
-        return Some(Type::Int(ty));
-    }
+    let abi = &types.abi;
     let (signed, width) = stem.strip_prefix('u').map_or((true, stem), |rest| (false, rest));
-    let bits = match width {
-        "int8" | "int_least8" | "int_fast8" => 8,
-        "int16" | "int_least16" => 16,
-        "int32" | "int_least32" | "wchar" | "pid" => 32,
-        "int64" | "int_least64" | "int_fast64" | "intmax" => 64,
-        "intptr" | "int_fast16" | "int_fast32" | "ptrdiff" | "ssize" | "time" | "clock" => {
-            types.word(true).bits
+    let position = |bits: &str| ["8", "16", "32", "64"].iter().position(|own| *own == bits);
+    let (rank, signed) = match stem {
+        "size" => (abi.size, false),
+        "ptrdiff" | "ssize" => (abi.size, true),
+        "wchar" => abi.wchar,
+        "wint" => abi.wint,
+        "char16" => (abi.exact[1], false),
+        "char32" => (abi.exact[2], false),
+        "__int128" | "__uint128" => (Rank::Int128, stem == "__int128"),
+        "nullptr" => return Some(Type::Void.pointer()),
+        "max_align" => return Some(Type::Unknown),
+        _ if width == "intptr" => (abi.size, signed),
+        _ if width == "intmax" => (abi.intmax, signed),
+        _ if let Some(bits) = width.strip_prefix("int_fast") => (abi.fast[position(bits)?], signed),
+        _ if let Some(bits) = width.strip_prefix("int") => {
+            (abi.exact[position(bits.trim_start_matches("_least"))?], signed)
         }
+        _ if build.target.system == System::Linux => glibc_type(stem, types)?,
         _ => return None,
     };
-    Some(Type::Int(IntType { bits, signed }))
+    Some(types.integer(rank, signed))
 }
 
 /// By its name without the `_t`.
-fn system_type(stem: &str, types: &Types) -> Option<IntType> {
-    // With a `long` of 32 bits, the types of file sizes depend on `_FILE_OFFSET_BITS`.
-    let wide = types.word(true).bits == 64;
+fn glibc_type(stem: &str, types: &Types) -> Option<(Rank, bool)> {
+    // With a `long` of 32 bits, the types of file sizes and times depend on macros.
+    let wide = types.abi.long_bits == 64;
     Some(match stem {
-        "char16" | "in_port" | "sa_family" => IntType { bits: 16, signed: false },
-        "char32" | "wint" | "mode" | "uid" | "gid" | "useconds" | "socklen" | "in_addr" => {
-            IntType { bits: 32, signed: false }
-        }
-        "sig_atomic" | "clockid" => IntType { bits: 32, signed: true },
-        "dev" => IntType { bits: 64, signed: false },
-        "off64" | "loff" => IntType { bits: 64, signed: true },
-        "size" | "nlink" | "nfds" => types.word(false),
-        "blksize" | "suseconds" => types.word(true),
-        "off" | "blkcnt" if wide => types.word(true),
-        "ino" if wide => types.word(false),
+        "in_port" | "sa_family" => (Rank::Short, false),
+        "mode" | "uid" | "gid" | "useconds" | "socklen" | "in_addr" => (Rank::Int, false),
+        "pid" | "sig_atomic" | "clockid" => (Rank::Int, true),
+        "dev" => (types.abi.intmax, false),
+        "off64" | "loff" => (types.abi.intmax, true),
+        "nfds" => (Rank::Long, false),
+        "off" | "blkcnt" | "time" | "clock" | "suseconds" if wide => (Rank::Long, true),
+        "ino" if wide => (Rank::Long, false),
         _ => return None,
     })
 }
@@ -248,5 +345,6 @@ pub(super) fn is_build_text(name: &str) -> bool {
             | "__TIME__"
             | "__TIMESTAMP__"
             | "__VERSION__"
+            | UNKNOWN_TEXT
     )
 }

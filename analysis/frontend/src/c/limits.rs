@@ -23,3 +23,6 @@ pub(super) const VISIBLE: usize = 512;
 pub(super) const INITIAL_VALUES: usize = 1024;
 /// Outside functions, an initialiser with more tokens, and too many values to be modelled, is not parsed.
 pub(super) const TABLE_TOKENS: usize = 20_000;
+/// Predicates within predicates, and the terms of an ACSL clause once they are replaced by their bodies.
+pub(super) const LOGIC_DEPTH: usize = 16;
+pub(super) const LOGIC_TERMS: usize = 4000;

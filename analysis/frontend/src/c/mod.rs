@@ -1,15 +1,19 @@
 //! The C front end.
 //!
-//! `preprocess` makes tokens, `syntax` makes trees of them, `resolve` makes the typed program of `ast`,
-//! `memory` finds what each function touches, and `lower` makes the graphs.
+//! `build` says how the file is compiled, `preprocess` makes tokens, `syntax` makes trees of them, `resolve` makes the
+//! typed program of `ast`, `memory` finds what each function touches, and `lower` makes the graphs.
 
+mod acsl;
 mod ast;
+mod build;
+mod guess;
 mod items;
 mod library;
 mod limits;
 mod literal;
 mod lower;
 mod memory;
+mod pattern;
 mod positions;
 mod preprocess;
 mod problem;
@@ -20,15 +24,21 @@ mod syntax;
 mod term;
 mod token;
 mod types;
+mod variants;
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use holds_program::{Cancel, Cancelled};
 use ropey::Rope;
 use tree_sitter::InputEdit;
 
-use self::preprocess::Preprocessed;
+pub use self::acsl::add_clauses;
+use self::build::Installation;
+pub use self::build::{Build, Target};
+use self::preprocess::{Preprocessed, Surroundings};
+pub(crate) use self::problem::NOT_CHECKED;
+pub use self::variants::split_variant;
 use crate::{Item, Severity, Source};
 
 /// The widths of `long` and of pointers.
@@ -39,7 +49,7 @@ pub enum DataModel {
     Ilp32,
 }
 
-/// What a compiler would be told on its command line.
+/// The commonest flags of a compiler. A [`Build`] has them all.
 #[derive(Clone, PartialEq, Eq, Hash, Debug, Default)]
 pub struct Options {
     pub include_dirs: Vec<PathBuf>,
@@ -48,10 +58,38 @@ pub struct Options {
     pub data_model: DataModel,
 }
 
-/// Reads included files.
+/// Reads included files. With `read` alone, the system's headers are not found, and built-in ones stand in.
 pub trait Headers: Send + Sync {
     /// The file's text, or `None` if there is no such file.
     fn read(&self, path: &Path) -> Option<Arc<str>>;
+
+    /// Whether there is such a file or folder.
+    fn exists(&self, _path: &Path) -> bool {
+        false
+    }
+
+    /// The names in a folder.
+    fn list(&self, _folder: &Path) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The path with no `.`, `..` or symbolic link in it.
+    fn real_path(&self, path: &Path) -> PathBuf {
+        let mut normal = PathBuf::new();
+        for part in path.components() {
+            match part {
+                Component::CurDir => {}
+                Component::ParentDir if normal.file_name().is_some() => drop(normal.pop()),
+                part => normal.push(part),
+            }
+        }
+        normal
+    }
+
+    /// The bytes that a compiler takes this text of the file to be, if they are known.
+    fn encode(&self, _path: &Path, text: &str) -> Option<Vec<u8>> {
+        Some(text.into())
+    }
 }
 
 /// Finds no file, which leaves the built-in headers.
@@ -66,45 +104,64 @@ impl Headers for NoHeaders {
 /// A C file that is being edited.
 pub struct File {
     path: Option<PathBuf>,
-    options: Options,
+    builds: Vec<(Build, Installation)>,
     headers: Arc<dyn Headers>,
-    trees: syntax::Trees,
     last: Vec<Item>,
 }
 
 impl File {
     /// Without a path, quoted includes are sought in the include folders alone.
     pub fn new(path: Option<PathBuf>, options: Options, headers: Arc<dyn Headers>) -> File {
-        File { path, options, headers, trees: syntax::Trees::default(), last: Vec::new() }
+        File::for_builds(path, &[options.into()], headers)
     }
 
-    fn lower(&mut self, text: &str, cancel: &Cancel) -> Result<Vec<Item>, Cancelled> {
-        let preprocessed =
-            preprocess::preprocess(text, self.path.as_deref(), &self.options, &*self.headers, cancel);
-        cancel.check()?;
-        let Preprocessed { tokens, mut problems, gaps } = match preprocessed {
-            Ok(preprocessed) => preprocessed,
-            Err(problem) => return Ok(items::assemble(Vec::new(), vec![*problem])),
+    /// A function that is not the same in all the builds has an item for each; see [`split_variant`].
+    pub fn for_builds(path: Option<PathBuf>, builds: &[Build], headers: Arc<dyn Headers>) -> File {
+        let installed = |build: &Build| {
+            let (mut build, installation) = (build.clone(), build.installation(&*headers));
+            build.compiler.version = build.compiler.version.or(installation.version);
+            (build, installation)
         };
-        let code = syntax::Code::new(&tokens);
-        drop(tokens);
-        let positions = positions::Positions { code: &code, text };
-        let errors = problems.iter().filter(|problem| problem.severity == Severity::Error);
-        let mut errors: Vec<_> = errors.map(|problem| problem.span.start).collect();
-        errors.sort_unstable();
-        let (mut program, refusals) =
-            resolve::resolve(&code, &mut self.trees, gaps, &errors, self.options.data_model, cancel)?;
-        self.trees.sweep();
-        problems.extend(refusals.into_iter().map(|refusal| positions.problem(refusal)));
-        let memory = memory::Memory::analyse(&mut program, cancel)?;
-        let functions = lower::lower(&program, &memory, positions, cancel)?;
-        Ok(items::assemble(functions, problems))
+        File { path, builds: builds.iter().map(installed).collect(), headers, last: Vec::new() }
+    }
+
+    fn lower(&self, text: &str, cancel: &Cancel) -> Result<Vec<Item>, Cancelled> {
+        let (path, headers) = (self.path.as_deref(), &*self.headers);
+        let each = self.builds.iter().map(|(build, installation)| Surroundings {
+            path,
+            build,
+            installation,
+            headers,
+        });
+        Ok(variants::merge(each.map(|own| lower_build(text, own, cancel)).collect::<Result<_, _>>()?))
     }
 }
 
+fn lower_build(text: &str, surroundings: Surroundings, cancel: &Cancel) -> Result<Vec<Item>, Cancelled> {
+    let preprocessed = preprocess::preprocess(text, surroundings, cancel);
+    cancel.check()?;
+    let Preprocessed { tokens, mut problems, gaps, guesses } = match preprocessed {
+        Ok(preprocessed) => preprocessed,
+        Err(problem) => return Ok(items::assemble(Vec::new(), vec![*problem])),
+    };
+    let Surroundings { path, build, .. } = surroundings;
+    let code = syntax::Code::new(&tokens, build.switches.pack);
+    drop(tokens);
+    let positions = positions::Positions { code: &code, text };
+    let errors = problems.iter().filter(|problem| problem.severity == Severity::Error);
+    let mut errors: Vec<_> = errors.map(|problem| problem.span.start).collect();
+    errors.sort_unstable();
+    let is_included =
+        build.includer.is_some() || path.and_then(Path::extension).is_some_and(|own| own == "h");
+    let input = resolve::Input { code: &code, build, gaps, guesses: &guesses, errors: &errors, is_included };
+    let (mut program, refusals) = resolve::resolve(input, cancel)?;
+    problems.extend(refusals.into_iter().map(|refusal| positions.problem(refusal)));
+    let memory = memory::Memory::analyse(&mut program, cancel)?;
+    Ok(items::assemble(lower::lower(&program, &memory, positions, cancel)?, problems))
+}
+
 impl Source for File {
-    /// A macro or a declaration can change all that follows it, so the whole text is read again. Only the parsing
-    /// of what is unchanged is saved.
+    /// A macro or a declaration can change all that follows it, so the whole text is read again.
     fn edit(&mut self, _: &InputEdit) {}
 
     fn items(&mut self, text: &Rope, cancel: &Cancel) -> Result<Vec<Item>, Cancelled> {

@@ -12,6 +12,9 @@ pub(super) struct Refusal {
     pub message: String,
 }
 
+/// How a note ends if the code that it speaks of has checks that are not judged.
+pub(crate) const NOT_CHECKED: &str = "is not checked";
+
 pub(super) type Attempt<T> = Result<T, Refusal>;
 
 impl Refusal {

@@ -1,5 +1,7 @@
 //! The conversions in a format of `scanf`.
 
+use super::build::Abi;
+
 pub(super) struct Format {
     /// One for each argument after the format.
     pub stores: Vec<Store>,
@@ -17,8 +19,8 @@ pub(super) enum Store {
     Other,
 }
 
-/// `None` for a format that is not understood. `long` has the given width.
-pub(super) fn parse(mut rest: &str, long: u8) -> Option<Format> {
+/// `None` for a format that is not understood.
+pub(super) fn parse(mut rest: &str, abi: &Abi) -> Option<Format> {
     let mut format = Format { stores: Vec::new(), may_mismatch: false };
     // White space and most conversions read all that they can, which rules out some next characters.
     let mut after_greedy = false;
@@ -31,8 +33,9 @@ pub(super) fn parse(mut rest: &str, long: u8) -> Option<Format> {
         let bits = match size {
             "hh" => 8,
             "h" => 16,
-            "" => 32,
-            "l" | "z" | "t" => long,
+            "" => abi.int_bits,
+            "l" => abi.long_bits,
+            "z" | "t" => abi.pointer_bits,
             _ => 64,
         };
         rest = if letter == "[" { after_set(after)? } else { after };

@@ -1,5 +1,6 @@
 //! Streams that work on the program's own memory, which any input or output may then write.
 
+use super::pattern::matches_any;
 use super::syntax::{Code, Piece};
 
 /// Whether the piece gives a stream a buffer, a target or functions of the program. A prototype does not.
@@ -28,5 +29,5 @@ pub(super) fn is_used_by(function: &str) -> bool {
     const NAMES: &str = "printf fprintf vprintf vfprintf puts fputs putchar putc fputc fwrite perror fflush fclose \
         fseek ftell getchar getc fgetc fgets fread scanf fscanf";
     let plain = function.strip_prefix("__builtin_").unwrap_or(function);
-    NAMES.split(' ').any(|own| own == plain)
+    matches_any(NAMES, plain)
 }

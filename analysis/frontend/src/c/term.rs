@@ -3,7 +3,7 @@
 use holds_program::Binary;
 
 use super::limits;
-use super::token::{Extent, Kind, Token, text_at};
+use super::token::{Extent, Kind, Token, skip_group, text_at};
 
 /// Names and operators are indices of tokens.
 pub(super) struct Term {
@@ -25,6 +25,10 @@ pub(super) enum Form {
     Call(Vec<Term>),
     /// `\forall integer` with one name.
     ForAll(usize, Box<Term>),
+    /// `\let`, with the name and its value.
+    Let(usize, Box<Term>, Box<Term>),
+    /// `sizeof`, which is left to the parser of C.
+    SizeOf,
 }
 
 pub(super) fn arithmetic(operator: &str) -> Option<Binary> {
@@ -59,7 +63,7 @@ pub(super) fn parse(tokens: &[Token], extent: Extent, dialect: Dialect) -> Optio
     parser.term(0).filter(|_| parser.next == extent.end)
 }
 
-const PREFIX: u8 = 15;
+const PREFIX: u8 = 16;
 
 struct Parser<'a> {
     tokens: &'a [Token],
@@ -85,15 +89,16 @@ impl Parser<'_> {
             "<==>" => 3,
             "==>" => 4,
             "||" => 5,
-            "&&" => 6,
-            "|" => 7,
-            "^" => 8,
-            "&" => 9,
-            "==" | "!=" if matches!(self.dialect, Dialect::Directive) => 10,
-            "==" | "!=" | "<" | "<=" | ">" | ">=" => 11,
-            "<<" | ">>" => 12,
-            "+" | "-" => 13,
-            "*" | "/" | "%" => 14,
+            "^^" => 6,
+            "&&" => 7,
+            "|" => 8,
+            "^" => 9,
+            "&" => 10,
+            "==" | "!=" if matches!(self.dialect, Dialect::Directive) => 11,
+            "==" | "!=" | "<" | "<=" | ">" | ">=" => 12,
+            "<<" | ">>" => 13,
+            "+" | "-" => 14,
+            "*" | "/" | "%" => 15,
             "[" | "." | "->" => PREFIX + 1,
             _ => return None,
         })
@@ -143,6 +148,16 @@ impl Parser<'_> {
                 self.next += 1;
                 self.eat(";").then_some(())?;
                 Form::ForAll(name, self.term(0)?.into())
+            }
+            (_, "\\let") => {
+                let name = self.next;
+                self.next += 1;
+                self.eat("=").then_some(())?;
+                Form::Let(name, self.term_before(";")?.into(), self.term(0)?.into())
+            }
+            (_, "sizeof") => {
+                self.next = skip_group(self.tokens, self.next);
+                Form::SizeOf
             }
             (Kind::Word, _) if self.eat("(") => {
                 let mut arguments = Vec::new();

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::guess::Mark;
+use super::pattern::matches_any;
 use crate::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -18,6 +20,10 @@ pub(super) enum Kind {
     AnnotationEnd,
     /// Ends the replacement of the macro that it names.
     MacroEnd,
+    /// What follows `#pragma`.
+    Pragma,
+    /// Says how the text around it rests on a guess.
+    Mark(Mark),
 }
 
 #[derive(Clone, Debug)]
@@ -39,6 +45,8 @@ pub(super) struct Origin {
     pub end: u32,
     pub line: u32,
     pub included: bool,
+    /// It comes from a header of the compiler or of the C library.
+    pub system: bool,
 }
 
 /// A run of tokens, by their indices.
@@ -121,43 +129,65 @@ const OPERATORS: [&str; 23] = [
 ];
 const DIGRAPHS: [(&str, &str); 6] =
     [("%:%:", "##"), ("%:", "#"), ("<%", "{"), ("%>", "}"), ("<:", "["), (":>", "]")];
-const LOGIC_OPERATORS: [&str; 3] = ["<==>", "==>", ".."];
+const LOGIC_OPERATORS: [&str; 4] = ["<==>", "==>", "..", "^^"];
 
-/// Other tools also start comments with `@`; these words tell ACSL from them.
-const ANNOTATION_WORDS: [&str; 14] = [
-    "requires",
-    "ensures",
-    "assert",
-    "check",
-    "loop",
-    "assigns",
-    "terminates",
-    "decreases",
-    "behavior",
-    "ghost",
-    "predicate",
-    "logic",
-    "lemma",
-    "axiomatic",
-];
+/// The words that a clause or a declaration of ACSL starts with.
+const ANNOTATION_WORDS: &str = "requires ensures assert check admit loop assigns allocates frees terminates \
+    decreases exits breaks continues returns behavior assumes complete disjoint for invariant ghost predicate logic \
+    lemma axiom axiomatic inductive type global model volatile";
+
+pub(super) fn starts_clause(word: &str) -> bool {
+    matches_any(ANNOTATION_WORDS, word)
+}
 
 pub(super) fn tokenize(source: &str) -> Vec<Token> {
-    let (text, splices) = splice(source);
-    let mut lexer =
-        Lexer { text: &text, splices, tokens: Vec::new(), line: 1, starts_line: true, spaced: false };
+    tokenize_with(source, false)
+}
+
+pub(super) fn tokenize_with(source: &str, trigraphs: bool) -> Vec<Token> {
+    let (text, splices) = splice(source, trigraphs);
+    let tokens = Vec::with_capacity(text.len() / 8);
+    let mut lexer = Lexer { text: &text, splices, tokens, line: 1, starts_line: true, spaced: false };
     lexer.scan(if text.starts_with('\u{feff}') { 3 } else { 0 }, text.len(), false);
     lexer.tokens
 }
 
-/// Joins continued lines. Each splice is its place in the result, and the bytes removed up to there.
-fn splice(source: &str) -> (String, Vec<(usize, usize)>) {
-    let (mut text, mut splices, mut copied) = (String::with_capacity(source.len()), Vec::new(), 0);
-    for (at, _) in source.match_indices('\\') {
-        let rest = source[at + 1..].trim_start_matches([' ', '\t']);
-        if let Some(rest) = rest.strip_prefix("\r\n").or_else(|| rest.strip_prefix(['\r', '\n'])) {
+/// A place where the text that is split is shorter than the source.
+struct Splice {
+    at: usize,
+    /// Bytes, and ends of lines, that are gone up to here.
+    removed: usize,
+    lines: usize,
+}
+
+/// Joins continued lines, and replaces trigraphs if they are on.
+fn splice(source: &str, trigraphs: bool) -> (String, Vec<Splice>) {
+    let (mut text, mut splices) = (String::with_capacity(source.len()), Vec::new());
+    let (mut copied, mut lines) = (0, 0);
+    let mut places: Vec<usize> = source.match_indices('\\').map(|(at, _)| at).collect();
+    if trigraphs {
+        places.extend(source.match_indices('?').map(|(at, _)| at));
+        places.sort_unstable();
+    }
+    for at in places {
+        let (meant, length) = match source.as_bytes()[at..] {
+            [b'\\', ..] => (b'\\', 1),
+            [b'?', b'?', last, ..]
+                if let Some(position) = b"=/'()!<>-".iter().position(|own| *own == last) =>
+            {
+                (b"#\\^[]|{}~"[position], 3)
+            }
+            _ => continue,
+        };
+        let rest = source[at + length..].trim_start_matches([' ', '\t']);
+        let next_line = rest.strip_prefix("\r\n").or_else(|| rest.strip_prefix(['\r', '\n']));
+        let next_line = next_line.filter(|_| meant == b'\\');
+        if next_line.is_some() || length > 1 {
             text.push_str(&source[copied..at]);
-            copied = source.len() - rest.len();
-            splices.push((text.len(), copied - text.len()));
+            text.extend(next_line.is_none().then_some(char::from(meant)));
+            copied = next_line.map_or(at + length, |next| source.len() - next.len());
+            lines += usize::from(next_line.is_some());
+            splices.push(Splice { at: text.len(), removed: copied - text.len(), lines });
         }
     }
     text.push_str(&source[copied..]);
@@ -166,7 +196,7 @@ fn splice(source: &str) -> (String, Vec<(usize, usize)>) {
 
 struct Lexer<'a> {
     text: &'a str,
-    splices: Vec<(usize, usize)>,
+    splices: Vec<Splice>,
     tokens: Vec<Token>,
     line: usize,
     starts_line: bool,
@@ -224,7 +254,9 @@ impl Lexer<'_> {
         };
         if !logic && self.is_annotation(&rest[2..inner]) {
             self.push(Kind::AnnotationStart, at..at + 3);
+            let first = self.tokens.len();
             self.scan(at + 3, at + inner, true);
+            self.freeze_keywords(first);
             self.push(Kind::AnnotationEnd, at + inner..at + length);
         } else {
             let body = &rest[..length];
@@ -234,23 +266,40 @@ impl Lexer<'_> {
         length
     }
 
+    /// Doxygen and Splint also start comments with `@`, but they put no space after it and end with no `;`.
     fn is_annotation(&self, comment: &str) -> bool {
         let Some(body) = comment.strip_prefix('@') else { return false };
-        let body = body.trim_start_matches(|c: char| c == '@' || c.is_whitespace());
+        let mut rest = body.trim_start_matches(|c: char| c == '@' || c.is_whitespace());
+        while let Some(remark) = rest.strip_prefix("//") {
+            rest = remark.trim_start_matches(|c| !matches!(c, '\r' | '\n'));
+            rest = rest.trim_start_matches(|c: char| c == '@' || c.is_whitespace());
+        }
         let continues = matches!(&self.tokens[..], [.., last, end]
             if end.kind == Kind::AnnotationEnd && end.text.is_empty() && !last.is(";"));
-        continues || ANNOTATION_WORDS.contains(&&body[..word_length(body)])
+        let (word, is_spaced) = (&rest[..word_length(rest)], body.starts_with(char::is_whitespace));
+        let is_closed = rest.contains(';');
+        continues
+            || is_spaced && is_closed
+            || starts_clause(word) && (is_closed || is_spaced && !matches_any("for type global model", word))
+    }
+
+    /// A macro of the same name must not replace the keyword of a clause.
+    fn freeze_keywords(&mut self, first: usize) {
+        for index in first..self.tokens.len() {
+            let starts = index == first || matches!(&*self.tokens[index - 1].text, ";" | "loop" | "check");
+            self.tokens[index].frozen = starts && starts_clause(&self.tokens[index].text);
+        }
     }
 
     fn push(&mut self, kind: Kind, range: Range<usize>) {
-        let removed = |count: usize| count.checked_sub(1).map_or(0, |last| self.splices[last].1);
-        let before = self.splices.partition_point(|splice| splice.0 <= range.start);
-        let within = self.splices.partition_point(|splice| splice.0 < range.end).max(before);
+        let removed = |count: usize| count.checked_sub(1).map_or(0, |last| self.splices[last].removed);
+        let before = self.splices.partition_point(|splice| splice.at <= range.start);
+        let within = self.splices.partition_point(|splice| splice.at < range.end).max(before);
         let origin = Origin {
             start: (range.start + removed(before)) as u32,
             end: (range.end + removed(within)) as u32,
-            line: (self.line + before) as u32,
-            included: false,
+            line: (self.line + before.checked_sub(1).map_or(0, |last| self.splices[last].lines)) as u32,
+            ..Origin::default()
         };
         let token = Token::new(kind, &self.text[range], origin);
         self.tokens.push(Token { starts_line: self.starts_line, spaced: self.spaced, ..token });
@@ -283,7 +332,7 @@ fn measure(text: &str, logic: bool) -> (Kind, usize) {
     let mut operators = LOGIC_OPERATORS.iter().filter(|_| logic).chain(&OPERATORS);
     match operators.find(|operator| operator.as_bytes()[0] == bytes[0] && text.starts_with(**operator)) {
         Some(operator) => (Kind::Punctuation, operator.len()),
-        None if b"()[]{}.,;:?+-*/%&|^~!<>=#".contains(&bytes[0]) => (Kind::Punctuation, 1),
+        None if b"()[]{}.,;:?+-*/%&|^~!<>=#@".contains(&bytes[0]) => (Kind::Punctuation, 1),
         None => (Kind::Stray, text.chars().next().map_or(1, char::len_utf8)),
     }
 }

@@ -7,32 +7,12 @@ use super::expression::{Class, Number, operator_symbol, without_double_sign};
 use super::text::{Level, Text};
 use super::{Dialect, Printer};
 
-const INT: IntType = IntType { bits: 32, signed: true };
 const LONG_LONG: IntType = IntType { bits: 64, signed: true };
 const UNSIGNED_LONG_LONG: IntType = IntType { bits: 64, signed: false };
-
-fn promoted(ty: IntType) -> IntType {
-    if ty.bits < INT.bits { INT } else { ty }
-}
 
 /// C's usual arithmetic conversions, on promoted types.
 fn common(left: IntType, right: IntType) -> IntType {
     std::cmp::max_by_key(left, right, |ty| (ty.bits, !ty.signed))
-}
-
-fn cast(operand: &Text, ty: IntType) -> Option<Text> {
-    let name = match (ty.bits, ty.signed) {
-        (8, true) => "signed char",
-        (8, false) => "unsigned char",
-        (16, true) => "short",
-        (16, false) => "unsigned short",
-        (32, true) => "int",
-        (32, false) => "unsigned",
-        (64, true) => "long long",
-        (64, false) => "unsigned long long",
-        _ => return None,
-    };
-    Some(operand.prefixed(&format!("({name})")))
 }
 
 /// The values of `x` for which `x comparison y` holds with some `y` in `other`.
@@ -92,7 +72,7 @@ impl Printer<'_> {
             |comparison, other| if holds { allowed(comparison, &self.bounds(other)) } else { Interval::ALL };
         let first = self.c_number(left, &within(comparison, right))?;
         let second = self.c_number(right, &within(comparison.flipped(), left))?;
-        let (first, second, _) = balanced(first, second, &Interval::point(Num::ZERO))?;
+        let (first, second, _) = self.balanced(first, second, &Interval::point(Num::ZERO))?;
         Some((first, second))
     }
 
@@ -112,7 +92,7 @@ impl Printer<'_> {
                 select(negative, &Expr::unary(Unary::Neg, (**operand).clone()), operand)
             }
             Expr::Unary(Unary::Wrap(ty), operand) => {
-                self.typed(cast(&self.number(operand)?.written, *ty)?, Type::Machine(*ty), ty.range())
+                self.typed(self.cast(&self.number(operand)?.written, *ty)?, Type::Machine(*ty), ty.range())
             }
             Expr::Binary(operator @ (Binary::Min | Binary::Max), left, right) => {
                 let comparison = if *operator == Binary::Min { Comparison::Lt } else { Comparison::Gt };
@@ -131,15 +111,19 @@ impl Printer<'_> {
         let class = match (ty, self.dialect) {
             (Type::Real, _) | (Type::Int, Dialect::C) => return None,
             (_, Dialect::Toy | Dialect::Acsl) => Class::Integer,
-            (Type::Bool, _) => Class::Machine(INT, range),
-            (Type::Machine(ty), _) => Class::Machine(promoted(ty), range),
+            (Type::Bool, _) => Class::Machine(self.int, range),
+            (Type::Machine(ty), _) => {
+                Class::Machine(if ty.bits < self.int.bits { self.int } else { ty }, range)
+            }
         };
         Some(Number { written, class })
     }
 
     fn c_literal(&self, value: &Num) -> Option<Number> {
         // A minus sign is an operator, so the digits decide the type.
-        let fitting = [INT, LONG_LONG].into_iter().find(|ty| value.abs() <= IntType::max(*ty));
+        let fitting = [self.int, IntType { bits: 32, signed: true }, LONG_LONG]
+            .into_iter()
+            .find(|ty| value.abs() <= IntType::max(*ty));
         let (written, ty) = match fitting {
             _ if !value.is_integer() => return None,
             Some(ty) => (Text::word(value.to_string()), ty),
@@ -162,7 +146,8 @@ impl Printer<'_> {
         };
         let result = range.negated().meet(within);
         let fits = |ty: IntType| range.join(&result).is_subset(&ty.range());
-        let (written, ty) = if fits(ty) { (written, ty) } else { (cast(&written, LONG_LONG)?, LONG_LONG) };
+        let (written, ty) =
+            if fits(ty) { (written, ty) } else { (self.cast(&written, LONG_LONG)?, LONG_LONG) };
         fits(ty).then(|| Number { written: written.prefixed("-"), class: Class::Machine(ty, result) })
     }
 
@@ -189,7 +174,7 @@ impl Printer<'_> {
             .map(|range| if operator == Binary::Remainder { range } else { range.meet(within) });
         // A bit operation stays within any type that holds its operands.
         let (first, second, ty) =
-            balanced(first, second, result.as_ref().unwrap_or(&Interval::point(Num::ZERO)))?;
+            self.balanced(first, second, result.as_ref().unwrap_or(&Interval::point(Num::ZERO)))?;
         let class = Class::Machine(ty, result.unwrap_or_else(|| ty.range()));
         Some(Number { written: first.infix(symbol, &second), class })
     }
@@ -203,7 +188,7 @@ impl Printer<'_> {
         let (then, otherwise, class) = match (&then.class, &otherwise.class) {
             (Class::Machine(_, first), Class::Machine(_, second)) => {
                 let range = first.join(second);
-                let (then, otherwise, ty) = balanced(then, otherwise, &range)?;
+                let (then, otherwise, ty) = self.balanced(then, otherwise, &range)?;
                 (then, otherwise, Class::Machine(ty, range))
             }
             _ => (then.written, otherwise.written, Class::Integer),
@@ -211,23 +196,40 @@ impl Printer<'_> {
         let [test, then, otherwise] = [test, then, otherwise].map(|part| part.at(Level::Or));
         Some(Number { written: Text::new(Level::Loose, format!("{test} ? {then} : {otherwise}")), class })
     }
-}
 
-/// The operands, with the fewest casts after which their common type holds them and `result`; and that type.
-fn balanced(left: Number, right: Number, result: &Interval) -> Option<(Text, Text, IntType)> {
-    let (Class::Machine(first, low), Class::Machine(second, high)) = (&left.class, &right.class) else {
-        return None;
-    };
-    let values = low.join(high).join(result);
-    let fits = |ty: IntType| values.is_subset(&ty.range());
-    if fits(common(*first, *second)) {
-        return Some((left.written, right.written, common(*first, *second)));
+    fn cast(&self, operand: &Text, ty: IntType) -> Option<Text> {
+        let name = match (ty.bits, ty.signed) {
+            (8, true) => "signed char",
+            (8, false) => "unsigned char",
+            (bits, true) if bits == self.int.bits => "int",
+            (bits, false) if bits == self.int.bits => "unsigned",
+            (16, true) => "short",
+            (16, false) => "unsigned short",
+            (32, true) => "long",
+            (32, false) => "unsigned long",
+            (64, true) => "long long",
+            (64, false) => "unsigned long long",
+            _ => return None,
+        };
+        Some(operand.prefixed(&format!("({name})")))
     }
-    let wide = [LONG_LONG, UNSIGNED_LONG_LONG].into_iter().find(|ty| fits(*ty))?;
-    // One cast is enough, unless the other operand's type would still win. It looks better on a name.
-    let needs_cast = |ty: IntType| common(ty, wide) != wide;
-    let cast_right = needs_cast(*second) || !needs_cast(*first) && low.as_point().is_some();
-    let cast_left = needs_cast(*first) || !cast_right;
-    let widened = |operand: Text, wanted| if wanted { cast(&operand, wide) } else { Some(operand) };
-    Some((widened(left.written, cast_left)?, widened(right.written, cast_right)?, wide))
+
+    /// The operands, with the fewest casts after which their common type holds them and `result`; and that type.
+    fn balanced(&self, left: Number, right: Number, result: &Interval) -> Option<(Text, Text, IntType)> {
+        let (Class::Machine(first, low), Class::Machine(second, high)) = (&left.class, &right.class) else {
+            return None;
+        };
+        let values = low.join(high).join(result);
+        let fits = |ty: IntType| values.is_subset(&ty.range());
+        if fits(common(*first, *second)) {
+            return Some((left.written, right.written, common(*first, *second)));
+        }
+        let wide = [LONG_LONG, UNSIGNED_LONG_LONG].into_iter().find(|ty| fits(*ty))?;
+        // One cast is enough, unless the other operand's type would still win. It looks better on a name.
+        let needs_cast = |ty: IntType| common(ty, wide) != wide;
+        let cast_right = needs_cast(*second) || !needs_cast(*first) && low.as_point().is_some();
+        let cast_left = needs_cast(*first) || !cast_right;
+        let widened = |operand: Text, wanted| if wanted { self.cast(&operand, wide) } else { Some(operand) };
+        Some((widened(left.written, cast_left)?, widened(right.written, cast_right)?, wide))
+    }
 }

@@ -6,7 +6,7 @@
 //!                                 {
 //! ```
 
-use holds_frontend::{ClauseKind, ClauseSite, Language, LoopSite};
+use holds_frontend::{ClauseKind, ClauseSite, Language, LoopSite, c};
 
 use crate::document::Placed;
 use crate::{Span, TextEdit};
@@ -47,21 +47,17 @@ impl Placed<'_> {
     }
 
     fn add(self, owner: &Owner, kind: ClauseKind, conditions: &[String]) -> TextEdit {
-        let language = self.snapshot.language();
-        let keyword = match (kind, language) {
+        let keyword = match (kind, self.snapshot.language()) {
+            (_, Language::C) => return self.add_acsl(owner, kind, conditions),
             (ClauseKind::Requires, _) => "requires",
             (ClauseKind::Ensures, _) => "ensures",
-            (ClauseKind::Invariant, Language::Toy) => "invariant",
-            (ClauseKind::Invariant, Language::C) => "loop invariant",
+            (ClauseKind::Invariant, _) => "invariant",
         };
         let clauses: Vec<String> =
             conditions.iter().map(|condition| format!("{keyword} {condition}")).collect();
         let is_before = |own: ClauseKind| kind != ClauseKind::Requires || own == kind;
         let after = owner.clauses.iter().rfind(|(own, _)| is_before(*own)).map(|(_, span)| span);
-        match language {
-            Language::Toy => self.add_toy(owner, after, &clauses),
-            Language::C => self.add_acsl(owner, after, &clauses),
-        }
+        self.add_toy(owner, after, &clauses)
     }
 
     fn add_toy(self, owner: &Owner, after: Option<&Span>, clauses: &[String]) -> TextEdit {
@@ -84,52 +80,12 @@ impl Placed<'_> {
         TextEdit::insert(anchor, clauses.iter().map(|clause| format!(" {clause}")).collect())
     }
 
-    fn add_acsl(self, owner: &Owner, after: Option<&Span>, clauses: &[String]) -> TextEdit {
+    fn add_acsl(self, owner: &Owner, kind: ClauseKind, conditions: &[String]) -> TextEdit {
         let text = self.text();
-        let is_here = |span: &&Span| !span.is_empty() && span.end <= owner.start;
-        let ending = text.line_ending(owner.start);
-        let each = |before: &str, behind: &str| {
-            clauses.iter().map(|clause| format!("{before}{clause};{behind}")).collect()
-        };
-        if let Some(span) = after.filter(is_here) {
-            let (anchor, margin) = (self.past_semicolon(span.end), self.comment_margin(span.start));
-            let lacks_semicolon = !text.slice(span.start..anchor).ends_with(';');
-            let rest: String = text.rest_of_line(anchor).collect();
-            let lines: String = each(&format!("{ending}{margin}"), "");
-            return match (lacks_semicolon, margin.contains("//@")) {
-                (true, _) => TextEdit::insert(anchor, format!(";{lines}")),
-                (false, true) if rest.trim_start().starts_with("//") => {
-                    TextEdit::insert(anchor + rest.len(), lines)
-                }
-                (false, _) => TextEdit::insert(anchor, lines),
-            };
-        }
-        if let Some(first) = owner.clauses.iter().map(|(_, span)| span).find(is_here) {
-            return TextEdit::insert(
-                first.start,
-                each("", &format!("{ending}{}", self.comment_margin(first.start))),
-            );
-        }
-        match text.opens_line(owner.start) {
-            true => TextEdit::insert(
-                owner.start,
-                each("//@ ", &format!("{ending}{}", text.indentation(owner.start))),
-            ),
-            false => TextEdit::insert(owner.start, format!("/*@ {}; */ ", clauses.join("; "))),
-        }
-    }
-
-    /// What must open a new line for a clause on it to line up with the one at the offset, in its comment.
-    fn comment_margin(self, offset: usize) -> String {
-        let text = self.text();
-        let before = text.slice(text.line_span(text.line_of(offset)).start..offset);
-        if before.contains("//@") {
-            format!("{}//@ ", text.indentation(offset))
-        } else if before.chars().all(|c| c.is_whitespace() || c == '@') {
-            before
-        } else {
-            before.chars().map(|c| if c == '\t' { c } else { ' ' }).collect()
-        }
+        let margin = text.slice(text.line_span(text.line_of(self.start)).start..self.start);
+        let (before, ending) = (text.slice(self.start..owner.start), text.line_ending(owner.start));
+        let (span, text) = c::add_clauses(&before, &margin, &ending, kind, conditions);
+        TextEdit { span: self.absolute(&span), text }
     }
 
     fn past_semicolon(self, offset: usize) -> usize {

@@ -42,18 +42,22 @@ impl Snapshot {
             (self.fork(self.settings()), self.text().clone(), Vec::new());
         loop {
             let snapshot = analyser.settle(&text, cancel)?;
-            let mut edits = Vec::new();
+            let (mut edits, mut edited) = (Vec::new(), None);
             for placed in snapshot.written() {
                 let name = &placed.graph().name;
                 let Some(left) = allowances.get_mut(name).filter(|left| **left > 0) else { continue };
                 let is_new = |condition: &str| {
-                    !placed.requires(condition) && !added.contains(&(name.to_string(), condition.to_owned()))
+                    !placed.requires(condition)
+                        && !added.contains(&(placed.plain_name().to_owned(), condition.to_owned()))
                 };
-                if let Some(condition) = placed.first_precondition(is_new, cancel)? {
-                    *left -= 1;
+                // The builds of one function share its contract.
+                if edited != Some(placed.start)
+                    && let Some(condition) = placed.first_precondition(is_new, cancel)?
+                {
+                    (*left, edited) = (*left - 1, Some(placed.start));
                     edits
                         .push(placed.add_to_contract(ClauseKind::Requires, std::slice::from_ref(&condition)));
-                    added.push((name.to_string(), condition));
+                    added.push((placed.plain_name().to_owned(), condition));
                 }
             }
             if edits.is_empty() {
@@ -74,7 +78,7 @@ impl Snapshot {
             let body = placed.absolute(&placed.map().body);
             std::mem::replace(&mut start, body.end)..body.start
         };
-        self.written().map(head).collect()
+        self.written().filter(|placed| !placed.is_later_variant()).map(head).collect()
     }
 
     /// The edits that lead to a version which differs in its contracts alone.

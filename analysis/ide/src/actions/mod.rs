@@ -160,7 +160,8 @@ impl Placed<'_> {
     fn insertions(self, touches: &dyn Fn(&Span) -> bool, cancel: &Cancel) -> Result<Vec<Action>, Cancelled> {
         let insert = |title: &str, edit| Action::new(title, ActionKind::Insert, Effect::Edits(vec![edit]));
         let (map, mut actions) = (self.map(), Vec::new());
-        if self.part.last_good.is_some() {
+        // What holds in one build need not in another.
+        if self.part.last_good.is_some() || self.variants().next().is_some() {
             return Ok(actions);
         }
         for site in map.loops.iter().filter(|site| touches(&site.header)) {

@@ -91,7 +91,7 @@ impl Placed<'_> {
         let found = contain(|| precondition::infer(analysis, check, self.snapshot.context(cancel)));
         Ok(found.unwrap_or(Ok(None))?.and_then(|found| {
             let condition = Cond::and(upright(&found.conditions));
-            let text = print::contract(&condition, self.graph(), self.snapshot.language())?;
+            let text = print::contract(&condition, self.graph(), self.snapshot.notation())?;
             Some(Offer { condition, text, exact: found.exact })
         }))
     }

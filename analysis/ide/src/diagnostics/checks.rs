@@ -26,6 +26,9 @@ impl Placed<'_> {
                 .notes
                 .push(format!("the check is in `{}`, which this line brings in", self.graph().name));
         }
+        if self.build_number() > 1 {
+            diagnostic.notes.push(format!("in build {} of this file", self.build_number()));
+        }
         diagnostic.notes.extend(self.evidence(check));
         for loss in self.losses_behind(check) {
             diagnostic.related.push((loss.span.clone(), format!("not modelled: {}", loss.cause)));

@@ -133,7 +133,9 @@ impl<'a> Placed<'a> {
             diagnostic.related.splice(0..0, callee.requirements());
         }
         if let Some(run) = &finding.run {
-            diagnostic.notes.push(format!("to reproduce: {}", run.command(&options.path)));
+            diagnostic
+                .notes
+                .push(format!("to reproduce: {}", run.command(&options.path, self.snapshot.flags())));
         }
         diagnostic
     }
@@ -145,19 +147,28 @@ impl<'a> Placed<'a> {
 
     /// In the order of the text. `index` is the part's place in the file.
     pub(crate) fn reports(self, index: usize, options: &DiagnosticOptions) -> Vec<CheckReport> {
-        let report = |check| CheckReport {
-            id: CheckRef { part: index, check },
-            function: self.function().map(|function| function.name.to_string()).unwrap_or_default(),
+        let report = |check| {
+            let ((index, worst), check) = self.worse(check).unwrap_or(((index, self), check));
+            worst.report(CheckRef { part: index, check }, options)
+        };
+        let mut reports: Vec<_> = self.own_checks().map(report).collect();
+        reports.sort_by_key(|report| report.span.start);
+        reports
+    }
+
+    fn report(self, id @ CheckRef { check, .. }: CheckRef, options: &DiagnosticOptions) -> CheckReport {
+        CheckReport {
+            id,
+            function: self.plain_name().into(),
             kind: self.part.kind(check),
             span: self.absolute(&self.check_span(check)),
             verdict: self.part.verdict(check),
             message: self.verdict_message(check),
-            counterexample: self.invocation(check).map(|run| run.example(&options.path)),
+            counterexample: self
+                .invocation(check)
+                .map(|run| run.example(&options.path, self.snapshot.flags())),
             diagnostic: self.alarm_report(check, options),
-        };
-        let mut reports: Vec<_> = self.part.checks().map(report).collect();
-        reports.sort_by_key(|report| report.span.start);
-        reports
+        }
     }
 }
 
@@ -200,10 +211,23 @@ impl Snapshot {
     }
 
     fn published(&self, options: &DiagnosticOptions, wanted: impl Fn(&Finding) -> bool) -> Vec<Diagnostic> {
-        let mut all = Vec::new();
+        let mut all: Vec<Diagnostic> = Vec::new();
         for placed in self.parts() {
-            let findings = placed.findings().iter().filter(|finding| wanted(finding));
-            all.extend(findings.map(|finding| placed.publish(finding, options)));
+            let (earlier, varies) = (all.len(), placed.variants().next().is_some());
+            // Code that is dead in one build may run in another.
+            let findings = placed
+                .findings()
+                .iter()
+                .filter(|own| wanted(own) && !(varies && own.origin == Origin::DeadCode));
+            for diagnostic in findings.map(|finding| placed.publish(finding, options)) {
+                let repeats =
+                    |own: &&mut Diagnostic| (&own.span, own.code) == (&diagnostic.span, diagnostic.code);
+                match all[..if varies { earlier } else { 0 }].iter_mut().find(repeats) {
+                    Some(first) if diagnostic.severity < first.severity => *first = diagnostic,
+                    Some(_) => {}
+                    None => all.push(diagnostic),
+                }
+            }
         }
         all
     }

@@ -21,6 +21,19 @@ pub enum Input {
     C { path: PathBuf, options: c::Options, headers: Arc<dyn c::Headers> },
 }
 
+/// A C file with all that is known of how it is compiled.
+pub struct CInput {
+    pub path: PathBuf,
+    /// A check is proved only if it holds in each.
+    pub builds: Vec<c::Build>,
+    pub headers: Arc<dyn c::Headers>,
+    /// What `holds run` must be given to read the file in the same way.
+    pub flags: Vec<String>,
+}
+
+/// `None` is Toy.
+pub(super) type Reading = Option<Arc<CInput>>;
+
 /// Analyses one document as it is edited.
 pub struct Analyser {
     source: Box<dyn Source>,
@@ -32,21 +45,33 @@ pub struct Analyser {
     scheduled: Vec<Item>,
 }
 
-impl Input {
-    fn source(&self) -> Box<dyn Source> {
-        match self.clone() {
-            Input::Toy => Box::new(toy::File::new()),
-            Input::C { path, options, headers } => Box::new(c::File::new(Some(path), options, headers)),
-        }
+fn source(reading: &Reading) -> Box<dyn Source> {
+    match reading {
+        None => Box::new(toy::File::new()),
+        Some(own) => Box::new(c::File::for_builds(Some(own.path.clone()), &own.builds, own.headers.clone())),
     }
 }
 
 impl Analyser {
     pub fn new(input: Input, settings: Settings, cache: Arc<Cache>) -> Analyser {
+        match input {
+            Input::Toy => Analyser::reading(None, settings, cache),
+            Input::C { path, options, headers } => {
+                let input = CInput { path, builds: vec![options.into()], headers, flags: Vec::new() };
+                Analyser::for_c(input, settings, cache)
+            }
+        }
+    }
+
+    pub fn for_c(input: CInput, settings: Settings, cache: Arc<Cache>) -> Analyser {
+        Analyser::reading(Some(input.into()), settings, cache)
+    }
+
+    pub(super) fn reading(reading: Reading, settings: Settings, cache: Arc<Cache>) -> Analyser {
         Analyser {
-            source: input.source(),
+            source: source(&reading),
             schedule: Schedule::new(settings.clone(), cache.clone()),
-            board: Board::new(Snapshot::empty(input, settings, cache)),
+            board: Board::new(Snapshot::empty(reading, settings, cache)),
             changes: Vec::new(),
             scheduled: Vec::new(),
         }
@@ -119,7 +144,7 @@ impl Analyser {
         let (items, crash) = match contain(|| self.source.items(text.rope(), cancel)) {
             Ok(items) => (items?, None),
             Err(message) => {
-                self.source = self.board.shown.input.source();
+                self.source = source(&self.board.shown.reading);
                 (vec![Item { start: 0, lowered: Arc::default() }], Some(message))
             }
         };

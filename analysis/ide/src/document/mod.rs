@@ -10,7 +10,7 @@ mod part;
 mod schedule;
 mod snapshot;
 
-pub use analyser::{Analyser, Input};
+pub use analyser::{Analyser, CInput, Input};
 pub use cache::Cache;
 pub(crate) use cache::contain;
 pub(crate) use part::{Part, Placed};

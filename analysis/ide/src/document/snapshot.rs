@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use holds_engine::{Callees, Context, Effort, Settings, Summary};
 use holds_frontend::Language;
+use holds_frontend::print::Notation;
 use holds_program::{Cancel, Function, Functions, Name};
 use rustc_hash::FxHashMap;
 
-use super::{Analyser, Cache, Input, Part, Placed};
+use super::analyser::Reading;
+use super::{Analyser, Cache, Part, Placed};
 use crate::{Span, Text};
 
 /// Parts are shared in chunks of this many, so that replacing one copies little.
@@ -17,7 +19,7 @@ const CHUNK: usize = 64;
 #[derive(Clone)]
 pub struct Snapshot {
     pub(super) text: Text,
-    pub(super) input: Input,
+    pub(super) reading: Reading,
     pub(super) settings: Settings,
     pub(super) cache: Arc<Cache>,
     /// In the order of the file.
@@ -39,10 +41,10 @@ pub(super) struct Place {
 }
 
 impl Snapshot {
-    pub(super) fn empty(input: Input, settings: Settings, cache: Arc<Cache>) -> Snapshot {
+    pub(super) fn empty(reading: Reading, settings: Settings, cache: Arc<Cache>) -> Snapshot {
         Snapshot {
             text: Text::new("", 0),
-            input,
+            reading,
             settings,
             cache,
             layout: Arc::default(),
@@ -58,10 +60,23 @@ impl Snapshot {
     }
 
     pub fn language(&self) -> Language {
-        match self.input {
-            Input::Toy => Language::Toy,
-            Input::C { .. } => Language::C,
-        }
+        if self.reading.is_some() { Language::C } else { Language::Toy }
+    }
+
+    pub(crate) fn notation(&self) -> Notation {
+        self.reading
+            .as_ref()
+            .and_then(|own| own.builds.first())
+            .map_or(self.language().into(), Notation::from)
+    }
+
+    pub(crate) fn has_several_builds(&self) -> bool {
+        self.reading.as_ref().is_some_and(|own| own.builds.len() > 1)
+    }
+
+    /// Those that `holds run` needs.
+    pub(crate) fn flags(&self) -> &[String] {
+        self.reading.as_ref().map_or(&[], |own| &own.flags)
     }
 
     pub fn settings(&self) -> &Settings {
@@ -80,7 +95,7 @@ impl Snapshot {
 
     /// A new analyser for this document, to try other text or other settings. It shares the cache.
     pub(crate) fn fork(&self, settings: &Settings) -> Analyser {
-        Analyser::new(self.input.clone(), settings.clone(), self.cache.clone())
+        Analyser::reading(self.reading.clone(), settings.clone(), self.cache.clone())
     }
 
     pub(crate) fn context<'a>(&'a self, cancel: &'a Cancel) -> Context<'a> {
@@ -97,6 +112,15 @@ impl Snapshot {
         let first = self.layout.partition_point(ends_before);
         let places = self.layout[first..].iter().take_while(move |place| place.start <= span.end);
         places.map(|place| self.placed(place.slot))
+    }
+
+    /// Each with its place in the file's order.
+    pub(crate) fn parts_starting_at(&self, start: usize) -> impl Iterator<Item = (usize, Placed<'_>)> {
+        let places =
+            self.layout.iter().enumerate().skip(self.layout.partition_point(|place| place.start < start));
+        places
+            .take_while(move |(_, place)| place.start == start)
+            .map(|(index, place)| (index, self.placed(place.slot)))
     }
 
     pub(crate) fn nth_part(&self, index: usize) -> Option<Placed<'_>> {

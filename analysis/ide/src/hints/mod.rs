@@ -173,7 +173,7 @@ impl Placed<'_> {
         let tick = |check| {
             let Outcome::Proved { by } = self.part.outcome(check) else { return None };
             let span = self.check_span(check);
-            let is_alone = |other| self.check_span(other) != span || self.part.verdict(other).is_safe();
+            let is_alone = |other| self.check_span(other) != span || self.verdict(other).is_safe();
             let mut tooltip = Markup::new(self.snapshot.language());
             tooltip.text("Proved by ").text(by).text(".");
             let (offset, tooltip) = (self.past_closers(span.end), Some(tooltip.markdown));
@@ -181,7 +181,7 @@ impl Placed<'_> {
                 Hint { offset, kind: HintKind::Tick, label: "✓".to_owned(), tooltip, facts: Vec::new() };
             self.part.checks().all(is_alone).then_some(hint)
         };
-        let written = self.part.checks().filter(|_| self.is_written_here()).filter(is_written);
+        let written = self.own_checks().filter(|_| self.is_written_here()).filter(is_written);
         let mut ticks: Vec<Hint> = written.filter_map(tick).collect();
         ticks.dedup_by_key(|hint| hint.offset);
         ticks

@@ -25,7 +25,10 @@ pub(crate) enum Role<'a> {
 impl<'a> Placed<'a> {
     /// In order. All but those of loops stand at the end of a line, each of its own.
     pub(crate) fn sites(self) -> Vec<Site<'a>> {
-        let Some(function) = self.function().filter(|_| self.is_written_here()) else { return Vec::new() };
+        let Some(function) = self.function().filter(|_| self.is_written_here() && !self.is_later_variant())
+        else {
+            return Vec::new();
+        };
         let map = self.map();
         let mut sites: Vec<Site> = map
             .loops

@@ -33,8 +33,8 @@ impl<'a> Placed<'a> {
         } else if !summary.is_empty() {
             page.paragraph().text("Inferred, on return:").block(&summary);
         }
-        if self.part.counts.total() > 0 {
-            page.paragraph().text(&format!("Checks: {}.", self.part.counts));
+        if self.counts().total() > 0 {
+            page.paragraph().text(&format!("Checks: {}.", self.counts()));
         }
     }
 

@@ -8,6 +8,9 @@ use crate::markup::Markup;
 
 impl Placed<'_> {
     pub(super) fn describe_check(self, check: CheckId, page: &mut Markup, cancel: &Cancel) {
+        if let Some(((_, other), own)) = self.worse(check) {
+            return other.describe_check(own, page, cancel);
+        }
         let (outcome, message) = (self.part.outcome(check), self.verdict_message(check));
         page.section();
         match outcome {

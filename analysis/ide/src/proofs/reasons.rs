@@ -105,7 +105,7 @@ impl Placed<'_> {
 
     /// For facts over a proof's graph, which may hold copies of callees.
     fn print_over(self, graph: &Function, facts: &[Cond]) -> Vec<String> {
-        bracketed(&print::facts(facts, graph, self.snapshot.language()))
+        bracketed(&print::facts(facts, graph, self.snapshot.notation()))
     }
 
     fn edge_line(self, edge: &Origin<EdgeId>) -> Option<usize> {

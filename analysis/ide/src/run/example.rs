@@ -6,6 +6,7 @@ use holds_engine::{Counterexample, Outcome};
 use holds_program::interpreter::{Failure, List, Value};
 use holds_program::{CheckId, Expr};
 
+use super::shell::quoted;
 use crate::document::Placed;
 
 /// In characters. Longer values are cut short in a message; the command has them whole.
@@ -49,9 +50,11 @@ impl Invocation {
         }
     }
 
-    pub(crate) fn command(&self, path: &str) -> String {
-        let quoted = |word: &str| shlex::try_quote(word).map_or_else(|_| word.to_owned(), String::from);
-        let mut words = vec!["holds run".to_owned(), quoted(path), quoted(&self.0.entry)];
+    /// `flags` are those that the file is read with.
+    pub(crate) fn command(&self, path: &str, flags: &[String]) -> String {
+        let path = if path.starts_with('-') { format!("./{path}") } else { path.into() };
+        let mut words = vec!["holds run".to_owned()];
+        words.extend(flags.iter().map(String::as_str).chain([&*path, &self.0.entry]).map(quoted));
         if !self.0.choices.is_empty() {
             words.push(format!("--choices={}", quoted(&self.choices().replace(' ', ""))));
         }
@@ -62,7 +65,7 @@ impl Invocation {
         words.join(" ")
     }
 
-    pub(crate) fn example(&self, path: &str) -> Example {
+    pub(crate) fn example(&self, path: &str, flags: &[String]) -> Example {
         Example {
             function: self.0.entry.to_string(),
             arguments: self
@@ -74,7 +77,7 @@ impl Invocation {
                 .collect(),
             choices: self.0.choices.iter().map(Value::to_string).collect(),
             call: format!("{}({})", self.0.entry, self.arguments().collect::<Vec<_>>().join(", ")),
-            command: self.command(path),
+            command: self.command(path, flags),
         }
     }
 }

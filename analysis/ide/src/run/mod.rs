@@ -1,6 +1,7 @@
 //! Running a function on request.
 
 mod example;
+mod shell;
 mod trace;
 
 use holds_frontend::spelling::nearest;
@@ -11,6 +12,7 @@ use holds_program::{Cancel, Function, Name, NodeId, Role};
 
 pub use self::example::Example;
 pub(crate) use self::example::Invocation;
+pub use self::shell::{is_hidden, name_in_commands};
 use crate::diagnostics::{Diagnostic, Severity};
 use crate::document::Placed;
 use crate::{Snapshot, Span};

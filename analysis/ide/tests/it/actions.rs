@@ -73,14 +73,14 @@ fn an_invariant_in_c() {
         fixture,
         "Insert the loop",
         expect![[r#"
-        Insert the loop invariant
-        // c
-        void f(void) {
-            //@ loop invariant 0 <= i;
-            //@ loop invariant i <= 9;
-            for (int i = 0; i < 9; i++) {}
-        }
-    "#]],
+            Insert the loop invariant
+            // c
+            void f(void) {
+                /*@ loop invariant 0 <= i;
+                    loop invariant i <= 9; */
+                for (int i = 0; i < 9; i++) {}
+            }
+        "#]],
     );
 }
 
@@ -173,8 +173,8 @@ fn a_precondition_finds_its_place_in_any_contract() {
         int f(int n) { return 1 / n; }
 
         // c
-        //@ requires n < 9;
-        //@ requires n != 0;
+        /*@ requires n < 9;
+            requires n != 0; */
         int f(int n) { return 1 / n; }
 
         // c

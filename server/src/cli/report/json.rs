@@ -3,12 +3,15 @@
 use holds_ide::{CheckReport, Diagnostic, Example, Severity, Span, Text};
 use serde_json::{Map, Value, json};
 
-use super::{FileReport, Finding, place, tally};
+use super::{FileReport, Finding, place, tally, unchecked};
 
 pub(in crate::cli) fn render(reports: &[FileReport]) -> Value {
     let summary: Map<_, _> =
         tally(reports).into_iter().map(|(verdict, number)| (verdict.name().into(), number.into())).collect();
     let mut output = json!({"files": [], "summary": summary});
+    if unchecked(reports) > 0 {
+        output["summary"]["unchecked_functions"] = unchecked(reports).into();
+    }
     output["files"] = reports.iter().map(file).collect();
     output
 }

@@ -20,6 +20,8 @@ pub(super) struct FileReport {
     pub findings: Vec<Finding>,
     /// The function and the condition of each `requires` that `--fix` wrote.
     pub added: Vec<(String, String)>,
+    /// How many functions have code that is not checked.
+    pub unchecked: usize,
 }
 
 pub(super) struct Finding {
@@ -36,13 +38,14 @@ impl FileReport {
             problems: Vec::new(),
             findings: Vec::new(),
             added: Vec::new(),
+            unchecked: 0,
         }
     }
 
     pub fn status(&self) -> Status {
         if self.error_count() > 0 {
             Status::Error
-        } else if self.findings.iter().all(|finding| finding.check.verdict.is_safe()) {
+        } else if self.unchecked == 0 && self.findings.iter().all(|finding| finding.check.verdict.is_safe()) {
             Status::Success
         } else {
             Status::Findings
@@ -71,6 +74,10 @@ fn tally(reports: &[FileReport]) -> [(Verdict, usize); 4] {
     let findings = || reports.iter().flat_map(|report| &report.findings);
     [Verdict::Proved, Verdict::Unreachable, Verdict::Unproved, Verdict::Fails]
         .map(|verdict| (verdict, findings().filter(|finding| finding.check.verdict == verdict).count()))
+}
+
+fn unchecked(reports: &[FileReport]) -> usize {
+    reports.iter().map(|report| report.unchecked).sum()
 }
 
 /// A line and a column in characters, both from 1.

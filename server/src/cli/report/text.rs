@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use holds_ide::{CheckKind, Verdict};
 
-use super::{FileReport, advice, tally};
+use super::{FileReport, advice, tally, unchecked};
+use crate::cli::terminal::visible;
 use crate::cli::{count, snippet};
 
 pub(in crate::cli) fn render(reports: &[FileReport]) -> String {
@@ -32,7 +33,7 @@ pub(in crate::cli) fn additions(reports: &[FileReport]) -> String {
                 writeln!(output, "{}: added `requires {condition}` to `{function}`", report.path.display());
         }
     }
-    output
+    visible(&output)
 }
 
 fn summary(reports: &[FileReport]) -> String {
@@ -50,7 +51,11 @@ fn summary(reports: &[FileReport]) -> String {
     }
     let colon = if parts.is_empty() { "" } else { ": " };
     let (checks, files) = (count(total, "check"), count(reports.len(), "file"));
-    format!("{checks} in {files}{colon}{}\n{}", parts.join(", "), quiet_pointers(reports))
+    let unchecked = match unchecked(reports) {
+        0 => String::new(),
+        functions => format!("; {} not checked", count(functions, "function")),
+    };
+    format!("{checks} in {files}{colon}{}{unchecked}\n{}", parts.join(", "), quiet_pointers(reports))
 }
 
 fn quiet_pointers(reports: &[FileReport]) -> String {

@@ -7,8 +7,10 @@ use holds_domains::{Interval, Num};
 use holds_program::{Binary, CheckKind, Comparison, Cond, Expr, IntType, Unary};
 
 use super::Lowerer;
+use crate::Severity;
 use crate::c::ast::{self, Form};
-use crate::c::types::{INT, Type};
+use crate::c::problem::{NOT_CHECKED, problem};
+use crate::c::types::{Rank, Type};
 
 /// An exact value, with the bounds that types and constants alone give it.
 #[derive(Clone)]
@@ -71,7 +73,10 @@ impl<'a> Lowerer<'a> {
         operands: [&'a ast::Expr; 2],
         ty: IntType,
     ) -> Int {
-        let ring = !ty.signed && matches!(operator, Binary::Add | Binary::Sub | Binary::Mul);
+        let program = self.unit.program;
+        let wraps =
+            !ty.signed || if operator == Binary::ShiftLeft { program.shifts_wrap } else { program.wraps };
+        let ring = wraps && matches!(operator, Binary::Add | Binary::Sub | Binary::Mul);
         let [left, right] =
             operands.map(|operand| if ring { self.residue(operand) } else { self.integer(operand) });
         let shown = self.unit.positions.operand(operands[1]);
@@ -88,7 +93,7 @@ impl<'a> Lowerer<'a> {
                 );
                 let fits = Cond::or([left.differs_from(ty.min()), right.differs_from(-Num::ONE)]);
                 if fits != Cond::Const(true) {
-                    let (dividend, least) = (self.unit.positions.operand(operands[0]), limit(ty, "MIN"));
+                    let (dividend, least) = (self.unit.positions.operand(operands[0]), self.limit(ty, "MIN"));
                     self.check(
                         CheckKind::Overflow,
                         whole.at,
@@ -102,12 +107,12 @@ impl<'a> Lowerer<'a> {
                 let mut claim = format!("0 <= {shown} && {shown} < {}", ty.bits);
                 let mut defined =
                     vec![right.at_least(Num::ZERO), right.at_most(i64::from(ty.bits - 1).into())];
-                if operator == Binary::ShiftLeft && !left.range.is_nonnegative() {
+                if operator == Binary::ShiftLeft && !wraps && !left.range.is_nonnegative() {
                     claim = format!("{claim} && {} >= 0", self.unit.positions.operand(operands[0]));
                     defined.push(left.at_least(Num::ZERO));
                 }
                 self.check(CheckKind::Shift, whole.at, claim, Cond::and(defined));
-                shifted(operator, &left, &right, ty)
+                shifted(operator, &left, &right, ty, wraps)
             }
             _ => bitwise(operator, &left, &right, ty),
         };
@@ -118,7 +123,7 @@ impl<'a> Lowerer<'a> {
             _ => Expr::binary(operator, left.expr, right.expr),
         };
         let result = Int::new(expr, if range.is_empty() { ty.range() } else { range });
-        if ty.signed { self.without_overflow(result, ty, whole) } else { result }
+        if wraps { result } else { self.without_overflow(result, ty, whole) }
     }
 
     /// The checks of an operation whose type is not known. They can be proved only from the right operand.
@@ -131,6 +136,17 @@ impl<'a> Lowerer<'a> {
         let [left, right] = operands;
         let floating = operands.iter().any(|operand| matches!(operand.ty, Type::Float(_)));
         self.discard(left);
+        let may_be_signed = |own: &&ast::Expr| own.ty == Type::Unknown || own.ty.is_integer();
+        let is_named = |own: &&ast::Expr| matches!(own.form, Form::Unknown(_) | Form::Const(_));
+        if matches!(operator, Binary::Add | Binary::Sub | Binary::Mul)
+            && operands.iter().all(may_be_signed)
+            && !operands.iter().all(is_named)
+            && !self.problems.iter().any(|own| own.code == "type")
+        {
+            let message =
+                format!("the type of this is not known, so overflow in such arithmetic {NOT_CHECKED}");
+            self.problems.push(problem(Severity::Note, "type", self.span(whole.at), message));
+        }
         let kind = match operator {
             Binary::Quotient | Binary::Remainder if !floating => CheckKind::Division,
             Binary::ShiftLeft | Binary::ShiftRight => CheckKind::Shift,
@@ -149,7 +165,7 @@ impl<'a> Lowerer<'a> {
                         claim,
                         Cond::and([
                             value.at_least(Num::ZERO),
-                            value.at_most(Num::int((INT.bits - 1).into())),
+                            value.at_most(Num::int((self.unit.program.types.abi.int_bits - 1).into())),
                         ]),
                     )
                 }
@@ -165,13 +181,25 @@ impl<'a> Lowerer<'a> {
             return value;
         }
         let shown = self.computation(whole);
-        let claims = [format!("{shown} >= {}", limit(ty, "MIN")), format!("{shown} <= {}", limit(ty, "MAX"))];
+        let claims = [
+            format!("{shown} >= {}", self.limit(ty, "MIN")),
+            format!("{shown} <= {}", self.limit(ty, "MAX")),
+        ];
         let needed: Vec<_> =
             claims.into_iter().zip(&sides).filter(|(_, side)| **side != Cond::Const(true)).collect();
         let claim = needed.into_iter().map(|(claim, _)| claim).collect::<Vec<_>>().join(" && ");
         self.check(CheckKind::Overflow, whole.at, claim, Cond::and(sides));
         let range = value.range.meet(&ty.range());
         if range.is_empty() { Int::of(Expr::int(0), ty) } else { Int { range, ..value } }
+    }
+
+    /// The name of `MIN` or `MAX` of a signed type.
+    fn limit(&self, ty: IntType, end: &str) -> String {
+        let names = [(Rank::Int, "INT"), (Rank::LongLong, "LLONG"), (Rank::Long, "LONG")];
+        match names.iter().find(|(rank, _)| self.unit.program.types.machine(*rank, true) == ty) {
+            Some((_, name)) => format!("{name}_{end}"),
+            None => if end == "MIN" { ty.min() } else { ty.max() }.to_string(),
+        }
     }
 
     /// The text of an operation; for `x += y`, that is `x + y`.
@@ -199,10 +227,6 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-fn limit(ty: IntType, end: &str) -> String {
-    format!("{}_{end}", if ty.bits == 64 { "LLONG" } else { "INT" })
-}
-
 /// From zero to the value, whichever its sign.
 fn toward_zero(value: &Int) -> Interval {
     value.range.join(&Interval::point(Num::ZERO))
@@ -220,13 +244,14 @@ fn divided(operator: Binary, dividend: &Int, divisor: &Int) -> Interval {
     }
 }
 
-fn shifted(operator: Binary, value: &Int, amount: &Int, ty: IntType) -> Interval {
+fn shifted(operator: Binary, value: &Int, amount: &Int, ty: IntType, wraps: bool) -> Interval {
     let most = i64::from(ty.bits) - 1;
     let power = |end: Option<&Num>| {
         Num::power_of_two(end.and_then(Num::to_i64).unwrap_or(most).clamp(0, most) as u32)
     };
     let (least, greatest) = (power(amount.range.low_value()), power(amount.range.high_value()));
     match operator {
+        Binary::ShiftLeft if wraps => value.range.times(&Interval::closed(least, greatest)),
         Binary::ShiftLeft => {
             value.range.meet(&Interval::at_least(Num::ZERO)).times(&Interval::closed(least, greatest))
         }

@@ -8,7 +8,7 @@ use super::arithmetic::Int;
 use super::expression::Value;
 use crate::c::ast;
 use crate::c::library::Builtin;
-use crate::c::memory::{self, Reach};
+use crate::c::memory::{self, Event, Reach};
 use crate::c::syntax::words::is_name;
 use crate::c::token::Extent;
 
@@ -22,7 +22,17 @@ impl<'a> Lowerer<'a> {
     ) -> Value {
         let at = whole.at;
         match (builtin, arguments, whole.ty.machine()) {
-            (Builtin::Assert, [claim], _) => self.assertion(claim),
+            (Builtin::UnevaluatedAssert, [claim], _) if self.has_effects(claim) => {
+                self.aside(|this| this.assertion(claim))
+            }
+            (Builtin::Assert | Builtin::UnevaluatedAssert, [claim], _) => self.assertion(claim),
+            (Builtin::Bits(function), [operand], _) => {
+                return Value::Int(self.bit_function(whole, function, operand));
+            }
+            (Builtin::Pure(function), _, Some(ty)) => {
+                return Value::Int(self.pure_call(whole, function, arguments, ty));
+            }
+            (Builtin::Macro, ..) => self.unknown_macro(whole, arguments),
             (Builtin::Assume, [condition], _) => {
                 let test = self.test(condition);
                 match test.as_whole() {
@@ -32,11 +42,8 @@ impl<'a> Lowerer<'a> {
             }
             (Builtin::Abs, [operand], Some(ty)) => {
                 let Int { expr, range } = self.integer(operand);
-                return Value::Int(self.without_overflow(
-                    Int::new(Expr::unary(Unary::Abs, expr), range.abs()),
-                    ty,
-                    whole,
-                ));
+                let value = Int::new(Expr::unary(Unary::Abs, expr), range.abs());
+                return Value::Int(self.without_overflow(value, ty, whole));
             }
             (Builtin::IsDigit, [operand], Some(ty)) => {
                 let (is_digit, other) =
@@ -62,15 +69,39 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn called(&self, whole: &ast::Expr, builtin: Builtin) -> String {
+    pub(super) fn called(&self, whole: &ast::Expr, builtin: Builtin) -> String {
         let tokens = &self.unit.positions.code.tokens[whole.at.range()];
         let open = tokens.windows(2).find(|pair| pair[1].is("(") && is_name(&pair[0]));
         match (builtin, open) {
             (Builtin::Assembly, _) => "inline assembly".into(),
             (Builtin::Indirect, _) => "a call through a pointer".into(),
+            (Builtin::Macro, _) => {
+                format!("`{}`, which may be a macro of a header that was not found", tokens[0].text)
+            }
             (_, Some([name, _])) => format!("a call of `{}`, whose body is not known", name.text),
             _ => "a call of a function whose body is not known".into(),
         }
+    }
+
+    fn has_effects(&self, expr: &'a ast::Expr) -> bool {
+        let mut any = false;
+        self.walker().walk(expr, &mut |event| {
+            any |= !matches!(event, Event::Read(_) | Event::Escape(_) | Event::Clobber(Reach::Nothing));
+        });
+        any
+    }
+
+    /// It may evaluate its arguments at any time, or never.
+    fn unknown_macro(&mut self, whole: &ast::Expr, arguments: &'a [ast::Expr]) {
+        self.clobber(Reach::World, whole.at, &self.called(whole, Builtin::Macro));
+        for argument in arguments {
+            let ((), detour) = self.guarded(|this| this.discard(argument));
+            if detour.is_some() {
+                let evaluates = self.doubt();
+                self.on_branch(evaluates, |this| this.take(this.at, detour));
+            }
+        }
+        self.may_jump_anywhere();
     }
 
     fn assertion(&mut self, claim: &'a ast::Expr) {

@@ -8,8 +8,9 @@ use super::Lowerer;
 use super::arithmetic::Int;
 use super::expression::Value;
 use super::frame::{Cell, Slot};
+use super::logic::Meaning;
 use crate::ClauseKind;
-use crate::c::ast::{self, Definition, ObjectId, RoutineId};
+use crate::c::ast::{self, Clause, Definition, ObjectId, RoutineId, Usage};
 use crate::c::token::Extent;
 
 impl<'a> Lowerer<'a> {
@@ -66,6 +67,13 @@ impl<'a> Lowerer<'a> {
         let mut returned = vec![None; self.unit.program.types.cell_count(&whole.ty)];
         let (mut results, mut changed) = (Vec::new(), self.changed_by(callee, given, at));
         let all_changed = changed.clone();
+        if self.unit.program.routines[callee].replaceable {
+            let cause =
+                format!("a call of `{}`, whose definition the linker may replace", frame.function.name);
+            self.doubt_passing();
+            self.forget(changed, at, &cause);
+            return if wanted { self.unknown(&whole.ty, at, &cause) } else { Value::NOTHING };
+        }
         for (&cell, &result) in frame.outputs.iter().zip(&frame.function.results) {
             let own = self.counterpart(cell, &referents);
             changed.retain(|cell| Some(*cell) != own);
@@ -123,12 +131,16 @@ impl<'a> Lowerer<'a> {
         frame.inputs.iter().map(argument).collect()
     }
 
+    /// The `requires` that the callee's callers must meet, with what each means.
+    fn demands(&self, callee: RoutineId) -> impl Iterator<Item = (&'a Clause, &'a Meaning)> + use<'a> {
+        let clauses = self.callee(callee).contract.iter().zip(&self.frames[&callee].meanings);
+        clauses.filter(|(clause, _)| clause.kind == ClauseKind::Requires && clause.usage != Usage::Admit)
+    }
+
     /// The callee's `requires` as one text.
     fn demanded(&self, callee: RoutineId) -> String {
-        let written =
-            self.callee(callee).contract.iter().filter(|clause| clause.kind == ClauseKind::Requires);
         let mut claims: Vec<_> =
-            written.map(|clause| self.unit.positions.quote(clause.condition.at)).collect();
+            self.demands(callee).map(|(clause, _)| self.unit.positions.quote(clause.condition.at)).collect();
         if claims.len() > 1 {
             let loose = |claim: &&mut String| claim.contains(['|', '?', ';']) || claim.contains("==>");
             claims.iter_mut().filter(loose).for_each(|claim| *claim = format!("({claim})"));
@@ -139,10 +151,10 @@ impl<'a> Lowerer<'a> {
     /// For a call through a pointer: a check that is never proved, if a function that it may call demands anything.
     pub(super) fn doubt_requires(&mut self, arguments: usize, at: Extent) {
         let demands = self.unit.memory.pointed_to.iter().filter_map(|&callee| {
-            let (demand, gaps) = self.frames[&callee].demand.as_ref()?;
-            let only_pointers = *demand == Cond::Const(true) && !gaps.other;
+            let all = Meaning::all(self.demands(callee).map(|(_, meaning)| meaning));
+            let only_pointers = all.stronger == Cond::Const(true);
             let fits = self.callee(callee).parameters.len() <= arguments;
-            (fits && (gaps.pointers || !only_pointers)).then_some((only_pointers, callee))
+            (fits && (all.pointers || !only_pointers)).then_some((only_pointers, callee))
         });
         let Some((only_pointers, callee)) = demands.min() else { return };
         let (kind, met) =
@@ -153,16 +165,21 @@ impl<'a> Lowerer<'a> {
     }
 
     fn check_requires(&mut self, callee: RoutineId, arguments: &[Argument], at: Extent) {
-        let frame = &self.frames[&callee];
-        let Some((demand, gaps)) = &frame.demand else { return };
-        let claim = self.demanded(callee);
-        if gaps.pointers {
+        let (function, claim) = (&self.frames[&callee].function, self.demanded(callee));
+        if self.demands(callee).any(|(_, meaning)| meaning.pointers) {
             let valid = self.doubt();
             self.check(CheckKind::Pointer, at, claim.clone(), valid);
         }
-        let known = frame.function.at_call(demand, &self.frame.function, arguments);
-        let condition = Cond::and([known].into_iter().chain(gaps.other.then(|| self.doubt())));
-        let check = self.check(CheckKind::Requires, at, claim, condition);
-        self.map.checks[check.index()].callee = Some(frame.function.name.to_string());
+        for usage in [Usage::Check, Usage::Plain] {
+            let own: Vec<_> = self.demands(callee).filter(|(clause, _)| clause.usage == usage).collect();
+            if !own.is_empty() {
+                let all = Meaning::all(own.into_iter().map(|(_, meaning)| meaning));
+                let [weaker, stronger] = [&all.weaker, &all.stronger]
+                    .map(|own| function.at_call(own, &self.frame.function, arguments));
+                let check = self.check_id(CheckKind::Requires, at, claim.clone());
+                self.map.checks[check.index()].callee = Some(function.name.to_string());
+                self.check_meaning(check, at, &Meaning { weaker, stronger, pointers: false, ..all }, usage);
+            }
+        }
     }
 }

@@ -41,6 +41,10 @@ impl<'a> Lowerer<'a> {
             Form::And(left, right) => self.connect(left, right, true),
             Form::Or(left, right) => self.connect(left, right, false),
             Form::Convert(inner) if expr.ty == Type::Bool => self.test(inner),
+            Form::Comma(first, second) => {
+                self.discard(first);
+                self.test(second)
+            }
             Form::Compare(comparison, left, right) if left.ty.is_integer() && right.ty.is_integer() => {
                 self.rehearse_operands(expr);
                 let condition = Cond::compare(*comparison, self.integer(left).expr, self.integer(right).expr);

@@ -1,13 +1,13 @@
 //! Entering and leaving a function, and the checks that annotations ask for.
 
-use holds_program::{Action, CheckKind, Comparison, Cond, Expr};
+use holds_program::{Action, CheckId, CheckKind, Comparison, Cond, Expr};
 
 use super::Lowerer;
 use super::frame::Slot;
-use super::logic::{self, Gaps, Moment};
+use super::logic::{self, Meaning, Moment};
 use super::object::constant_values;
 use super::place::Place;
-use crate::c::ast::{self, Body, Clause, ObjectId, Statement, Step, Storage};
+use crate::c::ast::{self, Body, Clause, ObjectId, Statement, Step, Storage, Usage};
 use crate::c::memory::Reach;
 use crate::c::problem::problem;
 use crate::c::token::Extent;
@@ -54,22 +54,20 @@ impl<'a> Lowerer<'a> {
     }
 
     fn note_contract(&mut self) {
-        for (clause, gaps) in self.definition.contract.iter().zip(self.frame.gaps.clone()) {
-            let mut site = self.clause_site(clause);
-            // A new `requires` must go before a behavior, as before an `ensures`, or it becomes a part of it.
-            if self.unit.positions.code.tokens[clause.at.first].is("behavior") {
-                site.kind = ClauseKind::Ensures;
+        for (clause, meaning) in self.definition.contract.iter().zip(self.frame.meanings.clone()) {
+            self.map.clauses.push(self.clause_site(clause));
+            if meaning.unread || meaning.pointers && clause.kind == ClauseKind::Ensures {
+                self.note_unread(clause.condition.at);
             }
-            self.map.clauses.push(site);
-            self.note_gaps(
-                Gaps { pointers: gaps.pointers && clause.kind == ClauseKind::Ensures, ..gaps },
-                clause.condition.at,
-            );
         }
-        // No counterexample may rest on arguments that the unread part might rule out.
-        if self.frame.demand.as_ref().is_some_and(|(_, gaps)| gaps.other) {
-            self.doubt_passing();
-        }
+        self.doubt_unless(ClauseKind::Requires);
+    }
+
+    /// No counterexample may rest on values that the unread parts of the assumed clauses might rule out.
+    fn doubt_unless(&mut self, kind: ClauseKind) {
+        let clauses = self.definition.contract.iter().zip(&self.frame.meanings);
+        let assumed = clauses.filter(|(clause, _)| clause.kind == kind && clause.usage != Usage::Check);
+        self.assume_meaning(&Meaning::all(assumed.map(|(_, meaning)| meaning).filter(|own| !own.is_exact())));
     }
 
     fn set_first_value(&mut self, id: ObjectId) {
@@ -95,6 +93,10 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn body(&mut self, body: &'a Statement) {
+        self.prepare_memos(body);
+        for clause in &self.definition.on_entry {
+            self.claim(CheckKind::Assert, &clause.condition, clause.usage);
+        }
         match &body.step {
             Step::Block(statements) => statements.iter().for_each(|statement| self.statement(statement)),
             _ => self.statement(body),
@@ -116,11 +118,6 @@ impl<'a> Lowerer<'a> {
         let cause = "a function body that is not modelled";
         if matches!(self.definition.body, Body::Absent) {
             self.set_to_any(result);
-            // No counterexample may rest on a result that the unread part might rule out.
-            let mut clauses = self.definition.contract.iter().zip(&self.frame.gaps);
-            if clauses.any(|(clause, gaps)| clause.kind == ClauseKind::Ensures && gaps.other) {
-                self.doubt_passing();
-            }
         } else {
             self.doubt_passing();
             self.forget(self.frame.cells(result), braces, cause);
@@ -129,6 +126,7 @@ impl<'a> Lowerer<'a> {
         for condition in self.frame.function.ensures.clone() {
             self.assume(condition);
         }
+        self.doubt_unless(ClauseKind::Ensures);
         if !self.unit.program.routines[self.routine].never_returns {
             self.fall_into(self.frame.function.exit);
         }
@@ -154,34 +152,61 @@ impl<'a> Lowerer<'a> {
 
     /// Checks the `ensures`, and returns.
     fn finish(&mut self) {
-        let clauses = self.definition.contract.iter().zip(self.frame.gaps.clone());
-        let ensures = clauses.filter(|(clause, _)| clause.kind == ClauseKind::Ensures);
-        for ((clause, gaps), known) in ensures.zip(self.frame.function.ensures.clone()) {
-            self.check_clause(CheckKind::Ensures, clause.condition.at, known, gaps);
+        self.clean_up(0);
+        for (clause, meaning) in self.definition.contract.iter().zip(self.frame.meanings.clone()) {
+            if clause.kind == ClauseKind::Ensures {
+                self.apply_clause(CheckKind::Ensures, clause.condition.at, &meaning, clause.usage);
+            }
         }
         self.fall_into(self.frame.function.exit);
         self.dead_end();
     }
 
-    /// Checks an ACSL condition here, and returns the part of it that is modelled.
-    pub(super) fn claim(&mut self, kind: CheckKind, condition: &ast::Expr) -> Cond {
-        let (known, gaps) = logic::clause(self.unit, &self.frame, Moment::Now, condition);
-        self.note_gaps(gaps, condition.at);
-        self.check_clause(kind, condition.at, known.clone(), gaps);
-        known
+    /// Checks an ACSL condition here, and returns what may be assumed of it from then on.
+    pub(super) fn claim(&mut self, kind: CheckKind, condition: &ast::Expr, usage: Usage) -> Cond {
+        let meaning = logic::meaning(self.unit, &self.frame, Moment::Now, condition);
+        if meaning.unread || meaning.pointers {
+            self.note_unread(condition.at);
+        }
+        self.apply_clause(kind, condition.at, &meaning, usage);
+        if usage == Usage::Check { Cond::Const(true) } else { meaning.weaker }
     }
 
-    fn check_clause(&mut self, kind: CheckKind, at: Extent, known: Cond, gaps: Gaps) {
-        let condition =
-            Cond::and([known].into_iter().chain((gaps.pointers || gaps.other).then(|| self.doubt())));
+    fn apply_clause(&mut self, kind: CheckKind, at: Extent, meaning: &Meaning, usage: Usage) {
+        if usage == Usage::Admit {
+            return self.assume_meaning(meaning);
+        }
         let check = self.check_id(kind, at, self.unit.positions.quote(at));
-        self.emit_at(at, Action::Check(check, condition));
+        self.check_meaning(check, at, meaning, usage);
     }
 
-    fn note_gaps(&mut self, gaps: Gaps, at: Extent) {
+    /// True where the clause surely is, false where it surely is not, and unknown in between.
+    fn decided(&mut self, meaning: &Meaning) -> Cond {
+        if meaning.is_exact() {
+            return meaning.weaker.clone();
+        }
+        let doubt = self.doubt();
+        Cond::and([meaning.weaker.clone(), Cond::or([meaning.stronger.clone(), doubt])])
+    }
+
+    fn assume_meaning(&mut self, meaning: &Meaning) {
+        let condition = self.decided(meaning);
+        self.assume(condition);
+    }
+
+    pub(super) fn check_meaning(&mut self, check: CheckId, at: Extent, meaning: &Meaning, usage: Usage) {
+        let lower = |this: &mut Self| {
+            let condition =
+                Cond::and([this.decided(meaning)].into_iter().chain(meaning.pointers.then(|| this.doubt())));
+            this.emit_at(at, Action::Check(check, condition));
+        };
+        if usage == Usage::Check { self.aside(lower) } else { lower(self) }
+    }
+
+    fn note_unread(&mut self, at: Extent) {
         let message = "Holds does not model all of this condition, so it can neither prove nor use that part";
         let note = problem(Severity::Note, "unsupported", self.span(at), message.into());
-        if (gaps.pointers || gaps.other) && !self.problems.contains(&note) {
+        if !self.problems.contains(&note) {
             self.problems.push(note);
         }
     }

@@ -70,7 +70,7 @@ impl<'a> Lowerer<'a> {
         match self.value(expr) {
             Value::Int(value) => value,
             Value::Cells(_) => {
-                self.unknown_integer(IntType { bits: 65, signed: true }, expr.at, cause(&expr.ty))
+                self.unknown_integer(IntType { bits: 129, signed: true }, expr.at, cause(&expr.ty))
             }
         }
     }
@@ -182,7 +182,7 @@ impl<'a> Lowerer<'a> {
 
     fn assignment(
         &mut self,
-        whole: &ast::Expr,
+        whole: &'a ast::Expr,
         kind: Assignment,
         [target, value]: [&'a ast::Expr; 2],
         wanted: bool,
@@ -190,6 +190,7 @@ impl<'a> Lowerer<'a> {
         if let Some(object) = self.walker().target(target) {
             if let Form::Builtin(Builtin::Allocates { zeroed }, sizes) = &value.without_conversions().form {
                 self.allocate(object, sizes, *zeroed);
+                self.clear_memos();
             }
             return Value::NOTHING;
         }
@@ -211,6 +212,9 @@ impl<'a> Lowerer<'a> {
         let mut cells = value.into_cells();
         cells.resize(self.unit.program.types.cell_count(&target.ty), None);
         self.write(&place, cells, whole.at);
+        if self.remembers_memory() && self.disturbs(whole) {
+            self.clear_memos();
+        }
         if let Form::Object(object) = target.form {
             self.note_variable(object, target.at);
         }

@@ -6,10 +6,10 @@ use holds_domains::{Num, Var};
 use holds_program::{ArrayId, Comparison, Cond, Expr, Function, Parameter, Role, Type};
 
 use super::Unit;
-use super::logic::{self, Gaps, Moment};
+use super::logic::{self, Meaning, Moment};
 use super::object::constant_values;
 use crate::ClauseKind;
-use crate::c::ast::{Definition, ObjectId, RoutineId, Storage};
+use crate::c::ast::{Definition, ObjectId, RoutineId, Storage, Usage};
 use crate::c::types::{Length, Shape};
 
 /// An object, and the position of one of its cells.
@@ -37,10 +37,8 @@ pub(super) struct Frame {
     pub inputs: Vec<Cell>,
     /// One for each of the function's results.
     pub outputs: Vec<Cell>,
-    /// For each written clause, what its condition leaves out.
-    pub gaps: Vec<Gaps>,
-    /// The written `requires`, together.
-    pub demand: Option<(Cond, Gaps)>,
+    /// One for each clause of the contract.
+    pub meanings: Vec<Meaning>,
 }
 
 impl Frame {
@@ -170,17 +168,10 @@ impl Frame {
         for clause in &definition.contract {
             let requires = clause.kind == ClauseKind::Requires;
             let moment = if requires { Moment::Entry } else { Moment::Exit };
-            let (condition, gaps) = logic::clause(unit, self, moment, &clause.condition);
-            self.gaps.push(gaps);
-            if requires {
-                let (earlier, others) = self.demand.take().unwrap_or((Cond::Const(true), Gaps::default()));
-                let gaps =
-                    Gaps { pointers: gaps.pointers || others.pointers, other: gaps.other || others.other };
-                self.demand = Some((Cond::and([earlier, condition.clone()]), gaps));
-                self.function.requires.push(condition);
-            } else {
-                self.function.ensures.push(condition);
-            }
+            let meaning = logic::meaning(unit, self, moment, &clause.condition);
+            let assumed = if requires { &mut self.function.requires } else { &mut self.function.ensures };
+            assumed.extend((clause.usage != Usage::Check).then(|| meaning.weaker.clone()));
+            self.meanings.push(meaning);
         }
     }
 

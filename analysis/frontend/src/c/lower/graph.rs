@@ -100,6 +100,39 @@ impl Lowerer<'_> {
         self.assume(passes);
     }
 
+    /// Lowers code on a branch that a run may choose, and that goes no further.
+    pub(super) fn aside(&mut self, lower: impl FnOnce(&mut Self)) {
+        let target = self.temporary(BOOL);
+        self.emit(Action::Choose { target, low: None, high: None });
+        self.on_branch(Cond::nonzero(target.into()), lower);
+    }
+
+    /// Goes on only with the runs for which the condition is false.
+    pub(super) fn on_branch(&mut self, condition: Cond, lower: impl FnOnce(&mut Self)) {
+        let (taken, onward) = self.branch(condition.into());
+        self.at = taken;
+        lower(self);
+        self.at = onward;
+    }
+
+    /// Lowers code a second time, or in a place where it does not stand: it adds checks, but no hints or hovers.
+    pub(super) fn unmapped(&mut self, lower: impl FnOnce(&mut Self)) {
+        let map = &self.map;
+        let sites = [
+            map.statements.len(),
+            map.loops.len(),
+            map.expressions.len(),
+            map.variables.len(),
+            map.losses.len(),
+        ];
+        lower(self);
+        self.map.statements.truncate(sites[0]);
+        self.map.loops.truncate(sites[1]);
+        self.map.expressions.truncate(sites[2]);
+        self.map.variables.truncate(sites[3]);
+        self.map.losses.truncate(sites[4]);
+    }
+
     pub(super) fn lose(&mut self, at: Extent, cause: &str, affected: Vec<Var>) {
         self.map.losses.push(Loss { span: self.span(at), cause: cause.into(), affected });
     }

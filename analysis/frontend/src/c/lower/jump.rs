@@ -8,7 +8,7 @@ use holds_program::{Action, Comparison, Cond, Expr, NodeId};
 use super::Lowerer;
 use crate::Span;
 use crate::c::ast::{self, Case, ObjectId, Statement, Step, Storage};
-use crate::c::types::INT;
+use crate::c::types::Rank;
 
 /// A node, with the objects that are declared there.
 #[derive(Clone)]
@@ -17,14 +17,23 @@ struct Point {
     scope: Vec<ObjectId>,
 }
 
+/// A `goto` whose label may be yet to come.
+struct Goto<'a> {
+    label: Rc<str>,
+    from: Point,
+    deferred: Vec<(usize, &'a ast::Expr)>,
+    source: Span,
+}
+
 #[derive(Default)]
-pub(super) struct Jumps {
-    breaks: Vec<NodeId>,
-    continues: Vec<NodeId>,
+pub(super) struct Jumps<'a> {
+    /// Each with how many objects stay in scope.
+    breaks: Vec<(NodeId, usize)>,
+    continues: Vec<(NodeId, usize)>,
     /// Those of each `switch` that is open.
     cases: Vec<Vec<(Case, Point)>>,
     labels: BTreeMap<Rc<str>, Point>,
-    gotos: Vec<(Rc<str>, Point, Span)>,
+    gotos: Vec<Goto<'a>>,
 }
 
 impl<'a> Lowerer<'a> {
@@ -43,16 +52,43 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub(super) fn jump(&mut self, jump: &Step) {
-        if let Step::Goto(name) = jump {
-            let point = self.point();
-            self.jumps.gotos.push((name.clone(), point, self.source.clone()));
-        } else {
-            let targets =
-                if matches!(jump, Step::Break) { &self.jumps.breaks } else { &self.jumps.continues };
-            targets.last().copied().into_iter().for_each(|target| self.fall_into(target));
+    pub(super) fn go_to(&mut self, label: &Rc<str>) {
+        let (from, deferred, source) = (self.point(), self.deferred.clone(), self.source.clone());
+        self.jumps.gotos.push(Goto { label: label.clone(), from, deferred, source });
+        self.dead_end();
+    }
+
+    /// `break`, or else `continue`.
+    pub(super) fn jump_out(&mut self, breaks: bool) {
+        if let Some(&(target, kept)) = if breaks { &self.jumps.breaks } else { &self.jumps.continues }.last()
+        {
+            self.clean_up(kept);
+            self.fall_into(target);
         }
         self.dead_end();
+    }
+
+    /// Which way a run takes is not known.
+    fn maybe(&mut self, lower: impl FnOnce(&mut Self)) {
+        let taken = self.doubt();
+        self.on_branch(taken, lower);
+    }
+
+    pub(super) fn may_go_to(&mut self, labels: &[Rc<str>]) {
+        labels.iter().for_each(|label| self.maybe(|this| this.go_to(label)));
+    }
+
+    /// For code that is not known, and may hold any jump.
+    pub(super) fn may_jump_anywhere(&mut self) {
+        self.may_go_to(&self.definition.labels);
+        for (breaks, is_possible) in
+            [(true, !self.jumps.breaks.is_empty()), (false, !self.jumps.continues.is_empty())]
+        {
+            if is_possible {
+                self.maybe(|this| this.jump_out(breaks));
+            }
+        }
+        self.maybe(|this| this.leave(None));
     }
 
     pub(super) fn within_loop<T>(
@@ -61,8 +97,8 @@ impl<'a> Lowerer<'a> {
         after: NodeId,
         lower: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        self.jumps.breaks.push(after);
-        self.jumps.continues.push(next);
+        self.jumps.breaks.push((after, self.scope.len()));
+        self.jumps.continues.push((next, self.scope.len()));
         let result = lower(self);
         self.jumps.breaks.pop();
         self.jumps.continues.pop();
@@ -71,10 +107,12 @@ impl<'a> Lowerer<'a> {
 
     /// Connects each `goto`, now that all labels are known.
     pub(super) fn connect_gotos(&mut self) {
-        for (name, from, source) in std::mem::take(&mut self.jumps.gotos) {
-            if let Some(to) = self.jumps.labels.get(&name).cloned() {
+        for Goto { label, from, deferred, source } in std::mem::take(&mut self.jumps.gotos) {
+            if let Some(to) = self.jumps.labels.get(&label).cloned() {
                 (self.at, self.source) = (from.node, source);
                 self.visible = self.frame.function.nodes[from.node.index()].visible.clone();
+                (self.scope, self.deferred) = (from.scope.clone(), deferred);
+                self.clean_up(common(&from.scope, &to.scope));
                 self.arrive(&from.scope, &to, self.definition.revisits);
             }
         }
@@ -82,8 +120,7 @@ impl<'a> Lowerer<'a> {
 
     /// An object whose declaration is jumped over holds any value, unless it may still have one from an earlier pass.
     fn arrive(&mut self, declared: &[ObjectId], to: &Point, may_be_set: bool) {
-        let common = declared.iter().zip(&to.scope).take_while(|(here, there)| here == there).count();
-        for &object in &to.scope[common..] {
+        for &object in &to.scope[common(declared, &to.scope)..] {
             match self.unit.program.objects[object].storage {
                 Storage::Local if may_be_set => self.set_to_unknown(object, "a jump over this declaration"),
                 Storage::Local => self.set_to_any(object),
@@ -96,7 +133,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn switch(&mut self, selector: &'a ast::Expr, body: &'a Statement) {
         let mut value = self.full(&[selector], |this| this.integer(selector).expr);
         let (head, after) = (self.at, self.node());
-        self.jumps.breaks.push(after);
+        self.jumps.breaks.push((after, self.scope.len()));
         self.jumps.cases.push(Vec::new());
         self.dead_end();
         self.step(body);
@@ -107,7 +144,8 @@ impl<'a> Lowerer<'a> {
         // If one value is not known, any label may be taken: they are numbered, and the number is unknown.
         let numbered = cases.iter().any(|(case, _)| matches!(case, Case::Unknown));
         if numbered {
-            value = self.unknown_integer(INT, selector.at, "a `case` whose value is not known").expr;
+            let number = self.unit.program.types.machine(Rank::Long, true);
+            value = self.unknown_integer(number, selector.at, "a `case` whose value is not known").expr;
         }
         let compare = |comparison, bound| Cond::compare(comparison, value.clone(), Expr::Const(bound));
         let (mut default, mut arms) = (Point { node: after, scope: Vec::new() }, Vec::new());
@@ -139,4 +177,9 @@ impl<'a> Lowerer<'a> {
             self.arrive(&declared, &point, false);
         }
     }
+}
+
+/// How many objects two scopes start with alike.
+fn common(first: &[ObjectId], second: &[ObjectId]) -> usize {
+    first.iter().zip(second).take_while(|(own, other)| own == other).count()
 }

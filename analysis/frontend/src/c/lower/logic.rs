@@ -1,6 +1,7 @@
 //! ACSL conditions as conditions of the graph.
 //!
 //! They add no edge. A comparison is false, negated or not, where one of its terms is not defined.
+//! What the graph cannot say is bounded from both sides.
 
 use holds_program::{ArrayId, Binary, Comparison, Cond, Expr, IntType, Slice, Unary};
 
@@ -8,6 +9,7 @@ use super::Unit;
 use super::frame::{Cell, Frame, Slot};
 use super::place::flatten;
 use crate::c::ast::{self, Form, Storage};
+use crate::c::limits;
 use crate::c::types::Type;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,83 +20,168 @@ pub(super) enum Moment {
     Exit,
 }
 
-/// The kinds of conjunct that were left out of a condition.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Gaps {
-    /// Such as `\valid(p)`.
+/// A clause lies between two conditions. They are the same if all of it is modelled.
+#[derive(Clone)]
+pub(super) struct Meaning {
+    /// It follows from the clause.
+    pub weaker: Cond,
+    /// The clause follows from it, but for its pointers.
+    pub stronger: Cond,
+    /// It also demands something of pointers, such as `\valid(p)`.
     pub pointers: bool,
-    pub other: bool,
+    /// Some part of it is not modelled for any values.
+    pub unread: bool,
 }
 
-/// The conjuncts that are modelled.
-pub(super) fn clause(unit: Unit, frame: &Frame, moment: Moment, condition: &ast::Expr) -> (Cond, Gaps) {
-    let (mut pending, mut known, mut gaps) = (vec![condition], Vec::new(), Gaps::default());
-    while let Some(part) = pending.pop() {
-        if let Form::And(left, right) = &part.form {
-            pending.extend([&**right, &**left]);
-            continue;
-        }
-        let mut logic = Logic { unit, frame, moment, defined: Vec::new(), ranged: None };
-        match (logic.condition(part, true), &part.form) {
-            (Some(condition), _) => known.push(condition),
-            (None, Form::Compare(_, left, _)) if matches!(left.ty, Type::Pointer(_)) => gaps.pointers = true,
-            (None, _) if matches!(part.ty, Type::Pointer(_)) => gaps.pointers = true,
-            (None, _) => gaps.other = true,
+impl Meaning {
+    pub fn all<'m>(parts: impl Iterator<Item = &'m Meaning>) -> Meaning {
+        let parts: Vec<_> = parts.collect();
+        Meaning {
+            weaker: Cond::and(parts.iter().map(|part| part.weaker.clone())),
+            stronger: Cond::and(parts.iter().map(|part| part.stronger.clone())),
+            pointers: parts.iter().any(|part| part.pointers),
+            unread: parts.iter().any(|part| part.unread),
         }
     }
-    (Cond::and(known), gaps)
+
+    pub fn is_exact(&self) -> bool {
+        self.weaker == self.stronger
+    }
+}
+
+pub(super) fn meaning(unit: Unit, frame: &Frame, moment: Moment, condition: &ast::Expr) -> Meaning {
+    let (mut pending, mut parts) = (vec![condition], Vec::new());
+    while let Some(part) = pending.pop() {
+        let mut logic = Logic {
+            unit,
+            frame,
+            moment,
+            weaker: true,
+            guards: Vec::new(),
+            ranged: None,
+            unread: false,
+            work: 0,
+        };
+        let (mut premises, mut conclusion) = (0, part);
+        while let Form::Or(_, right) = &conclusion.form {
+            (premises, conclusion) = (premises + 1, right);
+        }
+        match &part.form {
+            Form::And(left, right) => pending.extend([&**right, &**left]),
+            _ if is_about_pointers(conclusion)
+                && (premises == 0 || !matches!(conclusion.form, Form::Compare(..))) =>
+            {
+                parts.push(Meaning { pointers: true, ..Meaning::all([].iter()) });
+            }
+            _ => {
+                let [weaker, stronger] = logic.bounds(part, true);
+                parts.push(Meaning { weaker, stronger, pointers: false, unread: logic.unread });
+            }
+        }
+    }
+    Meaning::all(parts.iter())
+}
+
+fn is_about_pointers(part: &ast::Expr) -> bool {
+    let subject = if let Form::Compare(_, left, _) = &part.form { left } else { part };
+    matches!(subject.ty, Type::Pointer(_))
+}
+
+/// What stands before a comparison.
+enum Guard {
+    /// Without it, a term has no value.
+    Needs(Cond),
+    /// With it, a term has a value that the graph cannot give.
+    Beyond(Cond),
 }
 
 struct Logic<'a> {
     unit: Unit<'a>,
     frame: &'a Frame,
     moment: Moment,
-    /// What the terms of the current comparison need, to have values.
-    defined: Vec<Cond>,
+    /// What is not modelled counts as true; else as false.
+    weaker: bool,
+    /// Those of the current comparison, in order.
+    guards: Vec<Guard>,
     /// Within a `\forall`: the array that it ranges over, once that is known.
     ranged: Option<Option<ArrayId>>,
+    unread: bool,
+    work: usize,
 }
 
 impl Logic<'_> {
+    /// The weaker and the stronger bound.
+    fn bounds(&mut self, expr: &ast::Expr, holds: bool) -> [Cond; 2] {
+        let outer = self.weaker;
+        let bounds = [true, false].map(|weaker| {
+            self.weaker = weaker;
+            self.condition(expr, holds)
+        });
+        self.weaker = outer;
+        bounds
+    }
+
     /// The condition, or its negation.
-    fn condition(&mut self, expr: &ast::Expr, holds: bool) -> Option<Cond> {
-        let outer = std::mem::take(&mut self.defined);
-        let polarized = |condition: Cond| if holds { condition } else { condition.negated() };
-        let condition = match &expr.form {
-            Form::Not(inner) => self.condition(inner, !holds)?,
+    fn condition(&mut self, expr: &ast::Expr, holds: bool) -> Cond {
+        match &expr.form {
+            Form::Not(inner) => return self.condition(inner, !holds),
             Form::And(left, right) | Form::Or(left, right) => {
-                let parts = [self.condition(left, holds)?, self.condition(right, holds)?];
-                if matches!(expr.form, Form::And(..)) == holds { Cond::and(parts) } else { Cond::or(parts) }
+                let parts = [self.condition(left, holds), self.condition(right, holds)];
+                return if matches!(expr.form, Form::And(..)) == holds {
+                    Cond::and(parts)
+                } else {
+                    Cond::or(parts)
+                };
             }
-            Form::Compare(comparison, left, right) => {
-                polarized(Cond::compare(*comparison, self.term(left)?, self.term(right)?))
-            }
-            Form::ForAll(parts) => polarized(self.for_all(parts, holds)?),
-            _ => polarized(Cond::nonzero(self.term(expr)?)),
+            _ => {}
+        }
+        let (outer, moment, was_ranged) =
+            (std::mem::take(&mut self.guards), self.moment, self.ranged.is_some());
+        let atom = match &expr.form {
+            Form::Compare(comparison, left, right) => self
+                .term(left)
+                .zip(self.term(right))
+                .map(|(left, right)| Cond::compare(*comparison, left, right)),
+            Form::ForAll(parts) => self.for_all(parts, holds),
+            _ => self.term(expr).map(Cond::nonzero),
         };
-        Some(Cond::and(std::mem::replace(&mut self.defined, outer).into_iter().chain([condition])))
+        (self.moment, self.ranged) = (moment, self.ranged.filter(|_| was_ranged));
+        let guards = std::mem::replace(&mut self.guards, outer);
+        let Some(atom) = atom else {
+            self.unread = true;
+            return Cond::Const(self.weaker);
+        };
+        guards.into_iter().rfold(if holds { atom } else { atom.negated() }, |rest, guard| match guard {
+            Guard::Needs(needed) => Cond::and([needed, rest]),
+            Guard::Beyond(beyond) if self.weaker => Cond::or([beyond, rest]),
+            Guard::Beyond(beyond) => Cond::and([beyond.negated(), rest]),
+        })
     }
 
     fn for_all(&mut self, [low, high, body]: &[ast::Expr; 3], holds: bool) -> Option<Cond> {
         self.ranged.is_none().then_some(())?;
         let (low, high) = (self.term(low)?, self.term(high)?);
         self.ranged = Some(None);
-        let body = self.condition(body, holds)?;
+        let body = self.condition(body, holds);
         let array = self.ranged.take()??;
         let within = [
             Cond::compare(Comparison::Ge, low.clone(), Expr::int(0)),
             Cond::compare(Comparison::Le, high.clone(), self.frame.function.array(array).length.into()),
         ];
-        self.defined
-            .push(Cond::or([Cond::and(within), Cond::compare(Comparison::Ge, low.clone(), high.clone())]));
+        self.needs(Cond::or([Cond::and(within), Cond::compare(Comparison::Ge, low.clone(), high.clone())]));
         Some(Cond::all(
             Slice { array, low: Some(low), high: Some(high) },
             if holds { body } else { body.negated() },
         ))
     }
 
+    fn needs(&mut self, condition: Cond) {
+        self.guards.push(Guard::Needs(condition));
+    }
+
     fn term(&mut self, expr: &ast::Expr) -> Option<Expr> {
-        expr.ty.is_integer().then_some(())?;
+        self.work += 1;
+        (expr.ty.is_integer() && self.work < MOST_WORK).then_some(())?;
         Some(match &expr.form {
             Form::Const(value) => value.clone().into(),
             Form::Position => self.ranged.map(|_| Expr::Position(0))?,
@@ -119,14 +206,18 @@ impl Logic<'_> {
             }
             Form::Arithmetic(operator, left, right) => {
                 let (left, right) = (self.term(left)?, self.term(right)?);
-                let needs = |comparison, bound| Cond::compare(comparison, right.clone(), Expr::int(bound));
-                self.defined.push(match operator {
-                    Binary::Quotient | Binary::Remainder => needs(Comparison::Ne, 0),
+                let is = |comparison, bound| Cond::compare(comparison, right.clone(), Expr::int(bound));
+                match operator {
+                    Binary::Quotient | Binary::Remainder => self.needs(is(Comparison::Ne, 0)),
+                    // The graph shifts by 128 at most, and ACSL by any count.
                     Binary::ShiftLeft | Binary::ShiftRight => {
-                        Cond::and([needs(Comparison::Ge, 0), needs(Comparison::Le, 128)])
+                        self.guards.extend([
+                            Guard::Needs(is(Comparison::Ge, 0)),
+                            Guard::Beyond(is(Comparison::Gt, 128)),
+                        ]);
                     }
-                    _ => Cond::Const(true),
-                });
+                    _ => {}
+                }
                 Expr::binary(*operator, left, right)
             }
             Form::Builtin(_, operands) => Expr::unary(Unary::Abs, self.term(operands.first()?)?),
@@ -156,7 +247,7 @@ impl Logic<'_> {
 
     /// A condition that stands within a term, and so must be true or false.
     fn truth(&mut self, expr: &ast::Expr) -> Option<Cond> {
-        let condition = self.condition(expr, true)?;
+        let [weaker, condition] = self.bounds(expr, true);
         let (mut partial, mut size) = (false, 0);
         condition.walk(&mut |part| {
             size += 1;
@@ -170,18 +261,25 @@ impl Logic<'_> {
             };
         });
         (size <= MOST_TERMS).then_some(())?;
+        if weaker != condition {
+            self.guards.push(Guard::Beyond(Cond::and([weaker, condition.negated()])));
+        }
         if partial {
-            let refuted = self.condition(expr, false)?;
-            self.defined.push(Cond::or([condition.clone(), refuted]));
+            let [refuted, _] = self.bounds(expr, false);
+            self.needs(Cond::or([condition.clone(), refuted]));
         }
         Some(condition)
     }
 
     fn term_if(&mut self, guard: Cond, expr: &ast::Expr) -> Option<Expr> {
-        let outer = std::mem::take(&mut self.defined);
+        let earlier = self.guards.len();
         let value = self.term(expr)?;
-        let own = std::mem::replace(&mut self.defined, outer);
-        self.defined.push(guard.implies(Cond::and(own)));
+        for own in &mut self.guards[earlier..] {
+            *own = match own {
+                Guard::Needs(needed) => Guard::Needs(guard.clone().implies(needed.clone())),
+                Guard::Beyond(beyond) => Guard::Beyond(Cond::and([guard.clone(), beyond.clone()])),
+            };
+        }
         Some(value)
     }
 
@@ -209,8 +307,8 @@ impl Logic<'_> {
         if array.is_none_or(|array| {
             self.ranged.as_mut().is_none_or(|ranged| *ranged.get_or_insert(array) != array)
         }) {
-            self.defined.push(Cond::compare(Comparison::Ge, index.clone(), Expr::int(0)));
-            self.defined.push(Cond::compare(Comparison::Lt, index.clone(), bound.clone()));
+            self.needs(Cond::compare(Comparison::Ge, index.clone(), Expr::int(0)));
+            self.needs(Cond::compare(Comparison::Lt, index.clone(), bound.clone()));
         }
         Some((cell, Some(flatten(outer, bound, index))))
     }
@@ -236,3 +334,4 @@ impl Logic<'_> {
 
 /// Conditions within terms are repeated, so their nesting must not go on without bound.
 const MOST_TERMS: usize = 500;
+const MOST_WORK: usize = 16 * limits::LOGIC_TERMS;

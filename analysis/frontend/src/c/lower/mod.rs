@@ -1,6 +1,7 @@
 //! From the typed program to graphs.
 
 mod arithmetic;
+mod bits;
 mod builtin;
 mod call;
 mod condition;
@@ -13,6 +14,7 @@ mod logic;
 mod object;
 mod order;
 mod place;
+mod pure;
 mod scan;
 mod statement;
 
@@ -20,12 +22,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use holds_domains::Var;
-use holds_program::{Cancel, Cancelled, CheckId, CheckKind, NodeId};
+use holds_program::{Action, Cancel, Cancelled, CheckId, CheckKind, NodeId};
 
 use self::frame::{Cell, Frame};
 use self::jump::Jumps;
 use self::place::Place;
-use super::ast::{Body, Definition, ObjectId, Program, RoutineId};
+use self::pure::Memos;
+use super::ast::{self, Body, Definition, ObjectId, Program, RoutineId};
+use super::items;
 use super::memory::Memory;
 use super::positions::Positions;
 use super::token::Extent;
@@ -73,7 +77,10 @@ struct Lowerer<'a> {
     /// The declared objects, outermost first.
     scope: Vec<ObjectId>,
     visible: Arc<[Var]>,
-    jumps: Jumps,
+    jumps: Jumps<'a>,
+    /// The calls that `cleanup` has asked for, each with how many objects were in scope then.
+    deferred: Vec<(usize, &'a ast::Expr)>,
+    memos: Memos,
     /// The targets of the compound assignments that are being lowered.
     updated: Vec<Place>,
     /// Cells whose values depend on the order of evaluation within the current expression.
@@ -107,29 +114,52 @@ impl<'a> Lowerer<'a> {
             scope: Vec::new(),
             visible: Arc::default(),
             jumps: Jumps::default(),
+            deferred: Vec::new(),
+            memos: Memos::default(),
             updated: Vec::new(),
             unordered: BTreeSet::new(),
             may_stop: false,
         }
     }
 
-    fn run(mut self) -> (usize, Lowered) {
+    /// Gives the function the checks that this body would, and lets none be decided.
+    fn doubt_checks(&mut self, body: &'a ast::Statement) {
+        let mut trial = Lowerer::new(self.unit, self.frames, self.routine, self.definition);
+        trial.begin();
+        trial.body(body);
+        for (kind, site) in trial.frame.function.checks.into_iter().zip(trial.map.checks) {
+            self.source = site.span.clone();
+            self.map.checks.push(site);
+            let (check, holds) = (self.frame.function.add_check(kind), self.doubt());
+            self.emit(Action::Check(check, holds));
+        }
+    }
+
+    fn begin(&mut self) {
         let definition = self.definition;
         self.map.name = self.span(definition.name);
         self.map.signature = self.span(definition.head);
         self.map.body = self.span(definition.braces);
         self.source = self.map.signature.clone();
         self.open();
+    }
+
+    fn run(mut self) -> (usize, Lowered) {
+        let definition = self.definition;
+        self.begin();
         match &definition.body {
             Body::Known(body) => self.body(body),
+            Body::Guessed(body) => {
+                self.doubt_checks(body);
+                self.unknown_body();
+            }
             Body::Refused | Body::Absent => self.unknown_body(),
         }
         self.map.statements.sort_by_key(|statement| statement.span.start);
         self.map.loops.sort_by_key(|site| site.span.start);
         if self.unit.positions.code.tokens[definition.name.first].origin.included {
             // All of it stands on one `#include`, where hints and hovers would mean nothing.
-            let SourceMap { name, signature, clauses, body, checks, edges, .. } = self.map;
-            self.map = SourceMap { name, signature, clauses, body, checks, edges, ..SourceMap::default() };
+            self.map = items::without_hints(self.map);
         }
         let function = Some(self.frame.function.into());
         (

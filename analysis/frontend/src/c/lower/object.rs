@@ -56,12 +56,22 @@ impl<'a> Lowerer<'a> {
         let depth = self.scope.len();
         let result = lower(self);
         if self.scope.len() > depth {
+            self.clean_up(depth);
+            self.deferred.retain(|(declared, _)| *declared <= depth);
             self.scope.truncate(depth);
             if self.look_around() {
                 self.emit(Action::Skip);
             }
         }
         result
+    }
+
+    /// Makes the calls that `cleanup` asks for, for all objects in scope but the first `kept`.
+    pub(super) fn clean_up(&mut self, kept: usize) {
+        for (_, call) in self.deferred.clone().into_iter().rev().take_while(|(declared, _)| *declared > kept)
+        {
+            self.unmapped(|this| this.evaluate(call));
+        }
     }
 
     /// Brings an object into scope, once the edges that set it have been made.
@@ -94,6 +104,9 @@ impl<'a> Lowerer<'a> {
         match initial {
             Some(initial) => self.initialize(object, initial),
             None => self.set_to_any(object),
+        }
+        if self.remembers_memory() && self.is_readable(object) {
+            self.clear_memos();
         }
         self.reveal(object, !self.frame.cells(object).is_empty());
     }
@@ -184,7 +197,7 @@ impl<'a> Lowerer<'a> {
         let types = &self.unit.program.types;
         let element = types.cells(&self.unit.program.objects[object].ty)[0].ty.bits.div_ceil(8);
         let factors = sizes.iter().map(|size| self.residue(size)).collect();
-        let length = elements(factors, types.word(false), element);
+        let length = elements(factors, types.machine(types.abi.size, false), element);
         self.frame.add_local(self.unit, object);
         if let Some(&Slot::Array(array)) = self.frame.slots.get(&(object, 0)) {
             self.emit(Action::NewArray { array, length, fill: zeroed.then(|| Expr::int(0)) });
@@ -197,7 +210,7 @@ impl<'a> Lowerer<'a> {
         let Some(&Slot::Array(array)) = self.frame.slots.get(&(object, 0)) else { return Cond::Const(false) };
         let types = &self.unit.program.types;
         let element = types.cells(&self.unit.program.objects[object].ty)[0].ty.bits.div_ceil(8);
-        let address_bits = if types.word(false).bits == 64 { 47 } else { 31 };
+        let address_bits = u32::from(types.abi.pointer_bits - 1).min(47);
         let too_many = Num::power_of_two(address_bits - element.ilog2());
         Cond::compare(Comparison::Ge, self.frame.function.array(array).length.into(), too_many.into())
     }

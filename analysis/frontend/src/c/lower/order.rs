@@ -6,15 +6,12 @@
 
 use std::collections::BTreeSet;
 
-use holds_program::{Action, Cond};
-
 use super::Lowerer;
 use super::frame::Cell;
 use super::place::Place;
 use crate::c::ast::{Assignment, Expr, Form, RoutineId};
 use crate::c::memory::{Event, Root};
 use crate::c::token::Extent;
-use crate::c::types::BOOL;
 
 #[derive(Default)]
 struct Footprint {
@@ -55,9 +52,24 @@ impl<'a> Lowerer<'a> {
         let stops = self.merge(operands, false, &mut unordered).stops;
         let outer =
             (std::mem::replace(&mut self.unordered, unordered), std::mem::replace(&mut self.may_stop, stops));
+        let was_suspended = self.memos.suspended;
+        if self.remembers_memory()
+            && operands.iter().any(|operand| self.disturbs(operand))
+            && !self.only_stores(operands)
+        {
+            self.clear_memos();
+            self.memos.suspended = true;
+        }
         let result = lower(self);
         (self.unordered, self.may_stop) = outer;
+        self.memos.suspended = was_suspended;
         result
+    }
+
+    /// Whether it is one assignment whose operands change no memory. Its store then comes after all their calls.
+    fn only_stores(&self, operands: &[&'a Expr]) -> bool {
+        matches!(operands, [whole] if matches!(whole.form, Form::Assign(..))
+            && self.walker().step(whole, &mut |_| {}).into_iter().all(|operand| !self.disturbs(operand)))
     }
 
     /// Forgets those of the cells whose values depend on the order. Returns whether there are any.
@@ -130,27 +142,9 @@ impl<'a> Lowerer<'a> {
             if plain || self.map.edges.len() > MOST_EDGES {
                 continue;
             }
-            let target = self.temporary(BOOL);
-            self.emit(Action::Choose { target, low: None, high: None });
-            let (early, late) = self.branch(Cond::nonzero(target.into()).into());
-            let map = &self.map;
-            let sites = [
-                map.statements.len(),
-                map.loops.len(),
-                map.expressions.len(),
-                map.variables.len(),
-                map.losses.len(),
-            ];
-            self.at = early;
             self.updated.push(Place::Untracked);
-            self.discard(operand);
+            self.aside(|this| this.unmapped(|this| this.discard(operand)));
             self.updated.pop();
-            self.at = late;
-            self.map.statements.truncate(sites[0]);
-            self.map.loops.truncate(sites[1]);
-            self.map.expressions.truncate(sites[2]);
-            self.map.variables.truncate(sites[3]);
-            self.map.losses.truncate(sites[4]);
         }
     }
 }

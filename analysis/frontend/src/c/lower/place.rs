@@ -147,7 +147,7 @@ impl<'a> Lowerer<'a> {
         if let Some(ty) = ty.machine() {
             return match self.load((*object, *first), index.clone(), ty, at) {
                 Some(value) => Value::Int(Int::of(value, ty)),
-                None => self.unknown(&Type::Int(ty), at, UNTRACKED),
+                None => Value::Int(self.unknown_integer(ty, at, UNTRACKED)),
             };
         }
         let shapes = self.unit.program.types.cells(ty).into_iter().enumerate();

@@ -10,7 +10,9 @@ use crate::c::ast::{self, Form};
 use crate::c::literal;
 use crate::c::scan_format::{self, Format, Store};
 use crate::c::token::Extent;
-use crate::c::types::INT;
+
+/// Holds every count and every bounded input.
+const INT: IntType = IntType { bits: 32, signed: true };
 
 const CAUSE: &str = "input of this kind";
 
@@ -74,10 +76,11 @@ impl<'a> Lowerer<'a> {
     fn format(&self, pointer: &ast::Expr) -> Option<Format> {
         let Form::Address(text) = &pointer.without_conversions().form else { return None };
         matches!(text.form, Form::Text).then_some(())?;
-        let units = literal::string(&self.unit.positions.code.tokens[text.at.range()]).1?;
+        let units =
+            literal::string(&self.unit.positions.code.tokens[text.at.range()], &self.unit.program.types).1?;
         let text: String =
             units.into_iter().take_while(|unit| *unit != 0).filter_map(char::from_u32).collect();
-        scan_format::parse(&text, self.unit.program.types.word(true).bits)
+        scan_format::parse(&text, &self.unit.program.types.abi)
     }
 
     /// `None`, with nothing evaluated, unless the values that the pointer's target may get are known exactly.

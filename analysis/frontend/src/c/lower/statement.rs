@@ -31,18 +31,26 @@ impl<'a> Lowerer<'a> {
             Step::Declare(object, initial) => self.declare(*object, initial.as_deref()),
             Step::Size(hidden, size) => self.size(*hidden, size),
             Step::Evaluate(expr) => self.evaluate(expr),
-            Step::Assert(claim) => drop(self.claim(CheckKind::Assert, claim)),
+            Step::Defer(call) => self.deferred.push((self.scope.len(), call)),
+            Step::Assert(claim, usage) => drop(self.claim(CheckKind::Assert, claim, *usage)),
             Step::If(test, then, otherwise) => return self.choice(test, then, otherwise.as_deref()),
             Step::Loop(cycle) => return self.scoped(|this| this.cycle(statement, cycle)),
             Step::Switch(value, body) => self.switch(value, body),
             Step::Label(_) | Step::Case(_) => self.label(&statement.step),
-            Step::Goto(_) | Step::Break | Step::Continue => self.jump(&statement.step),
+            Step::Goto(label) => self.go_to(label),
+            Step::MayGoto(labels) => self.may_go_to(labels),
+            Step::ComputedGoto => {
+                self.may_go_to(&self.definition.addressed);
+                self.dead_end();
+            }
+            Step::Break => self.jump_out(true),
+            Step::Continue => self.jump_out(false),
             Step::Return(value) => self.leave(value.as_ref()),
         }
         Vec::new()
     }
 
-    fn evaluate(&mut self, expr: &'a Expr) {
+    pub(super) fn evaluate(&mut self, expr: &'a Expr) {
         let outer = self.source.clone();
         self.source = self.span(expr.at);
         self.full(&[expr], |this| this.discard(expr));
@@ -115,6 +123,10 @@ impl<'a> Lowerer<'a> {
     }
 
     fn check_invariants(&mut self, cycle: &'a Loop) -> Vec<Cond> {
-        cycle.invariants.iter().map(|clause| self.claim(CheckKind::Invariant, &clause.condition)).collect()
+        cycle
+            .invariants
+            .iter()
+            .map(|clause| self.claim(CheckKind::Invariant, &clause.condition, clause.usage))
+            .collect()
     }
 }

@@ -46,6 +46,9 @@ impl Memory {
         for (id, definition) in program.definitions() {
             effects[id] = Effects::of(walker, definition, &mut exposed);
             effects[id].stops |= program.routines[id].never_returns;
+            if program.routines[id].replaceable {
+                (effects[id].reach, effects[id].stops) = (Reach::World, true);
+            }
         }
         close_over_calls(program, &mut effects);
         (self.effects, self.exposed_from) = (effects, exposed);
@@ -55,16 +58,19 @@ impl Memory {
 impl Effects {
     fn of(walker: Walker, definition: &Definition, exposed: &mut [Option<usize>]) -> Effects {
         let mut effects = Effects::default();
-        for clause in &definition.contract {
+        for clause in definition.contract.iter().chain(&definition.on_entry) {
             // To speak of a pointer does not let it escape.
             effects.add(walker, &clause.condition, 0, &mut []);
         }
         effects.promised = effects.own.clone();
-        match &definition.body {
-            Body::Known(body) => body.expressions(None, &mut |expr, from| {
+        if let Body::Known(body) | Body::Guessed(body) = &definition.body {
+            body.expressions(None, &mut |expr, from| {
                 effects.add(walker, expr, if definition.jumps_back { 0 } else { from }, exposed);
-            }),
-            Body::Refused => (effects.reach, effects.stops) = (Reach::World, true),
+            });
+        }
+        match &definition.body {
+            Body::Known(_) => {}
+            Body::Guessed(_) | Body::Refused => (effects.reach, effects.stops) = (Reach::World, true),
             Body::Absent => effects.reach = Reach::World,
         }
         effects.shared =

@@ -198,7 +198,7 @@ impl<'a> Walker<'a> {
     ) {
         for (position, argument) in arguments.iter().enumerate() {
             match builtin {
-                Builtin::Reads => drop(self.pointed(argument, operands)),
+                Builtin::Reads | Builtin::Pure(_) => drop(self.pointed(argument, operands)),
                 Builtin::Frees if let Some(object) = self.allocation(argument) => {
                     report(Event::Write(self.whole(object)))
                 }
@@ -214,7 +214,7 @@ impl<'a> Walker<'a> {
                 _ => operands.push(argument),
             }
         }
-        if matches!(builtin, Builtin::Assume | Builtin::Stop | Builtin::MayStop) {
+        if matches!(builtin, Builtin::Assume | Builtin::Stop | Builtin::MayStop | Builtin::Macro) {
             report(Event::Stop);
         }
         report(Event::Clobber(reach(builtin, arguments)));
@@ -233,6 +233,7 @@ pub(in crate::c) fn reach(builtin: Builtin, arguments: &[Expr]) -> Reach {
         Builtin::External
         | Builtin::Unmodelled
         | Builtin::MayStop
+        | Builtin::Macro
         | Builtin::Assembly
         | Builtin::Indirect
         | Builtin::SetJump => Reach::World,

@@ -38,8 +38,9 @@ impl Memory {
         const ROUNDS: usize = 8;
         let main = program.definitions().map(|(id, _)| id).find(|id| &*program.routines[*id].name == "main");
         let mut memory = Memory { internal: internal(program, main), ..Memory::default() };
-        memory.main =
-            main.filter(|main| !program.routines[*main].called && !program.routines[*main].address_taken);
+        memory.main = main.filter(|main| {
+            program.routines[*main].callers.is_empty() && !program.routines[*main].address_taken
+        });
         memory.pointed_to = program
             .definitions()
             .map(|(id, _)| id)
@@ -63,7 +64,7 @@ impl Memory {
 
     fn find_changing(&mut self, program: &Program, whole_program: bool) {
         for (id, routine) in program.routines.iter().enumerate() {
-            if routine.address_taken || !routine.is_static && Some(id) != self.main {
+            if (routine.has_unseen_callers() || !routine.is_static) && Some(id) != self.main {
                 let lasting =
                     self.effects[id].written.iter().filter(|object| program.objects[**object].lasts());
                 self.written_by_callbacks.extend(lasting);
@@ -124,11 +125,28 @@ impl Memory {
     }
 }
 
+/// Whether each function is judged for the calls that reach it. One that no judged function leads to is an entry point.
 fn internal(program: &Program, main: Option<RoutineId>) -> Vec<bool> {
+    let routines = &program.routines;
     let judged_by_calls = |(id, routine): (RoutineId, &Routine)| {
         let no_contract =
             routine.definition.as_ref().is_some_and(|definition| definition.contract.is_empty());
-        !routine.address_taken && main.map_or(routine.is_static && no_contract, |main| main != id)
+        let is_private = main.map_or(routine.is_static && no_contract, |main| main != id);
+        is_private && !routine.has_unseen_callers() && !routine.callers.is_empty()
     };
-    program.routines.iter().enumerate().map(judged_by_calls).collect()
+    let mut internal: Vec<bool> = routines.iter().enumerate().map(judged_by_calls).collect();
+    let mut callees = vec![Vec::new(); routines.len()];
+    for (id, routine) in routines.iter().enumerate() {
+        routine.callers.iter().for_each(|caller| callees[*caller].push(id));
+    }
+    let (mut pending, mut reached): (Vec<_>, _) =
+        ((0..routines.len()).filter(|id| !internal[*id]).collect(), vec![false; routines.len()]);
+    while let Some(id) = pending.pop() {
+        if !std::mem::replace(&mut reached[id], true) {
+            pending.extend(&callees[id]);
+        }
+    }
+    // What is left calls itself, or is called by something that does.
+    internal.iter_mut().zip(reached).for_each(|(is_internal, is_reached)| *is_internal &= is_reached);
+    internal
 }

@@ -1,77 +1,147 @@
 //! Deciding the condition of an `#if`.
 
-use std::path::Path;
+use std::rc::Rc;
 
 use holds_domains::Num;
 use holds_program::{Binary, Comparison, IntType, Unary};
 
-use super::{Limited, Preprocessor, header_name, standard};
+use super::include::{File, header_name};
+use super::{Limited, Preprocessor, built_in, features};
+use crate::Severity;
+use crate::c::build::Standard;
+use crate::c::guess::{GuessId, Mark};
 use crate::c::limits;
 use crate::c::literal::{self, Number};
-use crate::c::problem::problem;
 use crate::c::term::{self, Dialect, Form, Term};
-use crate::c::token::{Extent, Kind, Origin, Token, skip_group, text_at};
-use crate::{Problem, Severity};
+use crate::c::token::{Extent, Kind, Origin, Token, skip_group, spell, text_at};
+use crate::c::types::Types;
+
+/// What the compiler may know better.
+type Doubt = Option<Rc<str>>;
+
+pub(super) struct Answer {
+    pub holds: bool,
+    pub guess: Doubt,
+}
+
+impl From<bool> for Answer {
+    fn from(holds: bool) -> Answer {
+        Answer { holds, guess: None }
+    }
+}
+
+impl Answer {
+    pub fn negated(self) -> Answer {
+        Answer { holds: !self.holds, ..self }
+    }
+}
 
 impl Preprocessor<'_> {
-    pub(super) fn condition(&mut self, line: &[Token], at: Origin, path: Option<&Path>) -> Limited<bool> {
-        let tokens = self.answer_queries(line, at, path);
-        let tokens = self.macros.expand(tokens)?;
-        let tokens = self.answer_queries(&tokens, at, path);
+    pub(super) fn condition(&mut self, line: &[Token], at: Origin, file: &File) -> Limited<Answer> {
+        let (mut tokens, mut from_macros) = (self.macros.expand_condition(line.to_vec())?, None);
+        tokens.retain(|token| {
+            let Kind::Mark(Mark::Uses(guess)) = token.kind else { return true };
+            from_macros = from_macros.take().or_else(|| self.unless_given(guess));
+            false
+        });
         if tokens.len() > limits::TERM_TOKENS {
             let message = format!("this condition has more than {} tokens", limits::TERM_TOKENS);
             self.report(Severity::Error, "limit", at, message);
-            return Ok(false);
+            return Ok(false.into());
         }
-        for name in tokens.iter().filter(|token| token.kind == Kind::Word) {
-            self.is_defined(&name.text, at);
-        }
+        let (tokens, doubts) = self.answer_names(&tokens, at, file)?;
         let term = term::parse(&tokens, Extent::new(0, tokens.len()), Dialect::Directive);
-        let value = term.and_then(|term| evaluate(&term, &tokens));
-        if value.is_none() {
-            self.report(Severity::Error, "syntax", at, "this condition is not an integer constant".into());
-        }
-        Ok(value.is_some_and(|value| !value.number.is_zero()))
-    }
-
-    /// Says so if the answer may be another with the system's compiler and headers.
-    pub(super) fn is_defined(&mut self, name: &str, at: Origin) -> bool {
-        if self.macros.is_defined(name) {
-            return true;
-        }
-        let source = match self.built_in.iter().find(|own| standard::may_define(own, name)) {
-            Some(header) => format!("the system's `{header}`"),
-            None if standard::compiler_may_define(name) => "the compiler".into(),
-            None => return false,
+        let evaluator = Evaluator { tokens: &tokens, doubts: &doubts, types: &self.types };
+        let Some(Value { number, guess, .. }) = term.and_then(|term| evaluator.value(&term)) else {
+            let guess = from_macros.or(doubts.into_iter().flatten().next());
+            if guess.is_none() {
+                self.report(
+                    Severity::Error,
+                    "syntax",
+                    at,
+                    "this condition is not an integer constant".into(),
+                );
+            }
+            return Ok(Answer { holds: false, guess });
         };
-        let message = format!("`{name}` is taken to be undefined, but {source} may define it");
-        let help = Some("if it does, give its value with `-D`".into());
-        self.output.problems.push(Problem { help, ..problem(Severity::Note, "header", at.span(), message) });
-        false
+        Ok(Answer { holds: !number.is_zero(), guess: guess.or(from_macros).filter(|_| !at.system) })
     }
 
-    /// Replaces `defined` and `__has_include` by their answers.
-    fn answer_queries(&mut self, line: &[Token], at: Origin, path: Option<&Path>) -> Vec<Token> {
-        let (mut tokens, mut next) = (Vec::new(), 0);
+    fn unless_given(&self, guess: GuessId) -> Doubt {
+        let guesses = &self.output.guesses;
+        (!guesses.is_given(guess, self.within)).then(|| guesses.subject(guess).into())
+    }
+
+    pub(super) fn is_defined(&self, name: &str, at: Origin) -> Answer {
+        let holds = self.macros.is_defined(name) || features::has_query(self.surroundings.build, name);
+        let guess = match self.macros.guess_behind(name) {
+            _ if at.system => None,
+            Some(guess) => self.unless_given(guess),
+            None if holds || self.undefined.contains(name) => None,
+            None => {
+                self.possible_source(name).map(|source| format!("`{name}`, which {source} may define").into())
+            }
+        };
+        Answer { holds, guess }
+    }
+
+    fn possible_source(&self, name: &str) -> Option<String> {
+        if let Some(header) = self.built_in.iter().find(|own| built_in::may_define(own, name)) {
+            return Some(format!("the system's `{header}`"));
+        }
+        if features::may_predefine(self.surroundings.build, name) {
+            return Some("the compiler".into());
+        }
+        (self.output.gaps.missing_header && !features::is_compilers(name))
+            .then(|| "a header that was not found".into())
+    }
+
+    /// Replaces each query, and each name that is left, by a number. Each token comes with what is doubtful in it.
+    fn answer_names(&mut self, line: &[Token], at: Origin, file: &File) -> Limited<(Vec<Token>, Vec<Doubt>)> {
+        let (mut tokens, mut doubts, mut next) = (Vec::new(), Vec::new(), 0);
         while let Some(token) = line.get(next) {
-            if !token.is("defined") && !token.is("__has_include") {
+            next += 1;
+            if token.kind != Kind::Word {
                 tokens.push(token.clone());
-                next += 1;
+                doubts.push(None);
                 continue;
             }
-            let operand = next + 1 + usize::from(text_at(line, next + 1) == "(");
-            let answer = if token.is("defined") {
-                self.is_defined(text_at(line, operand), at)
-            } else {
-                header_name(&line[operand..]).is_some_and(|(name, quoted)| {
-                    standard::header(&name).is_some()
-                        || self.find(&name, path.filter(|_| quoted), None).is_some()
-                })
-            };
-            tokens.push(Token::new(Kind::Number, if answer { "1" } else { "0" }, token.origin));
-            next = skip_group(line, next + 1);
+            let mut operand = &line[next..next];
+            if text_at(line, next) == "(" || token.is("defined") {
+                let start = next;
+                next = skip_group(line, start);
+                operand = if next > start + 1 { &line[start + 1..next - 1] } else { &line[start..next] };
+            }
+            let (value, doubt) = self.answer(&token.text, operand, at, file)?;
+            tokens.push(Token::new(Kind::Number, &value.to_string(), token.origin));
+            doubts.push(doubt);
         }
-        tokens
+        Ok((tokens, doubts))
+    }
+
+    fn answer(&mut self, name: &str, operand: &[Token], at: Origin, file: &File) -> Limited<(u32, Doubt)> {
+        let build = self.surroundings.build;
+        let known = match name {
+            "defined" => {
+                let Answer { holds, guess } = self.is_defined(text_at(operand, 0), at);
+                return Ok((holds.into(), guess));
+            }
+            "true" => Some((build.standard() >= Standard::C23).into()),
+            "__has_include" | "__has_include_next" => {
+                let header = match header_name(operand) {
+                    None => header_name(&self.macros.expand(operand.to_vec())?),
+                    header => header,
+                };
+                header
+                    .and_then(|header| self.has_include(&header, name.ends_with("next"), file))
+                    .map(u32::from)
+            }
+            _ if features::has_query(build, name) => features::answer(build, name, &spell(operand)),
+            // A name that is no macro is 0, and so is a test of some other compiler or library.
+            _ => return Ok((0, self.is_defined(name, at).guess)),
+        };
+        let doubt = || format!("`{name}({})`, which only the compiler can answer", spell(operand)).into();
+        Ok((known.unwrap_or(0), known.is_none().then(doubt)))
     }
 }
 
@@ -79,56 +149,90 @@ impl Preprocessor<'_> {
 struct Value {
     number: Num,
     signed: bool,
+    guess: Doubt,
 }
 
 impl Value {
     fn new(number: &Num, signed: bool) -> Value {
-        Value { number: Unary::Wrap(IntType { bits: 64, signed }).apply(number), signed }
+        Value { number: Unary::Wrap(IntType { bits: 64, signed }).apply(number), signed, guess: None }
     }
 
     fn truth(holds: bool) -> Value {
-        Value { number: holds.into(), signed: true }
+        Value::new(&holds.into(), true)
+    }
+
+    fn doubted(self, guess: Doubt) -> Value {
+        Value { guess: self.guess.or(guess), ..self }
     }
 }
 
-fn evaluate(term: &Term, tokens: &[Token]) -> Option<Value> {
-    let token = &tokens[term.at.first];
-    let holds = |term: &Term| Some(!evaluate(term, tokens)?.number.is_zero());
-    Some(match &term.form {
-        Form::Atom if token.kind == Kind::Number => match literal::number(&token.text, 64, 64)? {
-            Number::Integer(value, ty) => Value::new(&i128::from(value).into(), ty.signed),
-            Number::Floating => return None,
-        },
-        Form::Atom if token.kind == Kind::Character => {
-            let (value, ty) = literal::character(&token.text)?;
-            Value::new(&value, ty.signed)
-        }
-        // A name that is no macro is 0, and so is a feature test of some other compiler or library.
-        Form::Atom | Form::Call(_) => Value::truth(token.is("true")),
-        Form::Group(inner) => evaluate(inner, tokens)?,
-        Form::Prefix(operand) => {
-            let Value { number, signed } = evaluate(operand, tokens)?;
-            match &*token.text {
-                "+" => Value { number, signed },
-                "-" => Value::new(&-number, signed),
-                "~" => Value::new(&(-number - Num::ONE), signed),
-                "!" => Value::truth(number.is_zero()),
-                _ => return None,
+struct Evaluator<'a> {
+    tokens: &'a [Token],
+    doubts: &'a [Doubt],
+    types: &'a Types,
+}
+
+impl Evaluator<'_> {
+    fn value(&self, term: &Term) -> Option<Value> {
+        let token = &self.tokens[term.at.first];
+        Some(match &term.form {
+            Form::Atom if token.kind == Kind::Number => {
+                let Number::Integer(integer) = literal::number(&token.text)? else { return None };
+                let signed = !integer.unsigned && i64::try_from(integer.value).is_ok();
+                Value::new(&i128::from(integer.value).into(), signed)
+                    .doubted(self.doubts[term.at.first].clone())
             }
+            Form::Atom => {
+                let (value, ty) = literal::character(&token.text, self.types)?;
+                Value::new(&value, ty.machine()?.signed)
+            }
+            Form::Group(inner) => self.value(inner)?,
+            Form::Prefix(operand) => {
+                let Value { number, signed, guess } = self.value(operand)?;
+                let value = match &*token.text {
+                    "+" => Value::new(&number, signed),
+                    "-" => Value::new(&-number, signed),
+                    "~" => Value::new(&(-number - Num::ONE), signed),
+                    "!" => Value::truth(number.is_zero()),
+                    _ => return None,
+                };
+                value.doubted(guess)
+            }
+            Form::Infix(left, operator, right) => match text_at(self.tokens, *operator) {
+                "&&" => self.connect(left, right, false)?,
+                "||" => self.connect(left, right, true)?,
+                operator => {
+                    let (left, right) = (self.value(left)?, self.value(right)?);
+                    let guess = left.guess.clone().or(right.guess.clone());
+                    combine(operator, left, right)?.doubted(guess)
+                }
+            },
+            Form::Conditional(parts) => {
+                let test = self.value(&parts[0])?;
+                let (taken, other) = if test.number.is_zero() { (2, 1) } else { (1, 2) };
+                let value = self.value(&parts[taken])?;
+                let signed = value.signed && self.value(&parts[other]).is_none_or(|other| other.signed);
+                Value::new(&value.number, signed).doubted(test.guess.or(value.guess))
+            }
+            _ => return None,
+        })
+    }
+
+    /// An operand that is sure to be `deciding` leaves no doubt, whatever the other is.
+    fn connect(&self, left: &Term, right: &Term, deciding: bool) -> Option<Value> {
+        let decides = |value: &Value| value.number.is_zero() != deciding;
+        let left = self.value(left)?;
+        let right = self.value(right);
+        if [Some(&left), right.as_ref()].into_iter().flatten().any(|own| decides(own) && own.guess.is_none())
+        {
+            return Some(Value::truth(deciding));
         }
-        Form::Infix(left, operator, right) => match text_at(tokens, *operator) {
-            "&&" => Value::truth(holds(left)? && holds(right)?),
-            "||" => Value::truth(holds(left)? || holds(right)?),
-            operator => combine(operator, evaluate(left, tokens)?, evaluate(right, tokens)?)?,
-        },
-        Form::Conditional(parts) => {
-            let (taken, other) = if holds(&parts[0])? { (1, 2) } else { (2, 1) };
-            let value = evaluate(&parts[taken], tokens)?;
-            let signed = value.signed && evaluate(&parts[other], tokens).is_none_or(|other| other.signed);
-            Value::new(&value.number, signed)
+        if decides(&left) {
+            return Some(Value::truth(deciding).doubted(left.guess));
         }
-        _ => return None,
-    })
+        let right = right?;
+        Some(Value::truth(!right.number.is_zero()).doubted(left.guess.or(right.guess)))
+    }
 }
 
 fn combine(operator: &str, left: Value, right: Value) -> Option<Value> {

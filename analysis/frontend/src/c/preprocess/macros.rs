@@ -6,6 +6,8 @@ use holds_program::Cancel;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Limited, over_limit};
+use crate::c::guess::{GuessId, Mark};
+use crate::c::pattern::matches_any;
 use crate::c::problem::problem;
 use crate::c::token::{Kind, Origin, Token, skip_group, spell, text_at, tokenize};
 use crate::c::{library, limits};
@@ -16,6 +18,8 @@ struct Macro {
     parameters: Option<Vec<Rc<str>>>,
     variadic: bool,
     body: Vec<Token>,
+    /// The name keeps the meaning that Holds gives it.
+    inert: bool,
 }
 
 /// One use of a macro.
@@ -31,6 +35,12 @@ pub(super) struct Macros<'a> {
     pushed: FxHashMap<String, Vec<Option<Rc<Macro>>>>,
     /// Those whose replacement is being read.
     active: FxHashSet<Rc<str>>,
+    /// The names whose definition, or lack of one, depends on a guess; with whether that can change code.
+    doubted: FxHashMap<Rc<str>, (GuessId, bool)>,
+    /// The guesses that the next token of the output depends on.
+    marks: Vec<GuessId>,
+    /// The operands of `defined` and `__has_include` are left as they are.
+    in_condition: bool,
     counter: usize,
     spent: usize,
     depth: usize,
@@ -40,18 +50,48 @@ pub(super) struct Macros<'a> {
 
 impl<'a> Macros<'a> {
     pub fn new(cancel: &'a Cancel) -> Macros<'a> {
-        let (defined, pushed, active, problems) = Default::default();
-        Macros { defined, pushed, active, counter: 0, spent: 0, depth: 0, cancel, problems }
+        let (defined, pushed, active, doubted, marks, problems) = Default::default();
+        let (in_condition, counter, spent, depth) = Default::default();
+        Macros {
+            defined,
+            pushed,
+            active,
+            doubted,
+            marks,
+            in_condition,
+            counter,
+            spent,
+            depth,
+            cancel,
+            problems,
+        }
     }
 
     pub fn is_defined(&self, name: &str) -> bool {
         self.defined.contains_key(name)
-            || matches!(name, "__has_include" | "__LINE__" | "__COUNTER__")
+            || matches!(name, "__LINE__" | "__COUNTER__" | "__INCLUDE_LEVEL__")
             || library::is_build_text(name)
     }
 
     pub fn undefine(&mut self, name: &str) {
         self.defined.remove(name);
+    }
+
+    /// Notes a `#define` or `#undef` that is read, or skipped, under a guess; without one, the name is certain.
+    pub fn doubt(&mut self, line: &[Token], guess: Option<GuessId>) {
+        let Some((name, body)) = line.split_first() else { return };
+        match guess {
+            Some(guess) => {
+                let earlier = self.defined.get(&name.text).is_some_and(|own| !is_decoration(&own.body));
+                let matters = earlier || self.doubted.get(&name.text).is_some_and(|(_, matters)| *matters);
+                self.doubted.insert(name.text.clone(), (guess, matters || !is_decoration(body)));
+            }
+            None => drop(self.doubted.remove(&name.text)),
+        }
+    }
+
+    pub fn guess_behind(&self, name: &str) -> Option<GuessId> {
+        Some(self.doubted.get(name)?.0)
     }
 
     /// Saves a macro's definition, or brings the saved one back.
@@ -80,7 +120,19 @@ impl<'a> Macros<'a> {
             parameters = Some(names.collect::<Option<_>>()?);
             body = &body[close + 1..];
         }
-        self.defined.insert(name.text.clone(), Macro { parameters, variadic, body: body.to_vec() }.into());
+        let (mut body, is_function) = (body.to_vec(), parameters.is_some());
+        let mut inert = library::reserved(&name.text).is_some()
+            || name.origin.system && (name.is("errno") || is_function && library::is_modelled(&name.text));
+        // As under `NDEBUG`: the condition is still checked, but the program does not evaluate it.
+        if name.is("assert")
+            && parameters
+                .as_ref()
+                .is_some_and(|own: &Vec<Rc<str>>| body.iter().all(|token| !own.contains(&token.text)))
+        {
+            (parameters, variadic, inert) = (None, false, false);
+            body = vec![Token::new(Kind::Word, library::UNEVALUATED_ASSERT, name.origin)];
+        }
+        self.defined.insert(name.text.clone(), Macro { parameters, variadic, body, inert }.into());
         Some(())
     }
 
@@ -97,16 +149,29 @@ impl<'a> Macros<'a> {
         Ok(())
     }
 
+    pub fn expand_condition(&mut self, input: Vec<Token>) -> Limited<Vec<Token>> {
+        self.in_condition = true;
+        let output = self.expand(input);
+        self.in_condition = false;
+        output
+    }
+
     pub fn expand(&mut self, mut input: Vec<Token>) -> Limited<Vec<Token>> {
         let mut output = Vec::with_capacity(input.len());
         input.reverse();
         while let Some(mut token) = self.next(&mut input) {
             let replaceable = token.kind == Kind::Word && !token.frozen;
-            match self.defined.get(&token.text).filter(|_| replaceable).cloned() {
-                Some(definition)
-                    if library::reserved(&token.text).is_none()
-                        && self.replace(&token, &definition, &mut input)? =>
+            if replaceable && let Some(&(guess, matters)) = self.doubted.get(&token.text) {
+                self.marks.extend((matters || self.in_condition).then_some(guess));
+            }
+            let definition =
+                replaceable.then(|| self.defined.get(&token.text).filter(|own| !own.inert).cloned());
+            match definition.flatten() {
+                Some(definition) if self.replace(&token, &definition, &mut input)? => continue,
+                _ if self.in_condition
+                    && matches!(&*token.text, "defined" | "__has_include" | "__has_include_next") =>
                 {
+                    self.copy_query(token, &mut input, &mut output);
                     continue;
                 }
                 _ if token.is("__LINE__") => {
@@ -118,9 +183,30 @@ impl<'a> Macros<'a> {
                 }
                 _ => {}
             }
+            self.place_marks(&mut output);
             output.push(token);
         }
+        self.place_marks(&mut output);
         Ok(output)
+    }
+
+    /// Within an argument they wait, as they would get between the operands of `#` and `##`.
+    fn place_marks(&mut self, output: &mut Vec<Token>) {
+        if self.depth == 0 {
+            output.extend(self.marks.drain(..).map(|guess| Mark::Uses(guess).token()));
+        }
+    }
+
+    fn copy_query(&mut self, query: Token, input: &mut Vec<Token>, output: &mut Vec<Token>) {
+        output.push(query);
+        let mut depth = 0;
+        while let Some(token) = self.next(input) {
+            depth += i32::from(token.is("(")) - i32::from(token.is(")"));
+            output.push(token);
+            if depth <= 0 {
+                break;
+            }
+        }
     }
 
     /// Takes the next token from the reversed input.
@@ -242,22 +328,26 @@ impl<'a> Macros<'a> {
             && let Some(position) = body.get(*next).and_then(|name| used.position(name))
         {
             *next += 1;
-            let text = spell(&used.arguments[position]).replace('\\', "\\\\").replace('"', "\\\"");
+            let text = spell(&used.arguments[position].iter().map(escaped).collect::<Vec<_>>());
             return Ok(vec![Token::new(Kind::String, &bounded(format!("\"{text}\""), used.at)?, used.at)]);
         }
         if token.is("__VA_OPT__") && used.definition.variadic && text_at(body, *next) == "(" {
             let open = std::mem::replace(next, skip_group(body, *next));
-            let wanted = used.arguments.last().is_some_and(|rest| !rest.is_empty());
+            let wanted = !self.expanded(used.arguments.len() - 1, used)?.is_empty();
             let inner = body.get(open + 1..*next - 1).filter(|_| wanted).unwrap_or_default();
             return self.nested(used.at, |macros| macros.substitute(inner, used));
         }
         let Some(position) = used.position(token) else {
             return Ok(vec![Token { origin: used.at, ..token.clone() }]);
         };
-        let argument = &used.arguments[position];
         if pasted || text_at(body, *next) == "##" {
-            return Ok(argument.clone());
+            return Ok(used.arguments[position].clone());
         }
+        self.expanded(position, used)
+    }
+
+    fn expanded(&mut self, position: usize, used: &mut Use) -> Limited<Vec<Token>> {
+        let argument = &used.arguments[position];
         if used.expanded[position].is_none() {
             used.expanded[position] = Some(self.nested(used.at, |macros| macros.expand(argument.clone()))?);
         }
@@ -278,6 +368,25 @@ impl<'a> Macros<'a> {
 impl Use<'_> {
     fn position(&self, name: &Token) -> Option<usize> {
         self.definition.parameters.as_ref()?.iter().position(|parameter| *parameter == name.text)
+    }
+}
+
+/// Whether a macro's replacement changes no type and no value, as that of an export macro.
+fn is_decoration(body: &[Token]) -> bool {
+    let starts = "__attribute__ __declspec extern static inline __inline* __cdecl __stdcall";
+    body.is_empty()
+        || matches_any(starts, &body[0].text)
+            && body.iter().all(|token| !matches_any("pack* align* mode weak", token.text.trim_matches('_')))
+            && (body[0].text.starts_with("__") || body.len() == 1)
+}
+
+/// The token as it stands within a string that `#` makes.
+fn escaped(token: &Token) -> Token {
+    match token.kind {
+        Kind::String | Kind::Character => {
+            Token { text: token.text.replace('\\', "\\\\").replace('"', "\\\"").into(), ..token.clone() }
+        }
+        _ => token.clone(),
     }
 }
 

@@ -1,19 +1,27 @@
-//! The preprocessor: directives and includes. Each token of its output knows its place in the edited file.
+//! The preprocessor. Each token of its output knows its place in the edited file.
 
+mod built_in;
 mod condition;
+mod conditional;
+mod features;
+mod include;
 mod macros;
-mod standard;
+mod predefined;
 
-use std::path::{Component, Path, PathBuf};
-use std::rc::Rc;
+use std::path::{Path, PathBuf};
 
 use holds_program::Cancel;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
+use self::conditional::Conditional;
+use self::include::{File, Search};
 use self::macros::Macros;
+use super::build::{Build, Installation};
+use super::guess::{GuessId, Guesses, Mark};
 use super::problem::problem;
 use super::token::{Kind, Origin, Token, spell, text_at, tokenize};
-use super::{Headers, Options, limits};
+use super::types::Types;
+use super::{Headers, limits};
 use crate::{Problem, Severity};
 
 #[derive(Default)]
@@ -21,6 +29,7 @@ pub(super) struct Preprocessed {
     pub tokens: Vec<Token>,
     pub problems: Vec<Problem>,
     pub gaps: Gaps,
+    pub guesses: Guesses,
 }
 
 /// What the compiler knows and the front end does not.
@@ -29,8 +38,6 @@ pub(super) struct Gaps {
     pub missing_header: bool,
     /// A built-in header stands for one that declares more.
     pub abridged_header: bool,
-    /// A pragma changes the layout of structs.
-    pub packing: bool,
 }
 
 /// A limit was passed, and the whole file is refused.
@@ -40,100 +47,134 @@ fn over_limit<T>(at: Origin, message: String) -> Limited<T> {
     Err(problem(Severity::Error, "limit", at.span(), message).into())
 }
 
-pub(super) fn preprocess(
-    text: &str,
-    path: Option<&Path>,
-    options: &Options,
-    headers: &dyn Headers,
-    cancel: &Cancel,
-) -> Limited<Preprocessed> {
+/// All that a file's tokens depend on, apart from its text.
+#[derive(Clone, Copy)]
+pub(super) struct Surroundings<'a> {
+    pub path: Option<&'a Path>,
+    pub build: &'a Build,
+    pub installation: &'a Installation,
+    pub headers: &'a dyn Headers,
+}
+
+pub(super) fn preprocess(text: &str, surroundings: Surroundings, cancel: &Cancel) -> Limited<Preprocessed> {
     if text.len() > limits::FILE_BYTES {
         return over_limit(Origin::default(), format!("the file is over {} MB", limits::FILE_BYTES >> 20));
     }
-    let mut preprocessor = Preprocessor {
-        options,
-        headers,
-        macros: Macros::new(cancel),
-        files: FxHashMap::default(),
-        once: FxHashSet::default(),
-        built_in: Vec::new(),
-        pending: Vec::new(),
-        output: Preprocessed::default(),
-        depth: 0,
-        openmp: None,
-    };
-    preprocessor.file(&tokenize(&standard::predefined(options)), None, Some(Origin::default()))?;
-    let tokens = tokenize(text);
+    let mut preprocessor = Preprocessor::start(surroundings, cancel)?;
+    let mut file = File { path: surroundings.path.map(Path::to_owned), ..File::default() };
+    if let Some(includer) =
+        surroundings.build.includer.as_ref().filter(|_| !preprocessor.search.has_arrived())
+        && !preprocessor.read_up_to_file(includer)?
+    {
+        preprocessor = Preprocessor::start(surroundings, cancel)?;
+    }
+    file.folder = preprocessor.search.enter_file();
+    let tokens = preprocessor.tokenize(text, surroundings.path);
     preprocessor.macros.spend(tokens.len(), Origin::default())?;
-    preprocessor.file(&tokens, path, None)?;
+    preprocessor.file(&tokens, &file, None)?;
     preprocessor.flush()?;
     let mut output = preprocessor.output;
     output.problems.append(&mut preprocessor.macros.problems);
-    let packs = |call: &[Token]| call[0].is("_Pragma") && call[2].text.contains("pack");
-    output.gaps.packing |= output.tokens.windows(3).any(packs);
-    let is_openmp = |call: &&[Token]| call[0].is("_Pragma") && call[2].text.starts_with("\"omp ");
-    if let Some(at) =
-        preprocessor.openmp.or_else(|| Some(output.tokens.windows(3).find(is_openmp)?[0].origin))
-    {
-        let message = "Holds does not model OpenMP, so this file is checked as if built without `-fopenmp`";
-        output.problems.push(problem(Severity::Note, "unsupported", at.span(), message.into()));
-    }
     Ok(output)
 }
 
 struct Preprocessor<'a> {
-    options: &'a Options,
-    headers: &'a dyn Headers,
+    surroundings: Surroundings<'a>,
+    types: Types,
+    search: Search,
     macros: Macros<'a>,
-    files: FxHashMap<PathBuf, Option<Rc<[Token]>>>,
-    /// Headers that are not read again.
-    once: FxHashSet<PathBuf>,
+    /// Names that `#undef` or `-U` has removed, so that no missing header can have defined them.
+    undefined: FxHashSet<std::rc::Rc<str>>,
     /// The built-in headers that have been read.
     built_in: Vec<String>,
     /// Text whose macros are yet to be replaced: a call may go on past a conditional.
     pending: Vec<Token>,
     output: Preprocessed,
-    depth: usize,
-    /// The first `#pragma omp`.
-    openmp: Option<Origin>,
+    /// The folders of the files that are being read, outermost first.
+    open_folders: Vec<Option<PathBuf>>,
+    /// The guess on which the current branch was taken.
+    within: Option<GuessId>,
 }
 
-/// An `#if` that is open.
-struct Conditional {
-    at: Origin,
-    active: bool,
-    /// No later branch can be taken.
-    settled: bool,
-}
+/// The place of what the command line brings in.
+const COMMAND_LINE: Origin = Origin { start: 0, end: 0, line: 0, included: true, system: false };
 
-impl Preprocessor<'_> {
+impl<'a> Preprocessor<'a> {
+    /// Reads what the compiler and its flags put before the file.
+    fn start(surroundings: Surroundings<'a>, cancel: &'a Cancel) -> Limited<Self> {
+        let build = surroundings.build;
+        let mut preprocessor = Preprocessor {
+            surroundings,
+            types: Types::new(build.abi()),
+            search: Search::new(surroundings),
+            macros: Macros::new(cancel),
+            undefined: FxHashSet::default(),
+            built_in: Vec::new(),
+            pending: Vec::new(),
+            output: Preprocessed::default(),
+            open_folders: Vec::new(),
+            within: None,
+        };
+        for note in &build.notes {
+            preprocessor.report(Severity::Note, "build", COMMAND_LINE, note.clone());
+        }
+        if let Some(name) = &build.unknown_target {
+            let (guesses, subject) =
+                (&mut preprocessor.output.guesses, format!("the target `{name}`, which Holds does not know"));
+            guesses.everywhere = Some(guesses.add(None, subject));
+        }
+        let directives = tokenize(&predefined::directives(build, &preprocessor.types));
+        preprocessor.file(&directives, &File::default(), Some(COMMAND_LINE))?;
+        preprocessor.read_forced()?;
+        Ok(preprocessor)
+    }
+
     /// `site` is the `#include` that all of a header's tokens map to.
-    fn file(&mut self, tokens: &[Token], path: Option<&Path>, site: Option<Origin>) -> Limited<()> {
-        let mut open: Vec<Conditional> = Vec::new();
+    fn file(&mut self, tokens: &[Token], file: &File, site: Option<Origin>) -> Limited<()> {
+        let (mut open, outer): (Vec<Conditional>, _) = (Vec::new(), self.within);
+        self.open_folders.push(file.path.as_deref().and_then(Path::parent).map(Path::to_owned));
         // What `#line` adds to the numbers of lines.
         let mut shift = 0_u32;
-        for line in tokens.chunk_by(|_, next| !next.starts_line) {
+        let guard = conditional::guard(tokens);
+        for (number, line) in tokens.chunk_by(|_, next| !next.starts_line).enumerate() {
             let placed = |token: &Token| {
                 let origin =
                     Origin { line: token.origin.line.wrapping_add(shift), ..site.unwrap_or(token.origin) };
                 Token { origin, ..token.clone() }
             };
-            let active = open.last().is_none_or(|conditional| conditional.active);
-            if line[0].is("#") {
+            let is_directive = line[0].is("#");
+            let skipping = open.last().filter(|conditional| !conditional.active);
+            if let Some(skipping) =
+                skipping.filter(|_| !is_directive || !conditional::is_conditional(text_at(line, 1)))
+            {
+                self.skip(line, skipping.guess);
+            } else if is_directive {
                 let code = line.iter().take_while(|token| token.kind != Kind::AnnotationStart);
-                let line: Vec<Token> = code.map(placed).collect();
-                let at = line[0].origin.through(line[line.len() - 1].origin);
-                if !self.conditional(&line, at, path, &mut open)? && active {
-                    self.directive(&line, at, path)?;
-                    shift = shift.wrapping_add(self.renumbering(&line)?.unwrap_or(0));
+                let directive: Vec<Token> = code.map(placed).collect();
+                let at = directive[0].origin.through(directive[directive.len() - 1].origin);
+                if let Some(start) = line.get(directive.len()).filter(|_| skipping.is_none()) {
+                    let message = "an annotation on the line of a directive has no effect".into();
+                    self.report(Severity::Note, "unsupported", placed(start).origin, message);
                 }
-            } else if active {
+                if conditional::is_conditional(text_at(line, 1)) {
+                    self.conditional(&directive, at, file, &mut open, number == 0 && guard.is_some())?;
+                } else {
+                    self.directive(&directive, at, file)?;
+                    shift = shift.wrapping_add(self.renumbering(&directive)?.unwrap_or(0));
+                }
+            } else {
                 self.pending.extend(line.iter().map(placed));
+            }
+            if self.search.has_arrived() {
+                open.clear();
+                break;
             }
         }
         if let Some(conditional) = open.pop() {
             self.report(Severity::Error, "syntax", conditional.at, "this `#if` has no `#endif`".into());
         }
+        self.enter_branch(outer);
+        self.open_folders.pop();
         Ok(())
     }
 
@@ -150,54 +191,26 @@ impl Preprocessor<'_> {
     }
 
     fn flush(&mut self) -> Limited<()> {
-        let mut tokens = self.macros.expand(std::mem::take(&mut self.pending))?;
-        self.output.tokens.append(&mut tokens);
+        if !self.pending.is_empty() {
+            let mut tokens = self.macros.expand(std::mem::take(&mut self.pending))?;
+            self.output.tokens.append(&mut tokens);
+        }
         Ok(())
     }
 
+    /// What looks wrong in a header of the system is not the user's error.
     fn report(&mut self, severity: Severity, code: &'static str, at: Origin, message: String) {
+        let severity = if at.system { Severity::Note } else { severity };
         self.output.problems.push(problem(severity, code, at.span(), message));
     }
 
-    /// Whether the line is one of the conditional directives.
-    fn conditional(
-        &mut self,
-        line: &[Token],
-        at: Origin,
-        path: Option<&Path>,
-        open: &mut Vec<Conditional>,
-    ) -> Limited<bool> {
-        let name = text_at(line, 1);
-        match name {
-            "if" | "ifdef" | "ifndef" => {
-                let settled = open.last().is_some_and(|outer| !outer.active);
-                open.push(Conditional { at, active: false, settled });
-            }
-            "elif" | "elifdef" | "elifndef" | "else" | "endif" => {}
-            _ => return Ok(false),
-        }
-        let Some(innermost) = open.last_mut() else {
-            self.report(Severity::Error, "syntax", at, format!("this `#{name}` has no `#if`"));
-            return Ok(true);
-        };
-        innermost.active = !innermost.settled
-            && match name {
-                "if" | "elif" => self.condition(&line[2..], at, path)?,
-                "ifdef" | "elifdef" => self.is_defined(text_at(line, 2), at),
-                "ifndef" | "elifndef" => !self.is_defined(text_at(line, 2), at),
-                _ => true,
-            };
-        innermost.settled |= innermost.active;
-        if name == "endif" {
-            open.pop();
-        }
-        Ok(true)
-    }
-
-    fn directive(&mut self, line: &[Token], at: Origin, path: Option<&Path>) -> Limited<()> {
+    fn directive(&mut self, line: &[Token], at: Origin, file: &File) -> Limited<()> {
         let (name, rest) = (text_at(line, 1), line.get(2..).unwrap_or_default());
         if matches!(name, "define" | "undef" | "include" | "include_next" | "import") {
             self.flush()?;
+        }
+        if matches!(name, "define" | "undef") {
+            self.macros.doubt(rest, self.within);
         }
         match (name, text_at(rest, 0)) {
             ("define", _) => {
@@ -205,127 +218,27 @@ impl Preprocessor<'_> {
                     self.report(Severity::Error, "syntax", at, "this `#define` is malformed".into());
                 }
             }
-            ("undef", name) => self.macros.undefine(name),
-            ("include" | "import", _) => self.include(rest, at, path, None)?,
-            ("include_next", _) => self.include(rest, at, None, path)?,
-            ("pragma", "once") => self.once.extend(path.map(Path::to_path_buf)),
-            ("pragma", "omp") => self.openmp = self.openmp.or(Some(at)),
-            ("pragma", "pack") => self.output.gaps.packing = true,
+            ("undef", name) => {
+                self.macros.undefine(name);
+                self.undefined.insert(name.into());
+            }
+            ("include" | "include_next" | "import", _) => self.include(name, rest, at, file)?,
+            ("pragma", "once") => self.search.read_once(file, self.surroundings.headers),
             ("pragma", "push_macro" | "pop_macro") => {
                 self.flush()?;
                 self.macros.stack(text_at(rest, 2).trim_matches('"'), rest[0].is("push_macro"));
             }
+            ("pragma", _) => self.pending.push(Token::new(Kind::Pragma, &spell(rest), at)),
+            ("embed", _) => {
+                let guess =
+                    self.output.guesses.add(self.within, "`#embed`, which Holds does not read".into());
+                self.pending.extend([Mark::Uses(guess).token(), Token::new(Kind::Number, "0", at)]);
+            }
             ("error", _) => self.report(Severity::Note, "header", at, format!("#error {}", spell(rest))),
-            ("" | "pragma" | "line" | "warning" | "ident" | "sccs", _) => {}
+            ("" | "line" | "warning" | "ident" | "sccs" | "assert" | "unassert", _) => {}
             _ if line[1].kind == Kind::Number => {}
             _ => self.report(Severity::Error, "syntax", at, format!("`#{name}` is not a directive")),
         }
         Ok(())
     }
-
-    fn include(
-        &mut self,
-        rest: &[Token],
-        at: Origin,
-        from: Option<&Path>,
-        skip: Option<&Path>,
-    ) -> Limited<()> {
-        let name = match header_name(rest) {
-            None => header_name(&self.macros.expand(rest.to_vec())?),
-            name => name,
-        };
-        let Some((name, quoted)) = name else {
-            self.report(Severity::Error, "syntax", at, "`#include` needs \"FILE\" or <FILE>".into());
-            return Ok(());
-        };
-        let Some((path, tokens)) = self.find(&name, from.filter(|_| quoted), skip) else {
-            return self.built_in(&name, at);
-        };
-        if self.once.contains(&path) {
-            return Ok(());
-        }
-        if self.depth == limits::PREPROCESSOR_DEPTH {
-            return over_limit(at, format!("`{name}` is included more than {} headers deep", self.depth));
-        }
-        let guarded = guard(&tokens).is_some_and(|guard| self.macros.is_defined(guard));
-        if !guarded {
-            self.macros.spend(tokens.len() + 1, at)?;
-            self.depth += 1;
-            self.file(&tokens, Some(&path), Some(Origin { included: true, ..at }))?;
-            self.depth -= 1;
-        }
-        Ok(())
-    }
-
-    fn built_in(&mut self, name: &str, at: Origin) -> Limited<()> {
-        let Some(header) = standard::header(name) else {
-            self.output.gaps.missing_header = true;
-            let message = format!("`{name}` was not found, so what it declares is unknown");
-            let help = Some("name its folder with `-I`, or in compile_commands.json".into());
-            self.output
-                .problems
-                .push(Problem { help, ..problem(Severity::Note, "header", at.span(), message) });
-            return Ok(());
-        };
-        self.output.gaps.abridged_header |= header.abridged;
-        if !self.built_in.iter().any(|own| own == name) {
-            self.built_in.push(name.into());
-            self.file(&tokenize(header.text), None, Some(Origin { included: true, ..at }))?;
-        }
-        Ok(())
-    }
-
-    fn find(
-        &mut self,
-        name: &str,
-        beside: Option<&Path>,
-        skip: Option<&Path>,
-    ) -> Option<(PathBuf, Rc<[Token]>)> {
-        let folders = self.options.include_dirs.iter().map(PathBuf::as_path);
-        beside.and_then(Path::parent).into_iter().chain(folders).find_map(|folder| {
-            let path = Some(normalize(&folder.join(name))).filter(|path| Some(&**path) != skip)?;
-            let read = || self.headers.read(&path).filter(|text| text.len() <= limits::FILE_BYTES);
-            let tokens = self.files.entry(path.clone()).or_insert_with(|| Some(tokenize(&read()?).into()));
-            Some((path, tokens.clone()?))
-        })
-    }
-}
-
-/// The name, and whether it is in quotes.
-fn header_name(tokens: &[Token]) -> Option<(String, bool)> {
-    let first = tokens.first()?;
-    if first.kind == Kind::String {
-        return Some((first.text.trim_matches('"').into(), true));
-    }
-    let close = tokens.iter().position(|token| token.is(">")).filter(|_| first.is("<"))?;
-    Some((tokens[1..close].iter().map(|token| &*token.text).collect(), false))
-}
-
-/// The macro of an `#ifndef` that spans the whole file.
-fn guard(tokens: &[Token]) -> Option<&str> {
-    (text_at(tokens, 0) == "#" && text_at(tokens, 1) == "ifndef").then_some(())?;
-    let mut depth = 0;
-    for at in (0..tokens.len()).filter(|at| tokens[*at].starts_line && tokens[*at].is("#")) {
-        match text_at(tokens, at + 1) {
-            "if" | "ifdef" | "ifndef" => depth += 1,
-            "endif" if depth > 1 => depth -= 1,
-            "endif" => return (at + 2 == tokens.len()).then(|| text_at(tokens, 2)),
-            name if depth == 1 && name.starts_with("el") => return None,
-            _ => {}
-        }
-    }
-    None
-}
-
-/// Drops `.` and `x/..`, so that one header has one path.
-fn normalize(path: &Path) -> PathBuf {
-    let mut normal = PathBuf::new();
-    for part in path.components() {
-        match part {
-            Component::CurDir => {}
-            Component::ParentDir if normal.file_name().is_some() => drop(normal.pop()),
-            part => normal.push(part),
-        }
-    }
-    normal
 }

@@ -1,150 +1,235 @@
-//! Calls: of the file's functions, of built-in ones, of those with no body, and through pointers.
+//! Calls: of the file's functions, of the library's, of those with no body, and through pointers.
 
 use super::Resolver;
 use super::operators::convert;
 use super::scope::Symbol;
-use crate::c::ast::{Expr, Form, RoutineId};
-use crate::c::library::{self, Builtin};
+use crate::c::ast::{Expr, Form, RoutineId, Storage};
+use crate::c::library::{self, Builtin, PureFunction};
 use crate::c::problem::{Attempt, Refusal};
 use crate::c::streams;
-use crate::c::syntax::Node;
+use crate::c::syntax::tree::{self, Operand};
 use crate::c::token::{Extent, Kind};
 use crate::c::types::Type;
 
 impl Resolver<'_> {
-    pub(super) fn call(&mut self, node: &Node) -> Attempt<Expr> {
-        let (mut callee, list) = (node.part("function")?, &node.part("arguments")?.children);
-        while callee.kind == "parenthesized_expression" {
-            callee = callee.first()?;
-        }
+    pub(super) fn call(&mut self, callee: &tree::Expr, list: &[Operand], at: Extent) -> Attempt<Expr> {
+        let callee = self.selected(callee)?;
         let token = &self.code.tokens[callee.at.first];
-        let named = callee.at.range().len() == 1 && token.kind == Kind::Word;
-        let routine = match self.scopes.find(&token.text) {
-            Some(&Symbol::Routine(routine)) if named => Some(routine),
+        if self.body.in_ghost_code {
+            return Err(Refusal::unsupported(at, "a call in ghost code"));
+        }
+        let is_named = matches!(callee.form, tree::Form::Atom) && token.kind == Kind::Word;
+        let is_direct = match self.scopes.find(&token.text) {
+            Some(Symbol::Routine(_)) => is_named,
             // In parentheses, an undeclared name may be the type of a cast.
-            None if named && callee.at.first == node.at.first => None,
-            _ => return self.indirect_call(callee, list, node.at),
+            None => is_named && (callee.at.first == at.first || library::is_standard(&token.text)),
+            Some(_) => false,
         };
-        self.program.concurrent |= library::starts_concurrency(&token.text);
-        if let Some(routine) = routine.filter(|routine| self.drafts[*routine].source.is_some()) {
-            return self.direct_call(routine, list, node.at);
-        }
-        if token.is("__builtin_choose_expr") {
-            return self.chosen(node, list);
-        }
-        if token.is("__builtin_expect")
-            && let [value, expected] = &list[..]
+        if is_direct
+            && self.scopes.find(&token.text).is_none()
+            && let Some(value) = self.intrinsic(&token.text, list, at)?
         {
-            return self.expected(value, expected, node.at);
+            return Ok(value);
         }
-        let (builtin, ty) = self.behaviour(&token.text, routine);
-        let arguments = match (&*token.text, builtin) {
-            (library::ASSEMBLY_GOTO, _) => return Err(Refusal::unsupported(node.at, "`asm goto`")),
-            (name, Builtin::Assert | Builtin::Assume | Builtin::Abs | Builtin::IsDigit)
-                if list.is_empty() =>
-            {
-                return Err(Refusal::error("type", node.at, format!("`{name}` needs an argument")));
+        let pointer = (!is_direct).then(|| self.value(callee)).transpose()?;
+        let arguments = list.iter().map(|argument| self.argument(argument)).collect::<Attempt<Vec<_>>>()?;
+        match pointer {
+            Some(pointer) => Ok(indirect_call(pointer, arguments, at)),
+            None => self.call_by_name(callee.at.first, arguments, at),
+        }
+    }
+
+    /// Only a macro can take a type.
+    pub(super) fn argument(&mut self, argument: &Operand) -> Attempt<Expr> {
+        match argument {
+            Operand::Value(value) => self.value(value),
+            Operand::Type(ty) if self.gaps.missing_header || self.gaps.abridged_header => {
+                Ok(Expr::new(Form::Unknown("a type"), Type::Unknown, ty.at))
             }
-            (_, Builtin::Assert | Builtin::Assume) => vec![self.claim(&list[0], routine)?],
-            (_, Builtin::Allocates { .. }) => {
-                let size = Type::Int(self.program.types.word(false));
-                list.iter().map(|factor| Ok(convert(self.value(factor)?, &size))).collect::<Attempt<_>>()?
-            }
-            (_, Builtin::Abs | Builtin::IsDigit) => vec![convert(self.value(&list[0])?, &ty)],
-            (name, _) => {
-                let may_be_macro =
-                    self.gaps.missing_header && routine.is_none() && !name.contains(char::is_lowercase);
-                let by_name = name == library::ASSEMBLY || may_be_macro;
-                list.iter().map(|argument| self.argument(argument, by_name)).collect::<Attempt<_>>()?
-            }
+            Operand::Type(ty) => Err(Refusal::unsupported(ty.at, "a type as an argument")),
+        }
+    }
+
+    pub(super) fn call_by_name(
+        &mut self,
+        name: usize,
+        mut arguments: Vec<Expr>,
+        at: Extent,
+    ) -> Attempt<Expr> {
+        let name = self.text(name);
+        let routine = match self.scopes.find(&name) {
+            Some(&Symbol::Routine(routine)) => Some(routine),
+            _ => None,
         };
-        let only_warns = matches!(&*token.text, "error" | "error_at_line")
-            && builtin == Builtin::MayStop
-            && !self.left_out.contains(&token.text)
-            && arguments.first().is_some_and(Expr::is_zero);
-        let builtin = if only_warns { Builtin::Unmodelled } else { builtin };
-        Ok(Expr::new(Form::Builtin(builtin, arguments), ty, node.at))
+        self.program.concurrent |= library::starts_concurrency(&name);
+        if let Some((routine, caller)) = routine.zip(self.body.routine).filter(|_| !self.body.unevaluated) {
+            self.program.routines[routine].callers.insert(caller);
+        }
+        if let Some(routine) = routine.filter(|routine| self.drafts[*routine].source.is_some()) {
+            return Ok(self.direct_call(routine, arguments, at));
+        }
+        let (mut builtin, mut ty) = self.behaviour(&name, routine);
+        match builtin {
+            Builtin::Assert
+            | Builtin::UnevaluatedAssert
+            | Builtin::Assume
+            | Builtin::Abs
+            | Builtin::IsDigit => {
+                let needed = || Refusal::error("type", at, format!("`{name}` needs an argument"));
+                let first = arguments.into_iter().next().ok_or_else(needed)?;
+                arguments =
+                    vec![if ty == Type::Void { self.claim(first, routine) } else { convert(first, &ty) }];
+            }
+            Builtin::Allocates { .. } => {
+                arguments =
+                    arguments.into_iter().map(|factor| convert(factor, &self.types().size(false))).collect();
+            }
+            Builtin::Macro => return Ok(self.unknown_macro(arguments, at)),
+            Builtin::MayStop
+                if matches!(&*name, "error" | "error_at_line") && !self.left_out.contains(&name) =>
+            {
+                builtin =
+                    if arguments.first().is_some_and(Expr::is_zero) { Builtin::Unmodelled } else { builtin };
+            }
+            Builtin::Unmodelled if library::is_atomic(&name) => ty = atomic_result(&name, &arguments),
+            _ => {}
+        }
+        Ok(Expr::new(Form::Builtin(builtin, arguments), ty, at))
+    }
+
+    /// What may be a macro of a missing header. It can write what its arguments name, and any local in scope.
+    pub(super) fn unknown_macro(&mut self, mut arguments: Vec<Expr>, at: Extent) -> Expr {
+        if !self.body.unevaluated && !self.scopes.at_file_scope() {
+            self.let_escape(at);
+            let mut locals: Vec<_> = self.scopes.locals().collect();
+            locals.sort_unstable();
+            for local in locals {
+                let object = &mut self.program.objects[local];
+                object.escaped |= object.lasts();
+                let place =
+                    Expr::new(Form::Object(local), object.ty.unqualified().clone(), Extent::default());
+                if object.storage != Storage::Result && !object.constant {
+                    arguments.push(self.address(place, Extent::default()));
+                }
+            }
+            self.jump_anywhere();
+        }
+        Expr::new(Form::Builtin(Builtin::Macro, arguments), Type::Unknown, at)
     }
 
     /// The argument of a check or an assumption. A narrower parameter may turn it into zero.
-    fn claim(&mut self, node: &Node, routine: Option<RoutineId>) -> Attempt<Expr> {
-        let value = self.test(node)?;
+    fn claim(&mut self, value: Expr, routine: Option<RoutineId>) -> Expr {
+        let value = self.as_test(value);
         let parameter = routine.and_then(|routine| self.drafts[routine].first_parameter);
         let is_truth = matches!(value.form, Form::Compare(..) | Form::And(..) | Form::Or(..) | Form::Not(_));
-        Ok(match (parameter.map(|own| self.program.objects[own].ty.unqualified()), value.ty.machine()) {
-            (Some(ty @ Type::Int(narrow)), Some(wide)) if narrow.bits < wide.bits && !is_truth => {
+        match (parameter.map(|own| self.program.objects[own].ty.unqualified()), value.ty.machine()) {
+            (Some(ty @ Type::Int(narrow)), Some(wide)) if narrow.machine.bits < wide.bits && !is_truth => {
                 convert(value, ty)
             }
             _ => value,
-        })
-    }
-
-    /// The operand that is not chosen is not evaluated.
-    fn chosen(&mut self, call: &Node, operands: &[Node]) -> Attempt<Expr> {
-        let [test, then, otherwise] = operands else { return Err(call.unsupported()) };
-        let test = self.value(test)?.constant().ok_or_else(|| call.unsupported())?;
-        self.expression(if test.is_zero() { otherwise } else { then })
-    }
-
-    fn expected(&mut self, value: &Node, hint: &Node, at: Extent) -> Attempt<Expr> {
-        let long = Type::Int(self.program.types.word(true));
-        let (value, hint) = (convert(self.value(value)?, &long), self.value(hint)?);
-        Ok(match hint.constant() {
-            Some(_) => Expr { at, ..value },
-            None => Expr::new(Form::Comma(hint.into(), value.into()), long, at),
-        })
-    }
-
-    /// An argument `by_name` may be written, so its address is passed.
-    fn argument(&mut self, node: &Node, by_name: bool) -> Attempt<Expr> {
-        let value = self.value(node)?;
-        let is_place = matches!(value.form, Form::Object(_) | Form::Index(..) | Form::Field(..));
-        Ok(if by_name && is_place { self.address(value, node.at) } else { value })
+        }
     }
 
     /// What a function with no body does, and the type of its result.
     fn behaviour(&self, name: &str, routine: Option<RoutineId>) -> (Builtin, Type) {
-        let elsewhere = self.gaps.missing_header || self.gaps.abridged_header;
-        let has_meaning =
-            routine.map_or(elsewhere && library::is_standard(name), |routine| self.drafts[routine].is_alias);
-        let routine = routine.map(|routine| &self.program.routines[routine]);
-        let declared = routine.map(|routine| routine.returns.clone());
-        let never_returns = routine.is_some_and(|routine| routine.never_returns);
-        let types = &self.program.types;
-        match (library::reserved(name), library::function(name, types)) {
-            (Some(Builtin::Any), _) => {
-                (Builtin::Any, declared.unwrap_or_else(|| library::nondet_type(name, types)))
+        let declared = routine.map(|routine| self.program.routines[routine].returns.clone());
+        match library::reserved(name) {
+            Some(Builtin::Any) => {
+                return (
+                    Builtin::Any,
+                    declared.unwrap_or_else(|| library::nondet_type(name, self.build, self.types())),
+                );
             }
-            (Some(builtin @ Builtin::Between(..)), _) => (builtin, Type::INT),
-            (Some(builtin), _) => (builtin, Type::Void),
+            Some(builtin) => return (builtin, Type::Void),
+            None => {}
+        }
+        let (builtin, ty) = self.library_behaviour(name, routine, declared);
+        let Some((routine, reads_memory)) =
+            routine.and_then(|routine| Some((routine, self.drafts[routine].purity?)))
+        else {
+            return (builtin, ty);
+        };
+        let pure =
+            Builtin::Pure(PureFunction { routine, reads_memory, is_free: builtin == Builtin::External });
+        match builtin {
+            Builtin::External | Builtin::Unmodelled | Builtin::Reads if ty.is_integer() => (pure, ty),
+            Builtin::External | Builtin::Unmodelled => (Builtin::Keeps, ty),
+            _ => (builtin, ty),
+        }
+    }
+
+    fn library_behaviour(
+        &self,
+        name: &str,
+        routine: Option<RoutineId>,
+        declared: Option<Type>,
+    ) -> (Builtin, Type) {
+        let (draft, switches) = (routine.map(|routine| &self.drafts[routine]), &self.build.switches);
+        let never_returns = routine.is_some_and(|routine| self.program.routines[routine].never_returns);
+        let elsewhere = self.gaps.missing_header || self.gaps.abridged_header;
+        let known = library::function(name, self.build, self.types());
+        let may_be_own = match draft {
+            _ if name.starts_with("__") => false,
+            Some(draft) if draft.is_system => false,
+            Some(draft) => {
+                library::is_unreserved(name)
+                    || switches.freestanding
+                    || switches.no_builtins
+                    || draft.is_alias
+            }
+            None => library::is_unreserved(name) && self.gaps.missing_header,
+        };
+        let undeclared = if elsewhere { Type::Unknown } else { self.types().int() };
+        match known {
+            _ if draft.is_some_and(|draft| draft.returns_twice) => {
+                (Builtin::SetJump, declared.unwrap_or(undeclared))
+            }
             _ if !never_returns && (self.left_out.contains(name) || library::may_not_return(name)) => {
                 (Builtin::MayStop, declared.unwrap_or(Type::Unknown))
             }
-            (_, Some((_, ty))) if self.streams_use_memory && streams::is_used_by(name) => {
+            Some((Builtin::Stop, _)) if may_be_own && !never_returns => {
+                (Builtin::MayStop, declared.unwrap_or(Type::Void))
+            }
+            Some((builtin, _)) if may_be_own && !matches!(builtin, Builtin::SetJump | Builtin::Stop) => (
+                if routine.is_none() { Builtin::Macro } else { Builtin::Unmodelled },
+                declared.unwrap_or(undeclared),
+            ),
+            Some((_, ty)) if self.streams_use_memory && streams::is_used_by(name) => {
                 (Builtin::Unmodelled, declared.unwrap_or(ty))
             }
-            (_, Some((builtin @ (Builtin::Between(..) | Builtin::Abs | Builtin::IsDigit), ty))) => {
-                (builtin, ty)
+            // With another result than the standard's, it is some other function.
+            Some((builtin @ (Builtin::Between(..) | Builtin::Abs | Builtin::IsDigit), ty)) => {
+                match declared {
+                    Some(own) if own.machine() != ty.machine() => (Builtin::Unmodelled, own),
+                    _ => (builtin, ty),
+                }
             }
             // Whatever the file declares, the pointer that it hands back must be seen to escape.
-            (_, Some((Builtin::Fills, ty @ Type::Pointer(_)))) => {
+            Some((Builtin::Fills, ty @ Type::Pointer(_))) => {
                 (Builtin::Fills, declared.filter(|own| !own.is_integer()).unwrap_or(ty))
             }
-            (_, Some((builtin, ty))) => (builtin, declared.unwrap_or(ty)),
-            _ if never_returns => (Builtin::Stop, Type::Void),
-            _ => {
-                let builtin = if has_meaning { Builtin::Unmodelled } else { Builtin::External };
-                (builtin, declared.unwrap_or(if elsewhere { Type::Unknown } else { Type::INT }))
+            Some((builtin, ty)) => (builtin, declared.unwrap_or(ty)),
+            None if never_returns => (Builtin::Stop, Type::Void),
+            None => {
+                let builtin = match draft {
+                    Some(draft)
+                        if draft.is_alias || draft.is_system || self.input.guesses.may_declare(name) =>
+                    {
+                        Builtin::Unmodelled
+                    }
+                    Some(_) => Builtin::External,
+                    None if library::is_standard(name) => Builtin::Unmodelled,
+                    None if self.gaps.missing_header => Builtin::Macro,
+                    None => Builtin::External,
+                };
+                (builtin, declared.unwrap_or(undeclared))
             }
         }
     }
 
-    fn direct_call(&mut self, routine: RoutineId, list: &[Node], at: Extent) -> Attempt<Expr> {
+    fn direct_call(&mut self, routine: RoutineId, arguments: Vec<Expr>, at: Extent) -> Expr {
         self.reach(routine);
-        self.program.routines[routine].called = true;
-        let mut arguments =
-            list.iter().map(|argument| self.value(argument)).collect::<Attempt<Vec<_>>>()?.into_iter();
-        let mut converted = Vec::new();
+        let (mut arguments, mut converted) = (arguments.into_iter(), Vec::new());
         for parameter in &self.drafts[routine].parameters {
             let missing = || Expr::new(Form::Unknown("a missing argument"), Type::Unknown, at);
             converted.push(convert(
@@ -153,18 +238,26 @@ impl Resolver<'_> {
             ));
         }
         converted.extend(arguments);
-        Ok(Expr::new(Form::Call(routine, converted), self.program.routines[routine].returns.clone(), at))
+        Expr::new(Form::Call(routine, converted), self.program.routines[routine].returns.clone(), at)
     }
+}
 
-    fn indirect_call(&mut self, callee: &Node, list: &[Node], at: Extent) -> Attempt<Expr> {
-        let operands =
-            [callee].into_iter().chain(list).map(|node| self.value(node)).collect::<Attempt<Vec<_>>>()?;
-        let mut ty = Type::Unknown;
-        if let Type::Pointer(target) = &operands[0].ty
-            && let Type::Function(returns) = &**target
-        {
-            ty = (**returns).clone();
-        }
-        Ok(Expr::new(Form::Builtin(Builtin::Indirect, operands), ty, at))
+fn indirect_call(pointer: Expr, mut operands: Vec<Expr>, at: Extent) -> Expr {
+    let ty = match &pointer.ty {
+        Type::Pointer(target) if let Type::Function(returns) = &**target => (**returns).clone(),
+        _ => Type::Unknown,
+    };
+    operands.insert(0, pointer);
+    Expr::new(Form::Builtin(Builtin::Indirect, operands), ty, at)
+}
+
+fn atomic_result(name: &str, arguments: &[Expr]) -> Type {
+    let is_test = ["compare_exchange", "bool_compare", "lock_free", "atomic_test_and_set"]
+        .iter()
+        .any(|part| name.contains(part));
+    match arguments.first().map(|first| &first.ty) {
+        _ if is_test => Type::Bool,
+        Some(Type::Pointer(target)) if target.unqualified().is_integer() => target.unqualified().clone(),
+        _ => Type::Unknown,
     }
 }

@@ -2,11 +2,10 @@
 
 use super::Resolver;
 use super::scope::Symbol;
-use super::specifier::Specifiers;
 use crate::c::ast::{Object, ObjectId, Statement, Step, Storage};
 use crate::c::limits;
 use crate::c::problem::{Attempt, Refusal};
-use crate::c::syntax::Node;
+use crate::c::syntax::tree::{self, Attribute, Declaration, Declarator, Layer, Specifiers, TypeName};
 use crate::c::token::Extent;
 use crate::c::types::{Length, Type};
 
@@ -16,61 +15,63 @@ pub(super) struct Declared {
     pub ty: Type,
     /// Those of the parameter list that is nearest to the name.
     pub parameters: Vec<ObjectId>,
+    /// Its own, and those among the specifiers.
+    pub attributes: Vec<Attribute>,
 }
 
 impl Resolver<'_> {
+    /// `base` is the type that the specifiers name.
     pub(super) fn declarator(
         &mut self,
-        mut next: Option<&Node>,
+        declarator: &Declarator,
         specifiers: &Specifiers,
+        base: &Type,
     ) -> Attempt<Declared> {
-        let mut declared = Declared { name: None, ty: specifiers.ty.clone(), parameters: Vec::new() };
-        loop {
-            if self.program.types.depth(&declared.ty) > limits::TYPE_DEPTH {
-                let message = format!("a type is nested more than {} deep", limits::TYPE_DEPTH);
-                return Err(Refusal::error("limit", next.map_or(self.piece, |node| node.at), message));
-            }
-            let Some(node) = next else { return Ok(declared) };
-            next = node.field("declarator");
-            match node.kind.trim_start_matches("abstract_") {
-                "identifier" | "field_identifier" => declared.name = Some(node.at.first),
-                "parenthesized_declarator" => next = Some(node.first()?),
-                "pointer_declarator" => {
-                    let volatile = |child: &Node| {
-                        matches!(self.code.text(child.at.first).trim_matches('_'), "volatile" | "Atomic")
-                    };
-                    declared.ty = declared.ty.pointer();
-                    if node.children.iter().any(volatile) {
-                        declared.ty = Type::Volatile(declared.ty.into());
-                    }
-                }
-                "array_declarator" => {
-                    let length = self.length(node)?;
-                    declared.ty = Type::Array(declared.ty.into(), length);
+        let attributes = [&specifiers.attributes[..], &declarator.attributes].concat();
+        let (mut ty, mut parameters) = (self.altered(base.clone(), &attributes), Vec::new());
+        for layer in &declarator.layers {
+            ty = match layer {
+                Layer::Pointer { volatile: true } => ty.pointer().volatile(),
+                Layer::Pointer { volatile: false } => ty.pointer(),
+                Layer::Array(None) => Type::Array(ty.into(), Length::Unknown),
+                Layer::Array(Some(size)) => match self.length(size)? {
                     // It has a length, so an initialiser must not give it one.
-                    if length == Length::Unknown && node.field("size").is_some() {
-                        declared.ty = Type::Volatile(declared.ty.into());
-                    }
+                    Length::Unknown => Type::Array(ty.into(), Length::Unknown).volatile(),
+                    length => Type::Array(ty.into(), length),
+                },
+                Layer::Function(list) => {
+                    parameters = self.parameters(list)?;
+                    Type::Function(ty.unqualified().clone().into())
                 }
-                "function_declarator" => {
-                    declared.parameters = self.parameters(node.part("parameters")?)?;
-                    declared.ty = Type::Function(declared.ty.unqualified().clone().into());
-                }
-                _ => return Err(node.unsupported()),
-            }
+            };
+            self.check_depth(&ty, declarator.name)?;
         }
+        self.check_depth(&ty, declarator.name)?;
+        Ok(Declared { name: declarator.name, ty, parameters, attributes })
     }
 
-    pub(super) fn type_name(&mut self, node: &Node) -> Attempt<Type> {
+    fn check_depth(&self, ty: &Type, name: Option<usize>) -> Attempt<()> {
+        if self.types().depth(ty) <= limits::TYPE_DEPTH {
+            return Ok(());
+        }
+        let message = format!("a type is nested more than {} deep", limits::TYPE_DEPTH);
+        Err(Refusal::error("limit", name.map_or(Extent::default(), Extent::token), message))
+    }
+
+    fn declared_type(&mut self, name: &TypeName) -> Attempt<Declared> {
         let sizes = self.body.sizes.take();
-        let specifiers = self.specifiers(node)?;
-        let declared = self.declarator(node.field("declarator"), &specifiers)?;
+        let base = self.base_type(&name.specifiers)?;
+        let declared = self.declarator(&name.declarator, &name.specifiers, &base)?;
         self.body.sizes = sizes;
-        Ok(declared.ty)
+        Ok(declared)
     }
 
-    fn length(&mut self, node: &Node) -> Attempt<Length> {
-        let Some(size) = node.field("size") else { return Ok(Length::Unknown) };
+    pub(super) fn type_name(&mut self, name: &TypeName) -> Attempt<Type> {
+        let declared = self.declared_type(name)?;
+        Ok(if declared.has_attribute("align*") { Type::Unknown } else { declared.ty })
+    }
+
+    fn length(&mut self, size: &tree::Expr) -> Attempt<Length> {
         let sizes = self.body.sizes.take();
         let size = self.value(size)?;
         self.body.sizes = sizes;
@@ -82,13 +83,12 @@ impl Resolver<'_> {
                 "this length is negative",
             ));
         }
-        let Some(sizes) = self.body.sizes.as_mut().filter(|_| size.ty.is_integer()) else {
-            self.refuse_effects(size.at)?;
+        let (ty, at) = (self.types().promoted(&size.ty), size.at);
+        let Some(sizes) = self.body.sizes.as_mut().filter(|_| ty.is_integer()) else {
+            self.refuse_effects(at)?;
             return Ok(Length::Unknown);
         };
-        let at = size.at;
-        let hidden =
-            self.program.add_object(Object::new("length".into(), size.ty.promoted(), Storage::Hidden, at));
+        let hidden = self.program.add_object(Object::new("length".into(), ty, Storage::Hidden, at));
         sizes.push(Statement { step: Step::Size(hidden, size), at });
         Ok(Length::Variable(hidden))
     }
@@ -106,48 +106,48 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    fn parameters(&mut self, list: &Node) -> Attempt<Vec<ObjectId>> {
-        let (sizes, mut parameters) = (self.body.sizes.take(), Vec::new());
+    fn parameters(&mut self, list: &[TypeName]) -> Attempt<Vec<ObjectId>> {
+        let mut parameters = Vec::new();
         self.scopes.open();
-        for node in list.children.iter().filter(|child| child.kind != "variadic_parameter") {
-            let is_name = node.at.range().len() == 1
-                && node.children.first().is_none_or(|only| only.kind == "type_identifier");
-            let (name, ty) = if is_name {
-                (Some(node.at.first), Type::INT)
-            } else {
-                let specifiers = self.specifiers(node)?;
-                let declared = self.declarator(node.field("declarator"), &specifiers)?;
-                (declared.name, as_parameter(declared.ty))
-            };
+        for parameter in list {
+            let Declared { name, ty, .. } = self.declared_type(parameter)?;
             if ty != Type::Void {
-                let text = name.map_or("_".into(), |name| self.text(name));
-                let at = name.map_or(node.at, Extent::token);
-                let parameter =
-                    self.program.add_object(Object::new(text.clone(), ty, Storage::Parameter, at));
-                self.scopes.declare(text, Symbol::Object(parameter));
-                parameters.push(parameter);
+                let text = name.map_or_else(|| "_".into(), |name| self.text(name));
+                let at = name.map_or(parameter.at, Extent::token);
+                let object = self.program.add_object(Object::new(
+                    text.clone(),
+                    as_parameter(ty),
+                    Storage::Parameter,
+                    at,
+                ));
+                self.scopes.declare(text, Symbol::Object(object));
+                parameters.push(object);
             }
         }
         self.scopes.close();
-        self.body.sizes = sizes;
         Ok(parameters)
     }
 
     /// Gives parameters the types that a definition like `f(a) long a; {` declares for them.
-    pub(super) fn old_style_parameters(&mut self, definition: &Node, parameters: &[ObjectId]) -> Attempt<()> {
-        for node in definition.children.iter().filter(|child| child.kind == "declaration") {
-            let specifiers = self.specifiers(node)?;
-            for child in node.children.iter().filter(|child| child.role == "declarator") {
-                let declared = self.declarator(Some(child), &specifiers)?;
-                let name = declared.name.map(|name| self.text(name));
-                let objects = &mut self.program.objects;
-                if let Some(&parameter) =
-                    parameters.iter().find(|own| Some(&objects[**own].name) == name.as_ref())
+    pub(super) fn old_style_parameters(
+        &mut self,
+        declarations: &[Declaration],
+        parameters: &[ObjectId],
+    ) -> Attempt<()> {
+        self.enter(parameters, parameters);
+        for Declaration { specifiers, items, .. } in declarations {
+            let base = self.base_type(specifiers)?;
+            for item in items {
+                let declared = self.declarator(&item.declarator, specifiers, &base)?;
+                let symbol = declared.name.and_then(|name| self.scopes.find(self.code.text(name)));
+                if let Some(&Symbol::Object(parameter)) = symbol
+                    && parameters.contains(&parameter)
                 {
-                    objects[parameter].ty = as_parameter(declared.ty);
+                    self.program.objects[parameter].ty = as_parameter(declared.ty);
                 }
             }
         }
+        self.scopes.close();
         Ok(())
     }
 }

@@ -7,11 +7,12 @@ use holds_domains::Num;
 use super::Resolver;
 use super::operators::{convert, decay};
 use crate::c::ast::{Expr, Form, Initial};
-use crate::c::literal;
 use crate::c::problem::{Attempt, Refusal};
-use crate::c::syntax::{Node, Table};
+use crate::c::syntax::Table;
+use crate::c::syntax::tree::{self, Designator, Entry, Initializer};
 use crate::c::token::Extent;
 use crate::c::types::{Length, Type};
+use crate::c::{limits, literal};
 
 /// A part of the object that is being initialised.
 #[derive(Clone)]
@@ -22,6 +23,9 @@ struct Part {
     /// The positions that lead to it.
     path: Vec<u64>,
 }
+
+/// The aggregates that are being filled, outermost first, each with its next position.
+type Way = Vec<(Part, u64)>;
 
 #[derive(Default)]
 struct Values {
@@ -67,24 +71,27 @@ impl Values {
 
 impl Resolver<'_> {
     /// Also returns the type, which may have got its length.
-    pub(super) fn initializer(&mut self, ty: Type, node: &Node) -> Attempt<(Type, Vec<Initial>)> {
+    pub(super) fn initializer(&mut self, ty: Type, syntax: &Initializer) -> Attempt<(Type, Vec<Initial>)> {
         let cell = (self.program.types.cell_count(&ty) > 0).then_some(0);
-        if let Some(table) = self.code.table(node.at.first).filter(|_| node.children.is_empty()) {
-            return Ok(self.unread_table(ty, table, cell, node.at));
+        if let Initializer::List(at, entries) = syntax
+            && let Some(table) = self.code.table(at.first).filter(|_| entries.is_empty())
+        {
+            return Ok(self.unread_table(ty, table, cell, *at));
         }
         let whole = Part { ty: ty.unqualified().clone(), cell, index: None, path: Vec::new() };
         let mut values = Values::default();
-        let length = if node.kind == "initializer_list" {
-            self.list(whole, node, &mut values)?
-        } else {
-            let value = self.expression(node)?;
-            self.single(whole, value, &mut values)?
+        let length = match syntax {
+            Initializer::List(_, entries) => self.list(whole, entries, &mut values)?,
+            Initializer::Value(value) => {
+                let value = self.expression(value)?;
+                self.single(whole, value, &mut values)?
+            }
         };
         if values.uncertain {
             values.list.iter_mut().for_each(|(_, initial)| initial.cell = None);
         }
         let ty = match ty {
-            ty if values.uncertain => Type::Volatile(ty.into()),
+            ty if values.uncertain => ty.volatile(),
             Type::Array(element, Length::Unknown) => Type::Array(element, Length::Fixed(length)),
             ty => ty,
         };
@@ -142,42 +149,48 @@ impl Resolver<'_> {
     }
 
     /// Returns how many elements it gives an array.
-    fn list(&mut self, whole: Part, node: &Node, values: &mut Values) -> Attempt<u64> {
+    fn list(&mut self, whole: Part, entries: &[Entry], values: &mut Values) -> Attempt<u64> {
         values.clear(&whole);
         if !matches!(whole.ty, Type::Array(..) | Type::Record(_)) {
-            return self.loose_list(whole, node, values).map(|()| 0);
+            return self.loose_list(whole, entries, values).map(|()| 0);
         }
         // Its length is a constant that is not known, as a variable-length array takes no values.
-        if matches!(whole.ty, Type::Array(_, Length::Variable(_))) {
-            return self.stray_items(&node.children, values).map(|()| 0);
+        if matches!(whole.ty, Type::Array(_, Length::Variable(_))) && !entries.is_empty() {
+            return self.stray_entries(entries, values).map(|()| 0);
         }
-        // The aggregates that are being filled, outermost first, each with its next position.
         let (mut open, mut length) = (vec![(whole.clone(), 0)], 0);
-        for (number, item) in node.children.iter().enumerate() {
-            let given = match item.kind {
-                "initializer_pair" => self.designate(item, &mut open)?,
-                _ => item,
+        for (number, entry) in entries.iter().enumerate() {
+            let (rest, Some(ways)) = (&entries[number + 1..], self.designated(&whole, entry)?) else {
+                return self.stray_entries(&entries[number..], values).map(|()| 0);
             };
-            let mut value = (given.kind != "initializer_list").then(|| self.expression(given)).transpose()?;
-            if let Some(text) =
-                value.take_if(|value| node.children.len() == 1 && is_text_for(value, &whole.ty))
-            {
-                return self.single(whole, text, values);
-            }
-            let Some(part) = self.next_part(&mut open, value.as_ref()) else { continue };
-            let rest = &node.children[number + 1..];
-            let is_followed = rest.first().is_some_and(|next| next.kind != "initializer_pair");
-            if let Some(value) = value.take_if(|value| self.is_ambiguous(&open, &part, value, is_followed)) {
-                values.add_stray(value);
-                return self.stray_items(rest, values).map(|()| 0);
-            }
-            length = length.max(open[0].1.saturating_add(1));
-            match value {
-                Some(value) => self.single(part, value, values)?,
-                None => self.list(part, given, values)?,
-            };
-            if let Some((outer, position)) = open.last_mut() {
-                *position = self.following(outer, *position);
+            for way in ways {
+                if !way.is_empty() {
+                    open = way;
+                }
+                let (mut value, inner) = match &entry.value {
+                    Initializer::Value(value) => (Some(self.expression(value)?), &[][..]),
+                    Initializer::List(_, inner) => (None, &inner[..]),
+                };
+                if let Some(text) = value.take_if(|value| entries.len() == 1 && is_text_for(value, &whole.ty))
+                {
+                    return self.single(whole, text, values);
+                }
+                let Some(part) = self.next_part(&mut open, value.as_ref()) else { continue };
+                let is_followed = rest.first().is_some_and(|next| next.designators.is_empty());
+                if let Some(value) =
+                    value.take_if(|value| self.is_ambiguous(&open, &part, value, is_followed))
+                {
+                    values.add_stray(value);
+                    return self.stray_entries(rest, values).map(|()| 0);
+                }
+                length = length.max(open[0].1.saturating_add(1));
+                match value {
+                    Some(value) => self.single(part, value, values)?,
+                    None => self.list(part, inner, values)?,
+                };
+                if let Some((outer, position)) = open.last_mut() {
+                    *position = self.following(outer, *position);
+                }
             }
         }
         Ok(length)
@@ -197,33 +210,30 @@ impl Resolver<'_> {
                 && (!is_whole && !is_bit_field && !is_scalar(&part.ty) || open.iter().skip(1).any(is_endless))
     }
 
-    fn stray_items(&mut self, items: &[Node], values: &mut Values) -> Attempt<()> {
-        for item in items {
-            let item = item.field("value").filter(|_| item.kind == "initializer_pair").unwrap_or(item);
-            if item.kind == "initializer_list" {
-                self.stray_items(&item.children, values)?;
-            } else {
-                values.add_stray(self.expression(item)?);
+    fn stray_entries(&mut self, entries: &[Entry], values: &mut Values) -> Attempt<()> {
+        values.uncertain = true;
+        for entry in entries {
+            match &entry.value {
+                Initializer::List(_, inner) => self.stray_entries(inner, values)?,
+                Initializer::Value(value) => values.add_stray(self.expression(value)?),
             }
         }
         Ok(())
     }
 
     /// Braces around a scalar, or around the values of a type that is not known.
-    fn loose_list(&mut self, part: Part, node: &Node, values: &mut Values) -> Attempt<()> {
-        for item in node.children.iter().take(if part.ty == Type::Unknown { usize::MAX } else { 1 }) {
-            let item = item.field("value").filter(|_| item.kind == "initializer_pair").unwrap_or(item);
-            if item.kind == "initializer_list" {
-                self.loose_list(part.clone(), item, values)?;
-            } else {
-                values.add(part.clone(), self.value(item)?);
+    fn loose_list(&mut self, part: Part, entries: &[Entry], values: &mut Values) -> Attempt<()> {
+        for entry in entries.iter().take(if part.ty == Type::Unknown { usize::MAX } else { 1 }) {
+            match &entry.value {
+                Initializer::List(_, inner) => self.loose_list(part.clone(), inner, values)?,
+                Initializer::Value(value) => values.add(part.clone(), self.value(value)?),
             }
         }
         Ok(())
     }
 
     /// The part that takes the next value: braces may be left out on the way to it.
-    fn next_part(&self, open: &mut Vec<(Part, u64)>, value: Option<&Expr>) -> Option<Part> {
+    fn next_part(&self, open: &mut Way, value: Option<&Expr>) -> Option<Part> {
         loop {
             let (outer, position) = open.last()?;
             let Some(part) = self.within(outer, *position) else {
@@ -242,32 +252,56 @@ impl Resolver<'_> {
         }
     }
 
-    /// Moves to the part that the designators name, and returns the value.
-    fn designate<'n>(&mut self, pair: &'n Node, open: &mut Vec<(Part, u64)>) -> Attempt<&'n Node> {
-        let mut outer = open.drain(..).next().map(|(whole, _)| whole);
-        for designator in pair.children.iter().filter(|child| child.role == "designator") {
-            let name = self.text(designator.at.end - 1);
-            let path = match designator.kind {
-                "subscript_designator" => {
-                    let position = self.value(designator.first()?)?.constant();
-                    position.and_then(|position| Some(vec![usize::try_from(position.to_i64()?).ok()?]))
+    /// The way to each part that the entry gives a value: an empty one if it has no designator, and several for
+    /// a range. `None` if they are not known.
+    fn designated(&mut self, whole: &Part, entry: &Entry) -> Attempt<Option<Vec<Way>>> {
+        let mut ways = vec![(Way::new(), Some(whole.clone()))];
+        for designator in &entry.designators {
+            let choices: Option<Vec<Vec<u64>>> = match designator {
+                Designator::Field(name) => {
+                    let path = ways[0]
+                        .1
+                        .as_ref()
+                        .and_then(|outer| self.types().member(&outer.ty, &self.text(*name)));
+                    path.map(|path| vec![path.into_iter().map(|position| position as u64).collect()])
                 }
-                _ => outer.as_ref().and_then(|outer| self.program.types.member(&outer.ty, &name)),
+                Designator::Index(first, last) => {
+                    let ends = self.position(first)?.zip(self.position(last.as_ref().unwrap_or(first))?);
+                    // The value of a range is evaluated once, so only a plain one may be repeated.
+                    let is_plain = |index| {
+                        !matches!(self.code.text(index), "(" | "..." | "++" | "--")
+                            && !self.code.text(index).ends_with('=')
+                    };
+                    let repeats = last.is_none() || entry.value.at().range().all(is_plain);
+                    let most = (limits::INITIAL_VALUES / ways.len()) as u64;
+                    let ends = ends.filter(|(first, last)| first <= last && repeats && last - first < most);
+                    ends.map(|(first, last)| (first..=last).map(|position| vec![position]).collect())
+                }
             };
-            for position in path.ok_or_else(|| designator.unsupported())? {
-                let part = outer.ok_or_else(|| designator.unsupported())?;
-                outer = self.within(&part, position as u64);
-                open.push((part, position as u64));
-            }
+            let Some(choices) = choices else { return Ok(None) };
+            let follow = |(way, choice): (&(Way, Option<Part>), &Vec<u64>)| {
+                choice.iter().try_fold(way.clone(), |(mut open, outer), position| {
+                    let inner = self.within(outer.as_ref()?, *position);
+                    open.push((outer?, *position));
+                    Some((open, inner))
+                })
+            };
+            let pairs = ways.iter().flat_map(|way| choices.iter().map(move |choice| (way, choice)));
+            let Some(longer) = pairs.map(follow).collect() else { return Ok(None) };
+            ways = longer;
         }
-        pair.part("value")
+        Ok(Some(ways.into_iter().map(|(open, _)| open).collect()))
+    }
+
+    fn position(&mut self, index: &tree::Expr) -> Attempt<Option<u64>> {
+        Ok(self.value(index)?.constant().and_then(|position| position.to_i64()?.try_into().ok()))
     }
 
     /// Returns how many elements it gives an array.
     fn single(&mut self, part: Part, value: Expr, values: &mut Values) -> Attempt<u64> {
         if is_text_for(&value, &part.ty) {
             values.clear(&part);
-            let units = literal::string(&self.code.tokens[value.at.range()]).1;
+            let units = literal::string(&self.code.tokens[value.at.range()], self.types()).1;
             let Some(units) = units.filter(|_| !matches!(part.ty, Type::Array(_, Length::Variable(_))))
             else {
                 values.add_stray(value);
@@ -275,7 +309,10 @@ impl Resolver<'_> {
             };
             for (position, unit) in units.iter().enumerate() {
                 if let Some(element) = self.within(&part, position as u64) {
-                    values.add(element, Expr::implied(Num::int((*unit as i32).into()), Type::INT));
+                    values.add(
+                        element,
+                        Expr::implied(Num::int((*unit).into()), self.types().with_bits(32, false)),
+                    );
                 }
             }
             return Ok(units.len() as u64 + 1);
@@ -289,9 +326,9 @@ impl Resolver<'_> {
 
     /// String literals in a row.
     pub(super) fn string(&self, at: Extent) -> Expr {
-        let (unit, units) = literal::string(&self.code.tokens[at.range()]);
+        let (unit, units) = literal::string(&self.code.tokens[at.range()], self.types());
         let length = units.map_or(Length::Unknown, |units| Length::Fixed(units.len() as u64 + 1));
-        Expr::new(Form::Text, Type::Array(Type::Int(unit).into(), length), at)
+        Expr::new(Form::Text, Type::Array(unit.into(), length), at)
     }
 }
 

@@ -1,15 +1,25 @@
 //! From syntax trees to the typed program: first all that is declared outside functions, then the bodies.
 
 mod annotation;
+mod attribute;
 mod call;
+mod contract;
 mod declaration;
 mod declarator;
 mod expression;
+mod function;
+mod ghost;
+mod guess;
 mod initializer;
+mod intrinsic;
+mod logic;
+mod measure;
 mod operators;
 mod scope;
+mod selection;
 mod specifier;
 mod statement;
+mod tagged;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
@@ -17,49 +27,63 @@ use std::rc::Rc;
 use holds_program::{Cancel, Cancelled};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::function::Draft;
 use self::scope::{Scopes, Symbol};
-use super::ast::{Body, Definition, Object, ObjectId, Program, RoutineId, Statement, Storage};
+use super::ast::{Expr, ObjectId, Program, RoutineId, Statement};
+use super::build::{Build, Standard};
+use super::guess::{GuessId, Guesses};
 use super::preprocess::Gaps;
-use super::problem::{Attempt, Refusal};
-use super::syntax::{self, Code, Node, Parser, Piece, Trees};
+use super::problem::{Attempt, NOT_CHECKED, Refusal};
+use super::syntax::tree::External;
+use super::syntax::{Code, Meaning, Parser, Piece};
 use super::token::{Extent, Kind};
 use super::types::{Type, Types};
-use super::{DataModel, library, limits, streams};
+use super::{library, limits, streams};
 use crate::Severity;
 
-/// `errors` has the offsets, in order, at which the preprocessor failed.
-pub(super) fn resolve(
-    code: &Code,
-    trees: &mut Trees,
-    gaps: Gaps,
-    errors: &[usize],
-    model: DataModel,
-    cancel: &Cancel,
-) -> Result<(Program, Vec<Refusal>), Cancelled> {
-    let types = Types { model, records: Vec::new() };
-    let constructors = code.has_attribute(0..=code.length, &["constructor"]);
+/// A preprocessed file.
+#[derive(Clone, Copy)]
+pub(super) struct Input<'a> {
+    pub code: &'a Code,
+    pub build: &'a Build,
+    pub gaps: Gaps,
+    pub guesses: &'a Guesses,
+    /// The offsets, in order, at which the preprocessor failed.
+    pub errors: &'a [usize],
+    /// Other text of the same translation unit can name what this file declares `static`.
+    pub is_included: bool,
+}
+
+pub(super) fn resolve(input: Input, cancel: &Cancel) -> Result<(Program, Vec<Refusal>), Cancelled> {
+    let Input { code, build, gaps, .. } = input;
+    let wraps = build.switches.wraps;
     let mut resolver = Resolver {
+        input,
         code,
+        build,
         gaps,
-        parser: Parser::new(code, trees, gaps.missing_header, cancel),
         program: Program {
-            types,
+            types: Types::new(build.abi()),
             objects: Vec::new(),
             routines: Vec::new(),
-            concurrent: false,
-            constructors,
+            concurrent: build.switches.openmp && !code.pragmas.openmp.is_empty(),
+            constructors: false,
             points_to_exit: false,
+            wraps,
+            shifts_wrap: wraps || build.standard() < Standard::C99,
         },
         scopes: Scopes::new(),
         drafts: Vec::new(),
         routine_ids: FxHashMap::default(),
         left_out: FxHashSet::default(),
+        referred: code.pragmas.aliased.clone(),
+        rests_on: FxHashMap::default(),
+        const_names: FxHashSet::default(),
+        logic: logic::Logic::default(),
         streams_use_memory: false,
-        errors,
         reached: VecDeque::new(),
         annotations: code.annotations.clone(),
         refusals: Vec::new(),
-        piece: Extent::default(),
         body: Context::default(),
     };
     resolver.file_scope(cancel)?;
@@ -73,10 +97,10 @@ pub(super) fn resolve(
 }
 
 struct Resolver<'a> {
+    input: Input<'a>,
     code: &'a Code,
+    build: &'a Build,
     gaps: Gaps,
-    errors: &'a [usize],
-    parser: Parser<'a>,
     program: Program,
     scopes: Scopes,
     /// Indexed by `RoutineId`.
@@ -84,31 +108,21 @@ struct Resolver<'a> {
     routine_ids: FxHashMap<Rc<str>, RoutineId>,
     /// The names that the definitions which are left out may give to functions.
     left_out: FxHashSet<Rc<str>>,
+    /// The functions and objects that attributes, pragmas and assembly give another name or another user.
+    referred: Vec<Rc<str>>,
+    /// For a name or a tag of the file's scope: the guesses that its declaration depends on.
+    rests_on: FxHashMap<Rc<str>, Vec<GuessId>>,
+    /// The names that some `typedef` gives to a type that may be `const`.
+    const_names: FxHashSet<Rc<str>>,
+    logic: logic::Logic,
     /// Some stream works on memory of the program.
     streams_use_memory: bool,
     /// Functions whose bodies are yet to be resolved.
     reached: VecDeque<RoutineId>,
     /// Those that nothing has taken yet.
-    annotations: BTreeMap<usize, Extent>,
+    annotations: BTreeMap<usize, Vec<Extent>>,
     refusals: Vec<Refusal>,
-    /// The declaration that is being resolved.
-    piece: Extent,
     body: Context,
-}
-
-/// What the declarations of a function have told.
-#[derive(Default)]
-struct Draft {
-    /// Its definition, or else the prototype that has its contract.
-    source: Option<Piece>,
-    name: Extent,
-    parameters: Vec<ObjectId>,
-    /// Each with the parameters of the declaration that it is written on.
-    contracts: Vec<(Extent, Vec<ObjectId>)>,
-    reached: bool,
-    /// It is another name for some function.
-    is_alias: bool,
-    first_parameter: Option<ObjectId>,
 }
 
 /// The local pointers that have passed their first assignment at some point.
@@ -118,17 +132,24 @@ type Aimed = Vec<ObjectId>;
 #[derive(Default)]
 struct Context {
     name: Rc<str>,
+    routine: Option<RoutineId>,
     result: Option<ObjectId>,
     loops: usize,
     /// The type that each enclosing `switch` compares in.
     switches: Vec<(Type, Aimed)>,
-    labels: FxHashMap<Rc<str>, Aimed>,
-    /// Each with the token of its label.
-    gotos: Vec<(usize, Aimed)>,
+    labels: BTreeMap<Rc<str>, Aimed>,
+    /// Each with the token of its label; with none if it may go to any.
+    gotos: Vec<(Option<usize>, Aimed)>,
+    /// The tokens of the labels whose addresses are taken.
+    addressed: Vec<usize>,
     goes_back: bool,
     sets_jump: bool,
+    defers: bool,
+    /// The contract's behaviors, each with what it assumes.
+    behaviors: Vec<(Rc<str>, Expr)>,
     /// Within the operand of `sizeof`.
     unevaluated: bool,
+    in_ghost_code: bool,
     /// While a local declarator is read: the statements that set its variable lengths.
     sizes: Option<Vec<Statement>>,
 }
@@ -138,43 +159,105 @@ impl Resolver<'_> {
         self.code.tokens[index].text.clone()
     }
 
-    fn parse(&mut self, extent: Extent, head: bool) -> Attempt<Node> {
-        let (scopes, types) = (&self.scopes, &self.program.types);
-        self.parser.parse(extent, head, &|name| scopes.named_type(name, types).is_some())
+    fn types(&self) -> &Types {
+        &self.program.types
+    }
+
+    fn named_type(&self, name: &str) -> Option<Type> {
+        match self.scopes.find(name) {
+            Some(Symbol::Type(ty)) => Some(ty.clone()),
+            Some(_) => None,
+            None => library::named_type(name, self.build, self.types()),
+        }
+    }
+
+    fn with_parser<T>(&self, extent: Extent, parse: impl FnOnce(Parser) -> T) -> T {
+        let meaning = |name: &str| match self.scopes.find(name) {
+            Some(Symbol::Type(_)) => Some(Meaning::Type),
+            Some(Symbol::Object(_)) => Some(Meaning::Object),
+            Some(_) => Some(Meaning::Other),
+            None => self.named_type(name).map(|_| Meaning::Type),
+        };
+        parse(Parser::new(self.code, extent, self.gaps.missing_header, &meaning))
+    }
+
+    fn parse<T>(&self, extent: Extent, parse: impl FnOnce(&mut Parser) -> Attempt<T>) -> Attempt<T> {
+        self.with_parser(extent, |parser| parser.whole(parse))
     }
 
     fn file_scope(&mut self, cancel: &Cancel) -> Result<(), Cancelled> {
-        let (mut refused, mut errors) = (Vec::new(), 0);
-        for piece in syntax::split(self.code) {
+        let (mut refused, mut errors, mut next) = (Vec::new(), 0, 0);
+        loop {
             cancel.check()?;
-            self.piece = piece.head;
-            self.streams_use_memory |= streams::lends_memory(self.code, piece);
-            let parsed = if errors < limits::PROBLEMS {
-                self.parse(piece.head, piece.body.is_some())
-            } else {
-                self.leave_out(piece);
-                refused.push(piece);
-                continue;
-            };
-            if let Err(refusal) = parsed.and_then(|node| self.external(&node, piece)) {
+            self.global_annotations(next);
+            match self.code.text(next) {
+                _ if next >= self.code.length => break,
+                ";" => {
+                    next += 1;
+                    continue;
+                }
+                _ => {}
+            }
+            let (piece, parsed) =
+                self.with_parser(Extent::new(next, self.code.length), |parser| parser.external());
+            next = piece.extent().end;
+            let origin = self.code.tokens[piece.head.first].origin;
+            self.streams_use_memory |= !origin.system && streams::lends_memory(self.code, piece);
+            let resolved = parsed.and_then(|external| match external {
+                External::Function(head) => self.function_head(&head, piece),
+                External::Statement(statement) => self.file_statement(&statement),
+            });
+            if let Err(refusal) = resolved {
                 errors += usize::from(refusal.severity == Severity::Error);
                 self.scopes.unwind();
-                self.refuse(refusal, "this declaration is left out");
+                if errors <= limits::PROBLEMS && !origin.system {
+                    let is_own = piece.body.is_some() && !origin.included;
+                    let cost = if is_own {
+                        format!("this function {NOT_CHECKED}")
+                    } else {
+                        "this declaration is left out".into()
+                    };
+                    self.refuse(refusal, &cost);
+                }
                 self.leave_out(piece);
                 refused.push(piece);
             }
+            self.note_dependences(piece.head);
         }
         for piece in refused {
             self.expose(piece.extent());
-            self.doubt_first_values(piece.head);
+            self.code.tokens[piece.head.range()].iter().for_each(|token| self.doubt_first_value(&token.text));
         }
-        for name in &self.code.referred {
+        self.allow_for_unseen_code();
+        Ok(())
+    }
+
+    fn allow_for_unseen_code(&mut self) {
+        for name in self.input.guesses.skipped() {
+            self.program.concurrent |= library::starts_concurrency(name);
             self.escape(name);
-            if let Some(&Symbol::Object(object)) = self.scopes.global(name) {
+        }
+        for name in &self.code.pragmas.weak {
+            match self.scopes.global(name) {
+                Some(&Symbol::Object(object)) => self.program.objects[object].stop_modelling(),
+                Some(&Symbol::Routine(routine)) => self.program.routines[routine].replaceable = true,
+                _ => {}
+            }
+        }
+        if self.input.is_included {
+            self.program.objects.iter_mut().for_each(|object| object.escaped |= object.file_scope);
+            self.program.routines.iter_mut().for_each(|routine| routine.is_entry = true);
+        }
+        self.follow_references();
+    }
+
+    fn follow_references(&mut self) {
+        for name in std::mem::take(&mut self.referred) {
+            self.escape(&name);
+            if let Some(&Symbol::Object(object)) = self.scopes.global(&name) {
                 self.program.objects[object].stop_modelling();
             }
         }
-        Ok(())
     }
 
     /// The head cannot be read, so any name before a parenthesis may be that of the function.
@@ -190,17 +273,15 @@ impl Resolver<'_> {
 
     /// For a function that has no body.
     fn may_end_run(&self, name: &str) -> bool {
-        self.left_out.contains(name) || library::may_end_run(name, &self.program.types)
+        self.left_out.contains(name) || library::may_end_run(name, self.build, self.types())
     }
 
     /// A declaration that is left out may be the one that gives an object its first value.
-    fn doubt_first_values(&mut self, declaration: Extent) {
-        for token in &self.code.tokens[declaration.range()] {
-            if let Some(&Symbol::Object(object)) = self.scopes.global(&token.text)
-                && self.program.objects[object].initial.as_ref().is_none_or(Vec::is_empty)
-            {
-                self.program.objects[object].stop_modelling();
-            }
+    fn doubt_first_value(&mut self, name: &str) {
+        if let Some(&Symbol::Object(object)) = self.scopes.global(name)
+            && self.program.objects[object].initial.as_ref().is_none_or(Vec::is_empty)
+        {
+            self.program.objects[object].stop_modelling();
         }
     }
 
@@ -214,14 +295,30 @@ impl Resolver<'_> {
     /// Allows for code that is not modelled: it may do anything with what it names.
     fn expose(&mut self, extent: Extent) {
         let tokens = &self.code.tokens[extent.range()];
-        self.program.concurrent |= tokens.iter().any(|token| library::starts_concurrency(&token.text));
+        self.program.concurrent |=
+            tokens.iter().any(|token| !token.origin.system && library::starts_concurrency(&token.text));
         self.let_escape(extent);
-        self.annotations.retain(|before, _| !extent.range().contains(before));
+        self.drop_annotations(extent);
+    }
+
+    /// Those within the extent, after its first token.
+    fn drop_annotations(&mut self, extent: Extent) {
+        let within = self
+            .annotations
+            .range(extent.range())
+            .map(|(before, _)| *before)
+            .filter(|own| *own > extent.first);
+        for before in within.collect::<Vec<_>>() {
+            // Ghost code among them may write what it names.
+            self.annotations.remove(&before).into_iter().flatten().for_each(|own| self.let_escape(own));
+        }
     }
 
     fn let_escape(&mut self, extent: Extent) {
         let words = self.code.tokens[extent.range()].iter().filter(|token| token.kind == Kind::Word);
+        let outer = self.scopes.see_ghosts(extent.first >= self.code.length);
         words.for_each(|word| self.escape(&word.text));
+        self.scopes.see_ghosts(outer);
     }
 
     fn escape(&mut self, name: &str) {
@@ -241,90 +338,25 @@ impl Resolver<'_> {
         }
     }
 
-    fn define(&mut self, routine: RoutineId) {
-        let Draft { source: Some(piece), name, ref parameters, .. } = self.drafts[routine] else { return };
-        let parameters = parameters.clone();
-        let returns = self.program.routines[routine].returns.clone();
-        let result = self.program.add_object(Object::new("\\result".into(), returns, Storage::Result, name));
-        self.piece = piece.extent();
-        let sets_jump =
-            self.code.tokens[self.piece.range()].iter().any(|token| library::returns_twice(&token.text));
-        self.body =
-            Context { name: self.text(name.first), result: Some(result), sets_jump, ..Context::default() };
-        let contract = self.contract(routine, &parameters);
-        self.enter(&parameters, &parameters);
-        let body = match piece.body.map(|braces| (braces, self.function_body(braces))) {
-            None if self.left_out.contains(&self.program.routines[routine].name) => Body::Refused,
-            None => Body::Absent,
-            Some((_, Ok(body))) => Body::Known(body),
-            Some((braces, Err(refusal))) => {
-                let cost = format!("the body of `{}` is not checked", self.program.routines[routine].name);
-                self.refuse(refusal, &cost);
-                self.expose(braces);
-                Body::Refused
-            }
-        };
-        self.scopes.unwind();
-        let annotation = self.code.annotations.get(&piece.head.first);
-        self.program.routines[routine].definition = Some(Definition {
-            name,
-            head: piece.head,
-            start: annotation.unwrap_or(&piece.head).first,
-            braces: piece.body.unwrap_or(Extent::token(piece.head.end - 1)),
-            parameters,
-            result,
-            contract,
-            body,
-            jumps_back: self.body.sets_jump || !self.body.labels.is_empty(),
-            revisits: self.body.sets_jump || self.body.goes_back,
-        });
-    }
-
-    /// Opens a function's scope, in which its parameters go by the names of those of some declaration.
-    fn enter(&mut self, names: &[ObjectId], parameters: &[ObjectId]) {
-        self.scopes.open();
-        for (name, parameter) in names.iter().zip(parameters) {
-            self.scopes.declare(self.program.objects[*name].name.clone(), Symbol::Object(*parameter));
-        }
-    }
-
-    fn function_body(&mut self, braces: Extent) -> Attempt<Statement> {
-        if self.code.has_attribute(braces.first + 1..=braces.end - 1, &["cleanup"]) {
-            return Err(Refusal::unsupported(Extent::token(braces.first), "the `cleanup` attribute"));
-        }
-        if let Some(index) = braces.range().find(|index| self.code.text(*index) == "__label__") {
-            return Err(Refusal::unsupported(Extent::token(index), "`__label__`"));
-        }
-        let [open, close] = [braces.first, braces.end - 1].map(|brace| self.code.tokens[brace].origin.span());
-        let next_error = self.errors.get(self.errors.partition_point(|error| *error < open.start));
-        if next_error.is_some_and(|error| *error < close.end) {
-            return Err(Refusal::note(
-                "syntax",
-                Extent::token(braces.first),
-                "a directive or a macro in it has an error",
-            ));
-        }
-        let node = self.parse(braces, false)?;
-        let body = self.statement(&node)?;
-        self.follow_gotos()?;
-        Ok(body)
-    }
-
     fn finish(&mut self) {
         let unreached =
             |(id, draft): (usize, &Draft)| Some((id, draft.source.filter(|_| !draft.reached)?.body?));
         let unreached: Vec<_> = self.drafts.iter().enumerate().filter_map(unreached).collect();
         // Another file may call a header's function that this one does not.
-        if unreached.iter().any(|(routine, _)| !self.program.routines[*routine].is_static) {
-            unreached.into_iter().for_each(|(_, body)| self.let_escape(body));
+        let may_run = unreached.iter().any(|(routine, _)| !self.program.routines[*routine].is_static);
+        for (_, body) in unreached {
+            if may_run {
+                self.let_escape(body);
+            }
+            self.drop_annotations(body);
         }
         self.program.points_to_exit |= self.program.routines.iter().any(|routine| {
             routine.address_taken
                 && routine.definition.is_none()
                 && (routine.never_returns || self.may_end_run(&routine.name))
         });
-        for extent in self.annotations.values().filter(|at| !self.code.tokens[at.first].origin.included) {
-            self.refusals.push(Refusal::note("unsupported", *extent, "this annotation has no effect here"));
+        for annotation in std::mem::take(&mut self.annotations).into_values().flatten() {
+            self.note_annotation(annotation, "this annotation has no effect here".into());
         }
     }
 }

@@ -5,100 +5,146 @@ use std::rc::Rc;
 use holds_domains::Num;
 use rustc_hash::FxHashMap;
 
+use super::logic::Bound;
 use crate::c::ast::{ObjectId, RoutineId};
-use crate::c::library;
-use crate::c::types::{Type, Types};
+use crate::c::types::Type;
 
 #[derive(Clone)]
 pub(super) enum Symbol {
     Object(ObjectId),
     Routine(RoutineId),
-    /// An enumerator, with its value if that is known.
+    /// An enumerator or a `constexpr` integer, with its value if that is known.
     Constant(Option<Num>, Type),
     Type(Type),
-    /// The variable of an ACSL `\forall`.
-    Position,
+    /// A name that ACSL binds.
+    Term(Rc<Bound>),
 }
 
 #[derive(Default)]
 struct Scope {
     names: FxHashMap<Rc<str>, Symbol>,
+    /// What ghost code declares.
+    ghosts: FxHashMap<Rc<str>, Symbol>,
     tags: FxHashMap<Rc<str>, Type>,
 }
 
-/// The file's scope comes first.
-pub(super) struct Scopes(Vec<Scope>);
+pub(super) struct Scopes {
+    /// The file's comes first.
+    open: Vec<Scope>,
+    /// An annotation is being read.
+    sees_ghosts: bool,
+    /// The names and tags that have been declared at the file's scope since they were last taken.
+    new_globals: Vec<Rc<str>>,
+}
+
+/// The scopes within a function, while they are set aside.
+pub(super) struct Locals(Vec<Scope>);
+
+impl Scope {
+    fn find(&self, name: &str, sees_ghosts: bool) -> Option<&Symbol> {
+        sees_ghosts.then(|| self.ghosts.get(name)).flatten().or_else(|| self.names.get(name))
+    }
+
+    fn table(&mut self, of_ghosts: bool) -> &mut FxHashMap<Rc<str>, Symbol> {
+        if of_ghosts { &mut self.ghosts } else { &mut self.names }
+    }
+}
 
 impl Scopes {
     pub fn new() -> Scopes {
-        Scopes(vec![Scope::default()])
+        Scopes { open: vec![Scope::default()], sees_ghosts: false, new_globals: Vec::new() }
     }
 
     pub fn open(&mut self) {
-        self.0.push(Scope::default());
+        self.open.push(Scope::default());
     }
 
     pub fn close(&mut self) {
-        self.0.pop();
+        self.open.pop();
+    }
+
+    pub fn depth(&self) -> usize {
+        self.open.len()
+    }
+
+    pub fn close_to(&mut self, depth: usize) {
+        self.open.truncate(depth);
     }
 
     pub fn unwind(&mut self) {
-        self.0.truncate(1);
+        self.close_to(1);
     }
 
     pub fn at_file_scope(&self) -> bool {
-        self.0.len() == 1
+        self.open.len() == 1
     }
 
-    fn innermost(&mut self) -> &mut Scope {
-        let last = self.0.len() - 1;
-        &mut self.0[last]
+    pub fn set_locals_aside(&mut self) -> Locals {
+        Locals(self.open.split_off(1))
+    }
+
+    pub fn bring_back(&mut self, locals: Locals) {
+        self.unwind();
+        self.open.extend(locals.0);
+    }
+
+    /// Returns whether they were seen before.
+    pub fn see_ghosts(&mut self, sees: bool) -> bool {
+        std::mem::replace(&mut self.sees_ghosts, sees)
+    }
+
+    /// For a name of ACSL's own, which is in no scope.
+    pub fn note_global(&mut self, name: Rc<str>) {
+        self.new_globals.push(name);
+    }
+
+    pub fn take_new_globals(&mut self) -> Vec<Rc<str>> {
+        std::mem::take(&mut self.new_globals)
+    }
+
+    fn innermost_for(&mut self, name: &Rc<str>) -> &mut Scope {
+        self.new_globals.extend(self.at_file_scope().then(|| name.clone()));
+        let last = self.open.len() - 1;
+        &mut self.open[last]
     }
 
     pub fn declare(&mut self, name: Rc<str>, symbol: Symbol) {
-        self.innermost().names.insert(name, symbol);
+        let is_ghost = self.sees_ghosts;
+        self.innermost_for(&name).table(is_ghost).insert(name, symbol);
     }
 
     /// Declares something with linkage, which all scopes share.
     pub fn link(&mut self, name: Rc<str>, symbol: Symbol) {
-        self.0[0].names.entry(name.clone()).or_insert_with(|| symbol.clone());
+        self.open[0].table(self.sees_ghosts).entry(name.clone()).or_insert_with(|| symbol.clone());
         self.declare(name, symbol);
     }
 
     pub fn find(&self, name: &str) -> Option<&Symbol> {
-        self.0.iter().rev().find_map(|scope| scope.names.get(name))
+        self.open.iter().rev().find_map(|scope| scope.find(name, self.sees_ghosts))
     }
 
     pub fn global(&self, name: &str) -> Option<&Symbol> {
-        self.0[0].names.get(name)
+        self.open[0].find(name, self.sees_ghosts)
     }
 
-    pub fn is_innermost(&mut self, name: &str) -> bool {
-        self.innermost().names.contains_key(name)
+    pub fn is_innermost(&self, name: &str) -> bool {
+        self.open[self.open.len() - 1].names.contains_key(name)
     }
 
     /// In no particular order, hidden ones included.
     pub fn locals(&self) -> impl Iterator<Item = ObjectId> {
-        self.0[1..].iter().flat_map(|scope| scope.names.values()).filter_map(|symbol| match symbol {
+        self.open[1..].iter().flat_map(|scope| scope.names.values()).filter_map(|symbol| match symbol {
             Symbol::Object(object) => Some(*object),
             _ => None,
         })
     }
 
-    pub fn named_type(&self, name: &str, types: &Types) -> Option<Type> {
-        match self.find(name) {
-            Some(Symbol::Type(ty)) => Some(ty.clone()),
-            Some(_) => None,
-            None => library::named_type(name, types),
-        }
-    }
-
     pub fn declare_tag(&mut self, name: Rc<str>, ty: Type) {
-        self.innermost().tags.insert(name, ty);
+        self.innermost_for(&name).tags.insert(name, ty);
     }
 
     pub fn tag(&self, name: &str, innermost_only: bool) -> Option<&Type> {
         let depth = if innermost_only { 1 } else { usize::MAX };
-        self.0.iter().rev().take(depth).find_map(|scope| scope.tags.get(name))
+        self.open.iter().rev().take(depth).find_map(|scope| scope.tags.get(name))
     }
 }

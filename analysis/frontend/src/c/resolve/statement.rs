@@ -1,171 +1,208 @@
 //! Statements, from their syntax.
 
-use holds_domains::Num;
+use std::rc::Rc;
 
 use super::operators::convert;
 use super::{Aimed, Resolver};
 use crate::c::ast::{Case, Expr, Form, Loop, Program, Statement, Step};
 use crate::c::library::Builtin;
 use crate::c::problem::{Attempt, Refusal};
-use crate::c::syntax::Node;
-use crate::c::token::Extent;
+use crate::c::syntax::tree::{self, Assembly, Step as Syntax};
+use crate::c::token::{Extent, Kind};
 use crate::c::types::Type;
 
 impl Resolver<'_> {
-    pub(super) fn statement(&mut self, node: &Node) -> Attempt<Statement> {
-        let mut statements = self.statements(std::slice::from_ref(node))?;
+    pub(super) fn statement(&mut self, syntax: &tree::Statement) -> Attempt<Statement> {
+        let mut statements = self.statements(std::slice::from_ref(syntax))?;
         Ok(match statements.pop() {
             Some(only) if statements.is_empty() => only,
             last => {
-                Statement { step: Step::Block(statements.into_iter().chain(last).collect()), at: node.at }
+                Statement { step: Step::Block(statements.into_iter().chain(last).collect()), at: syntax.at }
             }
         })
     }
 
-    /// Labels and `assert` annotations become statements of their own.
-    fn statements(&mut self, nodes: &[Node]) -> Attempt<Vec<Statement>> {
+    /// Annotations become statements of their own.
+    pub(super) fn statements(&mut self, list: &[tree::Statement]) -> Attempt<Vec<Statement>> {
         let mut statements = Vec::new();
-        for node in nodes.iter().filter(|node| !matches!(node.role, "label" | "value")) {
-            statements.append(&mut self.assertions(node.at.first));
-            if matches!(node.kind, "labeled_statement" | "case_statement") {
-                statements.push(self.label(node)?);
-                statements.append(&mut self.statements(&node.children)?);
-            } else {
-                statements.push(Statement { step: self.step(node)?, at: node.at });
+        for syntax in list {
+            statements.append(&mut self.code_annotations(syntax.at.first));
+            match &syntax.step {
+                Syntax::Labelled(parts) => statements.append(&mut self.statements(parts)?),
+                Syntax::Label | Syntax::Case(..) | Syntax::Default => {
+                    statements
+                        .push(Statement { step: self.step(syntax)?, at: Extent::token(syntax.at.first) });
+                }
+                _ => statements.push(Statement { step: self.step(syntax)?, at: syntax.at }),
             }
         }
         Ok(statements)
     }
 
     /// The body of an `if`, a loop or a `switch`.
-    fn substatement(&mut self, node: &Node) -> Attempt<Statement> {
-        let mut inner = node;
-        while inner.kind == "labeled_statement" {
-            inner = inner.children.last().ok_or_else(|| node.unsupported())?;
-        }
-        // The grammar would give such a `case` the statements that follow as well.
-        if inner.kind == "case_statement" {
-            return Err(Refusal::unsupported(
-                Extent::token(inner.at.first),
-                "a `case` without braces around it",
-            ));
-        }
+    fn substatement(&mut self, syntax: &tree::Statement) -> Attempt<Statement> {
         self.scopes.open();
-        let statement = self.statement(node)?;
+        let statement = self.statement(syntax)?;
         self.scopes.close();
         Ok(statement)
     }
 
-    fn block(&mut self, node: &Node) -> Attempt<Vec<Statement>> {
+    fn block(&mut self, list: &[tree::Statement], at: Extent) -> Attempt<Vec<Statement>> {
         self.scopes.open();
-        let mut statements = self.statements(&node.children)?;
-        statements.append(&mut self.assertions(node.at.end - 1));
+        let mut statements = self.statements(list)?;
+        statements.append(&mut self.code_annotations(at.end - 1));
         self.scopes.close();
         Ok(statements)
     }
 
-    fn step(&mut self, node: &Node) -> Attempt<Step> {
-        let misplaced = |message: &str| Err(Refusal::error("syntax", node.at, message));
-        Ok(match node.kind {
-            "compound_statement" => Step::Block(self.block(node)?),
-            "declaration" => Step::Parts(self.declaration(node)?),
-            "expression_statement" if node.children.is_empty() => Step::Parts(Vec::new()),
-            "expression_statement" => {
-                let mut value = self.value(node.first()?)?;
-                if let Form::Builtin(Builtin::Fills, _) = value.form {
-                    // The pointer that it hands back goes nowhere.
-                    value.ty = Type::Void;
-                }
-                // Within an expression, or where `longjmp` may undo it, the time of a `free` is not certain.
-                if let Form::Builtin(builtin @ Builtin::Keeps, _) = &mut value.form
-                    && self.code.text(value.at.first) == "free"
-                    && !self.body.sets_jump
-                {
-                    *builtin = Builtin::Frees;
-                }
-                self.note_first_target(&value);
-                Step::Evaluate(value)
+    fn step(&mut self, syntax: &tree::Statement) -> Attempt<Step> {
+        let (at, nothing) = (syntax.at, Step::Parts(Vec::new()));
+        let misplaced = |message: &str| Err(Refusal::error("syntax", at, message));
+        Ok(match &syntax.step {
+            Syntax::Block(list) | Syntax::Labelled(list) => Step::Block(self.block(list, at)?),
+            Syntax::Declaration(declaration) => Step::Parts(self.declaration(declaration)?),
+            Syntax::StaticAssert(claim) => self.static_assertion(claim).map(|()| nothing)?,
+            Syntax::Expression(None) => nothing,
+            Syntax::Expression(Some(value)) => Step::Evaluate(self.effect(value)?),
+            Syntax::If(test, then, otherwise) => {
+                let (test, then) = (self.test(test)?, self.substatement(then)?);
+                let otherwise =
+                    otherwise.as_ref().map(|otherwise| self.substatement(otherwise)).transpose()?;
+                Step::If(test, then.into(), otherwise.map(Box::new))
             }
-            "if_statement" => {
-                let test = self.test(node.part("condition")?)?;
-                let then = self.substatement(node.part("consequence")?)?;
-                let otherwise = node.field("alternative").map(|clause| self.substatement(clause.first()?));
-                Step::If(test, then.into(), otherwise.transpose()?.map(Box::new))
+            _ if self.body.in_ghost_code => {
+                return Err(Refusal::unsupported(at, "a loop or a jump in ghost code"));
             }
-            "while_statement" | "do_statement" | "for_statement" => Step::Loop(self.cycle(node)?.into()),
-            "switch_statement" => self.switch(node)?,
-            "return_statement" => {
-                let value = node.children.first().map(|value| self.value(value)).transpose()?;
+            Syntax::Loop(cycle) => Step::Loop(self.cycle(cycle, at)?.into()),
+            Syntax::Switch(value, body) => self.switch(value, body)?,
+            Syntax::Label => self.label(Extent::token(at.first))?,
+            Syntax::Case(low, high) => self.case(Some([low, high.as_ref().unwrap_or(low)]), at)?,
+            Syntax::Default => self.case(None, at)?,
+            Syntax::Return(value) => {
+                let value = value.as_ref().map(|value| self.value(value)).transpose()?;
                 let ty = self.body.result.map_or(&Type::Void, |result| &self.program.objects[result].ty);
                 Step::Return(value.map(|value| convert(value, ty)))
             }
-            "break_statement" if self.body.loops > 0 || !self.body.switches.is_empty() => Step::Break,
-            "break_statement" => return misplaced("`break` is not within a loop or a `switch`"),
-            "continue_statement" if self.body.loops > 0 => Step::Continue,
-            "continue_statement" => return misplaced("`continue` is not within a loop"),
-            "goto_statement" => {
-                self.body.goes_back |= self.body.labels.contains_key(self.code.text(node.at.first + 1));
-                self.body.gotos.push((node.at.first + 1, self.aimed()));
-                Step::Goto(self.text(node.at.first + 1))
+            Syntax::Break if self.body.loops > 0 || !self.body.switches.is_empty() => Step::Break,
+            Syntax::Break => return misplaced("`break` is not within a loop or a `switch`"),
+            Syntax::Continue if self.body.loops > 0 => Step::Continue,
+            Syntax::Continue => return misplaced("`continue` is not within a loop"),
+            Syntax::Goto => Step::Goto(self.jump_to(at.first + 1)),
+            Syntax::ComputedGoto(address) => {
+                let address = Step::Evaluate(self.value(address)?);
+                self.jump_anywhere();
+                Step::Parts([address, Step::ComputedGoto].map(|step| Statement { step, at }).into())
             }
-            "function_definition" => {
-                return Err(Refusal::unsupported(
-                    Extent::token(node.at.first),
-                    "a function within a function",
-                ));
-            }
-            _ => self.tagged(node).map(|_| Step::Parts(Vec::new()))?,
+            Syntax::Assembly(assembly) => self.assembly(assembly, at)?,
         })
     }
 
-    fn cycle(&mut self, node: &Node) -> Attempt<Loop> {
-        let (body, tests_first) = (node.part("body")?, node.kind != "do_statement");
+    /// An expression that is a statement.
+    fn effect(&mut self, syntax: &tree::Expr) -> Attempt<Expr> {
+        let first = &self.code.tokens[syntax.at.first];
+        let is_lone_name = matches!(syntax.form, tree::Form::Atom) && first.kind == Kind::Word;
+        if is_lone_name && self.gaps.missing_header && self.scopes.find(&first.text).is_none() {
+            return Ok(self.unknown_macro(Vec::new(), syntax.at));
+        }
+        let mut value = self.value(syntax)?;
+        match &mut value.form {
+            // The pointer that it hands back goes nowhere.
+            Form::Builtin(Builtin::Fills, _) if matches!(value.ty, Type::Pointer(_)) => value.ty = Type::Void,
+            // Within an expression, or where `longjmp` may undo it, the time of a `free` is not certain.
+            Form::Builtin(builtin @ Builtin::Keeps, _) if first.is("free") && !self.body.sets_jump => {
+                *builtin = Builtin::Frees;
+            }
+            _ => {}
+        }
+        self.note_first_target(&value);
+        Ok(value)
+    }
+
+    /// It writes its outputs, and may keep their addresses.
+    fn assembly(&mut self, assembly: &Assembly, at: Extent) -> Attempt<Step> {
+        self.note_template(assembly.template);
+        let mut operands = Vec::new();
+        for (position, syntax) in assembly.outputs.iter().chain(&assembly.inputs).enumerate() {
+            let mut operand = self.value(syntax)?;
+            // With a memory constraint, even an input is handed over by its address.
+            let is_memory = self.code.text(syntax.at.first - 2).contains(['m', 'g', 'o', 'X']);
+            while let Form::Convert(inner) = operand.form {
+                operand = *inner;
+            }
+            let is_place = matches!(operand.form, Form::Object(_) | Form::Index(..) | Form::Field(..));
+            let is_written = is_place && (position < assembly.outputs.len() || is_memory);
+            operands.push(if is_written { self.address(operand, syntax.at) } else { operand });
+        }
+        let run = Step::Evaluate(Expr::new(Form::Builtin(Builtin::Assembly, operands), Type::Void, at));
+        let jump = Step::MayGoto(assembly.labels.iter().map(|label| self.jump_to(*label)).collect());
+        Ok(Step::Parts([run, jump].map(|step| Statement { step, at }).into()))
+    }
+
+    fn cycle(&mut self, syntax: &tree::Loop, at: Extent) -> Attempt<Loop> {
         self.scopes.open();
-        let start = node.field("initializer").map(|start| {
-            let step = if start.kind == "declaration" {
-                self.step(start)?
-            } else {
-                Step::Evaluate(self.value(start)?)
+        let start = syntax.start.as_ref().map(|start| {
+            let step = match &start.step {
+                Syntax::Expression(Some(value)) => Step::Evaluate(self.value(value)?),
+                _ => self.step(start)?,
             };
             Ok(Statement { step, at: start.at })
         });
         let start = start.transpose()?;
-        let invariants = [node.at.first, body.at.first].map(|before| self.invariants(before));
-        let test = node.field("condition").map(|test| self.test(test)).transpose()?;
-        let advance = node.field("update").map(|advance| self.value(advance)).transpose()?;
+        let invariants = [at.first, syntax.body.at.first].map(|before| self.invariants(before));
+        let test = syntax.test.as_ref().map(|test| self.test(test)).transpose()?;
+        let advance = syntax.advance.as_ref().map(|advance| self.value(advance)).transpose()?;
         self.body.loops += 1;
-        let header = Extent::new(node.at.first, body.at.first);
-        let body = self.substatement(body)?;
+        let body = self.substatement(&syntax.body)?;
         self.body.loops -= 1;
         self.scopes.close();
-        let invariants = invariants.into_iter().flatten().collect();
-        Ok(Loop { header, invariants, start, test, advance, body, tests_first })
+        let (header, invariants) =
+            (Extent::new(at.first, syntax.body.at.first), invariants.into_iter().flatten().collect());
+        Ok(Loop { header, invariants, start, test, advance, body, tests_first: syntax.tests_first })
     }
 
-    fn switch(&mut self, node: &Node) -> Attempt<Step> {
-        let value = self.value(node.part("condition")?)?;
-        let ty = if value.ty.is_integer() { value.ty.promoted() } else { Type::Unknown };
+    fn switch(&mut self, value: &tree::Expr, body: &tree::Statement) -> Attempt<Step> {
+        let value = self.value(value)?;
+        let ty = if value.ty.is_integer() { self.types().promoted(&value.ty) } else { Type::Unknown };
         self.body.switches.push((ty.clone(), self.aimed()));
-        let body = self.substatement(node.part("body")?)?;
+        let body = self.substatement(body)?;
         self.body.switches.pop();
         Ok(Step::Switch(convert(value, &ty), body.into()))
     }
 
-    fn label(&mut self, node: &Node) -> Attempt<Statement> {
-        let (at, aimed) = (Extent::token(node.at.first), self.aimed());
-        if node.kind == "labeled_statement" {
-            let name = self.text(at.first);
-            if self.body.labels.insert(name.clone(), aimed).is_some() {
-                return Err(Refusal::error("name", at, format!("the label `{name}` is defined twice")));
-            }
-            return Ok(Statement { step: Step::Label(name), at });
+    fn label(&mut self, at: Extent) -> Attempt<Step> {
+        let (name, aimed) = (self.text(at.first), self.aimed());
+        if self.body.labels.insert(name.clone(), aimed).is_some() {
+            return Err(Refusal::error("name", at, format!("the label `{name}` is defined twice")));
         }
-        let Some((_, at_switch)) = self.body.switches.last() else {
-            return Err(Refusal::error("syntax", at, "this label is not within a `switch`"));
+        Ok(Step::Label(name))
+    }
+
+    /// With no ends, it is the default.
+    fn case(&mut self, ends: Option<[&tree::Expr; 2]>, at: Extent) -> Attempt<Step> {
+        let aimed = self.aimed();
+        let Some((ty, at_switch)) = self.body.switches.last().cloned() else {
+            return Err(Refusal::error(
+                "syntax",
+                Extent::token(at.first),
+                "this label is not within a `switch`",
+            ));
         };
-        note_jump(&mut self.program, at_switch, &aimed);
-        let case = node.field("value").map(|value| self.case(value)).transpose()?;
-        Ok(Statement { step: Step::Case(case.unwrap_or(Case::Default)), at })
+        note_jump(&mut self.program, &at_switch, &aimed);
+        let Some(ends) = ends else { return Ok(Step::Case(Case::Default)) };
+        let [low, high] = ends.map(|end| self.value(end).map(|end| convert(end, &ty).constant()));
+        Ok(Step::Case(low?.zip(high?).map_or(Case::Unknown, |(low, high)| Case::Between(low, high))))
+    }
+
+    /// Notes a jump to the label at the token, and returns its name.
+    fn jump_to(&mut self, label: usize) -> Rc<str> {
+        self.body.goes_back |= self.body.labels.contains_key(self.code.text(label));
+        self.body.gotos.push((Some(label), self.aimed()));
+        self.text(label)
+    }
+
+    pub(super) fn jump_anywhere(&mut self) {
+        self.body.goes_back |= !self.body.labels.is_empty();
+        self.body.gotos.push((None, self.aimed()));
     }
 
     fn aimed(&self) -> Aimed {
@@ -173,42 +210,42 @@ impl Resolver<'_> {
     }
 
     pub(super) fn follow_gotos(&mut self) -> Attempt<()> {
+        let mut named =
+            self.body.gotos.iter().filter_map(|(label, _)| *label).chain(self.body.addressed.iter().copied());
+        if let Some(label) = named.find(|label| !self.body.labels.contains_key(self.code.text(*label))) {
+            let message = format!("there is no label `{}`", self.text(label));
+            return Err(Refusal::error("name", Extent::token(label), message));
+        }
         for (label, at_goto) in &self.body.gotos {
-            let name = self.text(*label);
-            let Some(at_label) = self.body.labels.get(&name) else {
-                return Err(Refusal::error(
-                    "name",
-                    Extent::token(*label),
-                    format!("there is no label `{name}`"),
-                ));
-            };
-            note_jump(&mut self.program, at_goto, at_label);
+            match label {
+                Some(label) => {
+                    note_jump(&mut self.program, at_goto, &self.body.labels[self.code.text(*label)])
+                }
+                None => self
+                    .body
+                    .labels
+                    .values()
+                    .for_each(|at_label| note_jump(&mut self.program, at_goto, at_label)),
+            }
         }
         Ok(())
     }
 
-    fn case(&mut self, node: &Node) -> Attempt<Case> {
-        let ends = match node.field("left") {
-            Some(low) if self.code.text(low.at.end) == "..." => [low, node.part("right")?],
-            _ => [node, node],
-        };
-        let ty = self.body.switches.last().map_or(Type::Unknown, |(ty, _)| ty.clone());
-        let [low, high]: [Attempt<Option<Num>>; 2] =
-            ends.map(|end| Ok(convert(self.value(end)?, &ty).constant()));
-        Ok(low?.zip(high?).map_or(Case::Unknown, |(low, high)| Case::Between(low, high)))
-    }
-
     /// GNU: `({ ...; value; })`.
-    pub(super) fn statement_expression(&mut self, node: &Node) -> Attempt<Expr> {
-        if self.body.result.is_none() {
-            return Err(node.unsupported());
-        }
+    pub(super) fn statement_expression(&mut self, block: &tree::Statement) -> Attempt<Expr> {
+        let (Syntax::Block(list), Some(_)) = (&block.step, self.body.result) else {
+            return Err(Refusal::unsupported(block.at, "a block outside a function"));
+        };
         let sizes = self.body.sizes.take();
-        let mut statements = self.block(node)?;
+        // An annotation after the last statement would take the place of its value, so it is left.
+        self.scopes.open();
+        let mut statements = self.statements(list)?;
+        self.scopes.close();
         self.body.sizes = sizes;
         let value = match statements.pop_if(|last| matches!(last.step, Step::Evaluate(_))) {
             Some(Statement {
-                step: Step::Evaluate(value @ Expr { form: Form::Builtin(Builtin::Fills, _), .. }),
+                step:
+                    Step::Evaluate(value @ Expr { form: Form::Builtin(Builtin::Fills, _), ty: Type::Void, .. }),
                 ..
             }) => Expr { ty: Type::Unknown, ..value },
             Some(Statement { step: Step::Evaluate(value), .. }) => value,
@@ -219,7 +256,7 @@ impl Resolver<'_> {
             self.note_change(target);
         }
         let ty = value.ty.clone();
-        Ok(Expr::new(Form::Block(statements.into(), value.into()), ty, node.at))
+        Ok(Expr::new(Form::Block(statements.into(), value.into()), ty, block.at))
     }
 }
 

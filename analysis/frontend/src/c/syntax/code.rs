@@ -1,12 +1,10 @@
-//! The tokens of a file, with annotations and attributes set aside and brackets paired.
+//! The tokens of a file, with annotations, pragmas and guesses set aside and brackets paired.
 
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
-use std::rc::Rc;
 
-use super::words::is_name;
-use crate::c::library;
-use crate::c::token::{Extent, Kind, Token, skip_group, text_at};
+use super::pragma::Pragmas;
+use crate::c::guess::{GuessId, Mark};
+use crate::c::token::{Extent, Kind, Token, skip_group, spell, starts_clause, text_at};
 
 #[derive(Default)]
 pub(in crate::c) struct Code {
@@ -14,36 +12,31 @@ pub(in crate::c) struct Code {
     pub tokens: Vec<Token>,
     /// How many are the program's.
     pub length: usize,
-    /// By the index of the token that follows them. Comments in a row are one annotation, which
-    /// starts with the first one's mark.
-    pub annotations: BTreeMap<usize, Extent>,
-    /// The words of GNU and C23 attributes, by the index of the token that follows them.
-    attributes: BTreeMap<usize, Vec<Rc<str>>>,
-    /// The functions and objects that attributes and `asm` labels give another name or another caller.
-    pub referred: Vec<Rc<str>>,
+    /// By the index of the token that follows them. Each starts with its comment's mark.
+    pub annotations: BTreeMap<usize, Vec<Extent>>,
+    pub pragmas: Pragmas,
+    /// The guess on which the tokens from an index on are read.
+    pub branches: BTreeMap<usize, Option<GuessId>>,
+    /// The other marks, in order, each with the index of the token that follows it.
+    pub marks: Vec<(usize, Mark)>,
     partners: Vec<Option<u32>>,
 }
 
 impl Code {
-    pub fn new(input: &[Token]) -> Code {
-        let (mut code, mut logic, mut next) = (Code::default(), Vec::new(), 0);
+    /// `pack` is what the flags make the default of `#pragma pack`.
+    pub fn new(input: &[Token], pack: Option<u64>) -> Code {
+        let mut code = Code { pragmas: Pragmas::new(pack), ..Code::default() };
+        code.tokens.reserve(input.len());
+        let (mut logic, mut next) = (Vec::new(), 0);
         while let Some(token) = input.get(next) {
-            next = if token.kind == Kind::AnnotationStart {
-                let length =
-                    input[next..].iter().take_while(|token| token.kind != Kind::AnnotationEnd).count();
-                let annotation = code.annotations.entry(code.tokens.len());
-                let extent = annotation.or_insert(Extent::new(logic.len(), 0));
-                let continues = extent.end > 0;
-                logic.extend_from_slice(&input[next + usize::from(continues)..next + length]);
-                extent.end = logic.len();
-                next + length + 1
-            } else {
-                code.take(input, next)
+            next = match token.kind {
+                Kind::AnnotationStart => code.set_aside(input, next, &mut logic),
+                _ => code.take(input, next),
             };
         }
         code.length = code.tokens.len();
         code.pair_brackets();
-        for extent in code.annotations.values_mut() {
+        for extent in code.annotations.values_mut().flatten() {
             *extent = Extent::new(extent.first + code.length, extent.end + code.length);
         }
         code.tokens.append(&mut logic);
@@ -58,84 +51,57 @@ impl Code {
         Some((*self.partners.get(bracket)?)? as usize)
     }
 
-    /// Whether one of the attributes stands before one of the tokens.
-    pub fn has_attribute(&self, before: RangeInclusive<usize>, names: &[&str]) -> bool {
-        let named = |word: &Rc<str>| names.contains(&word.trim_matches('_'));
-        !before.is_empty() && self.attributes.range(before).any(|(_, words)| words.iter().any(named))
+    pub fn branch_at(&self, index: usize) -> Option<GuessId> {
+        *self.branches.range(..=index).next_back()?.1
+    }
+
+    fn mark(&mut self, mark: Mark) {
+        match mark {
+            Mark::Within(guess) => drop(self.branches.insert(self.tokens.len(), guess)),
+            Mark::Uses(_) | Mark::Skips(_) => self.marks.push((self.tokens.len(), mark)),
+        }
+    }
+
+    /// Each comment is an annotation of its own, unless it goes on with what a `//@` line has begun.
+    fn set_aside(&mut self, input: &[Token], start: usize, logic: &mut Vec<Token>) -> usize {
+        let length = input[start..].iter().take_while(|token| token.kind != Kind::AnnotationEnd).count();
+        let mut own = Vec::new();
+        for token in &input[start..start + length] {
+            match token.kind {
+                Kind::Mark(mark) => self.mark(mark),
+                _ => own.push(token.clone()),
+            }
+        }
+        let earlier = self.annotations.entry(self.tokens.len()).or_default();
+        match earlier.last_mut().filter(|last| goes_on(&logic[last.range()], &own)) {
+            Some(last) => {
+                logic.extend(own.into_iter().skip(1));
+                last.end = logic.len();
+            }
+            None => {
+                earlier.push(Extent::new(logic.len(), logic.len() + own.len()));
+                logic.extend(own);
+            }
+        }
+        start + length + 1
     }
 
     /// Copies or sets aside what starts at `next`, and returns where it ends.
     fn take(&mut self, input: &[Token], next: usize) -> usize {
-        let token = &input[next];
-        let open = match (&*token.text, text_at(input, next + 1)) {
-            ("__extension__" | "__cdecl" | "__stdcall" | "_Nonnull" | "_Nullable", _) => return next + 1,
-
-            ("asm" | "__asm" | "__asm__", _) => return self.assembly(input, next),
-            ("__attribute__" | "__attribute" | "__declspec" | "_Alignas" | "alignas", "(")
-            | ("_Static_assert" | "static_assert" | "_Pragma", "(") => Some(next + 1),
-            ("[", "[") if text_at(input, next + 2) != "[" => Some(next),
-            _ => None,
-        };
-        let Some(end) = open.and_then(|open| group_end(input, open)) else {
-            self.tokens.push(token.clone());
-            return next + 1;
-        };
-        if token.text.ends_with("_assert") {
-            return end;
-        }
-        for (position, word) in input[next..end].iter().enumerate() {
-            if matches!(word.text.trim_matches('_'), "cleanup" | "alias" | "weakref" | "ifunc") {
-                self.refer(&input[next + position + 1..end]);
+        let (token, index) = (&input[next], self.tokens.len());
+        match (token.kind, &*token.text) {
+            (Kind::Mark(mark), _) => self.mark(mark),
+            (Kind::Pragma, text) => self.pragmas.read(text, index, token.origin),
+            (Kind::Word, "__extension__") => {}
+            (Kind::Word, "_Pragma" | "__pragma") if text_at(input, next + 1) == "(" => {
+                let end = skip_group(&input[..input.len().min(next + 1000)], next + 1);
+                let text = spell(input.get(next + 2..end - 1).unwrap_or_default()).replace("\\\"", "\"");
+                self.pragmas.read(text.trim_start_matches('L').trim_matches('"'), index, token.origin);
+                return end;
             }
+            _ => self.tokens.push(token.clone()),
         }
-        let words = input[next..end].iter().filter(|token| token.kind == Kind::Word);
-        self.attributes.entry(self.tokens.len()).or_default().extend(words.map(|word| word.text.clone()));
-        end
-    }
-
-    /// Notes the name in the parentheses that the tokens start with. It may be in quotes, and in pieces.
-    fn refer(&mut self, tokens: &[Token]) {
-        let pieces =
-            tokens.iter().skip(1).take_while(|token| matches!(token.kind, Kind::Word | Kind::String));
-        self.referred.push(pieces.map(|token| token.text.trim_matches('"')).collect::<String>().into());
-    }
-
-    /// Turns assembly into a call with the names in it as arguments, and a declarator's `asm` label into an attribute.
-    fn assembly(&mut self, input: &[Token], start: usize) -> usize {
-        let open = start + 1 + input[start + 1..].iter().take(3).take_while(|t| t.kind == Kind::Word).count();
-        let Some(end) = group_end(input, open).filter(|_| input[open].is("(")) else {
-            self.tokens.push(input[start].clone());
-            return start + 1;
-        };
-        let plain = open == start + 1 && input[open..end].iter().all(|token| !token.is(":"));
-        if plain
-            && self.tokens.last().is_some_and(|last| is_name(last) || last.is(")") || last.is("]"))
-            && !self.after_test()
-        {
-            self.refer(&input[open..end]);
-            self.attributes.entry(self.tokens.len()).or_default().push("asm".into());
-            return end;
-        }
-        let origin = input[start].origin.through(input[end - 1].origin);
-        let mark = |text: &str| Token::new(Kind::Punctuation, text, origin);
-        let jumps = input[start..open].iter().any(|token| token.is("goto"));
-        let name = if jumps { library::ASSEMBLY_GOTO } else { library::ASSEMBLY };
-        self.tokens.extend([Token::new(Kind::Word, name, origin), mark("(")]);
-        for name in input[open..end].iter().filter(|token| is_name(token)) {
-            self.tokens.extend([name.clone(), mark(",")]);
-        }
-        self.tokens.extend([Token::new(Kind::Number, "0", origin), mark(")")]);
-        end
-    }
-
-    /// Whether the last tokens are the parenthesis of an `if` or a loop.
-    fn after_test(&self) -> bool {
-        let mut depth = 0;
-        let mut before = self.tokens.iter().rev().skip_while(|token| {
-            depth += i32::from(token.is(")")) - i32::from(token.is("("));
-            depth > 0
-        });
-        before.nth(1).is_some_and(|word| matches!(&*word.text, "if" | "while" | "for"))
+        next + 1
     }
 
     /// A brace closes the parentheses left open within it, so that they harm nothing outside.
@@ -162,9 +128,16 @@ impl Code {
     }
 }
 
-/// Where a group ends that is to be set aside. One that is not closed soon is left for the parser to report.
-fn group_end(input: &[Token], open: usize) -> Option<usize> {
-    const LONGEST: usize = 1000;
-    let near = input.get(..open + LONGEST).unwrap_or(input);
-    Some(skip_group(near, open)).filter(|end| *end < near.len())
+/// Whether a comment finishes the clause before it, or adds to a behavior whose name ended its line.
+pub(in crate::c) fn goes_on(earlier: &[Token], comment: &[Token]) -> bool {
+    let [.., last] = earlier else { return false };
+    let is_unfinished = match (last.kind, &*last.text) {
+        (_, ";" | "}") => false,
+        (Kind::Punctuation, operator) if !matches!(operator, ")" | "]") => true,
+        _ => !starts_clause(text_at(comment, 1)),
+    };
+    let heads_behavior = |words: &[Token]| {
+        words[0].is("behavior") && words[2].is(":") && words[2].origin.line != words[3].origin.line
+    };
+    earlier[0].is("//@") && comment[0].is("//@") && (is_unfinished || earlier.windows(4).any(heads_behavior))
 }

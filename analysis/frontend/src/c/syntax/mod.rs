@@ -1,225 +1,196 @@
-//! From preprocessed tokens to syntax trees, one declaration or function body at a time, by tree-sitter-c.
+//! From preprocessed tokens to syntax trees, by recursive descent.
 //!
-//! Parsing in pieces keeps an error within its piece, and leaves the unused functions of headers unparsed.
+//! The grammar of C depends on which names are types, so the parser asks the scope that it is given. It reads one
+//! declaration or one function's body at a time: an error stays within its piece, and the unused functions of headers
+//! are never parsed.
 
+mod attribute;
 mod code;
-mod render;
-mod split;
+mod declaration;
+mod declarator;
+mod expression;
+mod initializer;
+mod pragma;
+mod recovery;
+mod statement;
 mod table;
-mod trees;
+pub(super) mod tree;
 pub(super) mod words;
 
-use std::ops::ControlFlow;
-use std::sync::LazyLock;
+use std::rc::Rc;
 
-use holds_program::Cancel;
-use tree_sitter::{Language, ParseOptions, ParseState, TreeCursor};
+use rustc_hash::FxHashMap;
 
-pub(super) use self::code::Code;
-use self::render::Rendered;
-pub(super) use self::split::{Piece, split};
+pub(super) use self::code::{Code, goes_on};
+pub(super) use self::pragma::Pack;
+pub(super) use self::recovery::{Piece, stray};
 pub(super) use self::table::Table;
-use self::trees::Shape;
-pub(super) use self::trees::Trees;
+use self::words::{Keyword, is_name, keyword, soft_keyword};
 use super::limits;
 use super::problem::{Attempt, Refusal};
-use super::token::{Extent, Kind, Token, text_at};
-use crate::pasted;
+use super::token::{Extent, Kind, Token, skip_group, text_at};
 
-static LANGUAGE: LazyLock<Language> = LazyLock::new(|| tree_sitter_c::LANGUAGE.into());
-
-/// A named node of the grammar. Its text is that of the tokens, not what the parser was shown.
-pub(super) struct Node {
-    pub kind: &'static str,
-    /// The field of its parent that it fills, or nothing.
-    pub role: &'static str,
-    pub at: Extent,
-    pub children: Vec<Node>,
-}
-
-impl Node {
-    pub fn field(&self, role: &str) -> Option<&Node> {
-        self.children.iter().find(|child| child.role == role)
-    }
-
-    pub fn part(&self, role: &str) -> Attempt<&Node> {
-        self.field(role).ok_or_else(|| self.unsupported())
-    }
-
-    pub fn first(&self) -> Attempt<&Node> {
-        self.children.first().ok_or_else(|| self.unsupported())
-    }
-
-    pub fn unsupported(&self) -> Refusal {
-        Refusal::unsupported(self.at, &format!("this {}", self.kind.replace('_', " ")))
-    }
+/// What a declared name is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Meaning {
+    Type,
+    Object,
+    /// A function or an enumerator.
+    Other,
 }
 
 pub(super) struct Parser<'a> {
-    parser: tree_sitter::Parser,
-    trees: &'a mut Trees,
     code: &'a Code,
+    /// They end where the parser must stop.
+    tokens: &'a [Token],
+    first: usize,
+    next: usize,
     /// A header is missing, so what looks wrong may be the use of one of its macros.
     lenient: bool,
-    cancel: &'a Cancel,
+    outer: &'a dyn Fn(&str) -> Option<Meaning>,
+    /// The names that the text declares and that are in scope.
+    local: FxHashMap<Rc<str>, Vec<Meaning>>,
+    /// Those names in order, so that a scope can be closed.
+    declared: Vec<Rc<str>>,
+    /// How many statements, operators and declarators enclose the next token.
+    depth: usize,
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(code: &'a Code, trees: &'a mut Trees, lenient: bool, cancel: &'a Cancel) -> Parser<'a> {
-        let mut parser = tree_sitter::Parser::new();
-        parser.set_language(&LANGUAGE).expect("the C grammar fits the tree-sitter library");
-        Parser { parser, trees, code, lenient, cancel }
+    pub fn new(
+        code: &'a Code,
+        extent: Extent,
+        lenient: bool,
+        outer: &'a dyn Fn(&str) -> Option<Meaning>,
+    ) -> Self {
+        let (tokens, first, local) = (&code.tokens[..extent.end], extent.first, FxHashMap::default());
+        Parser { code, tokens, first, next: first, lenient, outer, local, declared: Vec::new(), depth: 0 }
     }
 
-    /// Parses a declaration, a block, or the `head` of a function, which is given an empty body.
-    pub fn parse(&mut self, extent: Extent, head: bool, is_type: &dyn Fn(&str) -> bool) -> Attempt<Node> {
-        self.inspect(extent)?;
-        let rendered = render::render(self.code, extent, head, self.lenient, is_type);
-        if let Some(node) = self.trees.recall(&rendered) {
-            return Ok(node);
-        }
-        let tree =
-            self.tree(&rendered).map_err(|offset| self.malformed(extent, rendered.token(offset), None))?;
-        let root = tree.root_node();
-        if root.has_error() {
-            let (offset, expected) = first_error(root);
-            return Err(self.malformed(extent, rendered.token(offset), expected));
-        }
-        match convert(&mut root.walk(), &rendered, 0)?.children.into_vec().pop() {
-            Some(shape) if root.named_child_count() == 1 => {
-                let node = shape.placed(&rendered);
-                self.trees.keep(rendered.text, shape);
-                Ok(node)
-            }
-            _ => Err(self.malformed(extent, extent.first, None)),
+    /// Runs a part of the parser, which must use up the tokens.
+    pub fn whole<T>(mut self, parse: impl FnOnce(&mut Self) -> Attempt<T>) -> Attempt<T> {
+        self.inspect(Extent::new(self.first, self.tokens.len()))?;
+        let parsed = parse(&mut self)?;
+        if self.is_done() { Ok(parsed) } else { Err(self.unexpected()) }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.next >= self.tokens.len()
+    }
+
+    fn text(&self, index: usize) -> &'a str {
+        text_at(self.tokens, index)
+    }
+
+    fn peek(&self) -> &'a str {
+        self.text(self.next)
+    }
+
+    fn kind(&self, index: usize) -> Option<Kind> {
+        Some(self.tokens.get(index)?.kind)
+    }
+
+    fn eat(&mut self, text: &str) -> bool {
+        let found = self.peek() == text;
+        self.next += usize::from(found);
+        found
+    }
+
+    fn expect(&mut self, text: &str) -> Attempt<()> {
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.malformed(self.next.max(self.first + 1) - 1, Some(text)))
         }
     }
 
-    /// Gives up soon after an error, as recovery can be slow, and then tells where the error was.
-    fn tree(&mut self, rendered: &Rendered) -> Result<tree_sitter::Tree, usize> {
-        const STEPS_AFTER_ERROR: usize = 200;
-        let (mut steps, mut error) = (0, None);
-        let mut progress = |state: &ParseState| {
-            if state.has_error() {
-                error.get_or_insert(state.current_byte_offset());
-            }
-            steps += usize::from(error.is_some());
-            let stop = steps > STEPS_AFTER_ERROR || self.cancel.check().is_err();
-            if stop { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        };
-        let mut read = |offset: usize, _| rendered.text.as_bytes().get(offset..).unwrap_or_default();
-        let options = ParseOptions::new().progress_callback(&mut progress);
-        let tree = self.parser.parse_with_options(&mut read, None, Some(options));
-        self.parser.reset();
-        tree.ok_or(error.unwrap_or(0))
+    fn unexpected(&self) -> Refusal {
+        self.malformed(self.next, None)
     }
 
-    /// Finds the faults that the tokens alone show.
-    fn inspect(&self, extent: Extent) -> Attempt<()> {
-        let mut depth = 0_usize;
-        let mut unpaired = None;
-        for index in extent.range() {
-            let (token, at) = (&self.code.tokens[index], Extent::token(index));
-            match &*token.text {
-                _ if token.kind == Kind::Stray => {
-                    return Err(Refusal::error("syntax", at, stray(token, "C")));
+    fn since(&self, first: usize) -> Extent {
+        Extent::new(first, self.next)
+    }
+
+    fn is_name(&self, index: usize) -> bool {
+        self.tokens.get(index).is_some_and(is_name)
+    }
+
+    fn name(&mut self) -> Attempt<usize> {
+        if !self.is_name(self.next) {
+            return Err(self.unexpected());
+        }
+        self.next += 1;
+        Ok(self.next - 1)
+    }
+
+    fn after_group(&self, open: usize) -> usize {
+        let end = self.code.partner(open).map_or_else(|| skip_group(self.tokens, open), |close| close + 1);
+        end.min(self.tokens.len())
+    }
+
+    /// Passes over the parentheses that come next, and returns what is in them.
+    fn group(&mut self) -> Attempt<Extent> {
+        let open = self.next;
+        self.expect("(")?;
+        self.next = self.after_group(open);
+        Ok(Extent::new(open + 1, (self.next - 1).max(open + 1)))
+    }
+
+    fn meaning(&self, index: usize) -> Option<Meaning> {
+        let name = self.text(index);
+        self.local.get(name).and_then(|meanings| meanings.last().copied()).or_else(|| (self.outer)(name))
+    }
+
+    fn is_undeclared(&self, index: usize) -> bool {
+        self.is_name(index) && self.meaning(index).is_none()
+    }
+
+    /// A soft keyword is one unless it is declared, or stands where a name would.
+    fn keyword(&self, index: usize) -> Option<Keyword> {
+        let word = self.tokens.get(index).filter(|token| token.kind == Kind::Word)?;
+        keyword(&word.text).or_else(|| {
+            let (soft, next) = (soft_keyword(&word.text)?, self.text(index + 1));
+            let is_placed = match soft {
+                Keyword::Type(_) | Keyword::Modifier(_) if next == "*" => word.text.starts_with("__"),
+                Keyword::Type(_) | Keyword::Modifier(_) => {
+                    self.kind(index + 1) == Some(Kind::Word)
+                        && !matches!(keyword(next), Some(Keyword::Attribute | Keyword::Assembly))
                 }
-                "(" | "[" | "{" => depth += 1,
-                ")" | "]" | "}" => depth = depth.saturating_sub(1),
-                _ => continue,
-            }
-            if depth > limits::BRACKET_DEPTH {
-                let message = format!("brackets are nested more than {} deep", limits::BRACKET_DEPTH);
-                return Err(Refusal::error("limit", at, message));
-            }
-            if self.code.partner(index).is_none() {
-                unpaired = Some(index);
-            }
+                _ => next == "(",
+            };
+            (is_placed && self.meaning(index).is_none()).then_some(soft)
+        })
+    }
+
+    fn declare(&mut self, name: usize, meaning: Meaning) {
+        let name = self.tokens[name].text.clone();
+        self.local.entry(name.clone()).or_default().push(meaning);
+        self.declared.push(name);
+    }
+
+    fn scoped<T>(&mut self, parse: impl FnOnce(&mut Self) -> Attempt<T>) -> Attempt<T> {
+        let count = self.declared.len();
+        let parsed = self.nested(parse);
+        for name in self.declared.drain(count..) {
+            self.local.get_mut(&name).and_then(Vec::pop);
         }
-        let Some(index) = unpaired else { return Ok(()) };
-        let text = self.code.text(index);
-        let verb = if "([{".contains(text) { "is never closed" } else { "closes nothing" };
-        Err(Refusal::error("syntax", Extent::token(index), format!("this `{text}` {verb}")))
+        parsed
     }
 
-    /// An error, unless the text may well be C that the grammar does not cover.
-    pub fn malformed(&self, extent: Extent, index: usize, expected: Option<&str>) -> Refusal {
-        let (tokens, at) = (&self.code.tokens, Extent::token(index));
-        let nearby = index.saturating_sub(8).max(extent.first)..(index + 8).min(extent.end);
-        let may_be_macro = |at: usize| {
-            let text = text_at(tokens, at);
-            let next = tokens.get(at + 1).is_some_and(|next| next.is("(") || next.kind != Kind::Punctuation);
-            words::is_name(&tokens[at]) && (self.lenient && next || text.starts_with("PRI"))
-        };
-        if tokens[index].origin.included
-            || extent.range().any(|at| self.is_extension(at))
-            || nearby.into_iter().any(may_be_macro)
-        {
-            return Refusal::note("unsupported", at, "Holds cannot read this syntax");
+    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Attempt<T>) -> Attempt<T> {
+        self.depth += 1;
+        self.check_depth(0)?;
+        let parsed = parse(self);
+        self.depth -= 1;
+        parsed
+    }
+
+    fn check_depth(&self, height: usize) -> Attempt<()> {
+        if self.depth + height <= limits::TREE_DEPTH {
+            return Ok(());
         }
-        let message = match expected {
-            Some(expected) => format!("expected `{expected}` after this"),
-            None => format!("this is not valid C, near `{}`", text_at(tokens, index)),
-        };
-        Refusal::error("syntax", at, message)
-    }
-
-    fn is_extension(&self, index: usize) -> bool {
-        let code = self.code;
-        match (code.text(index), code.text(index + 1)) {
-            ("goto", "*") | ("=" | "{" | "," | "(" | "?" | ":", "&&") => true,
-            ("switch", "(") => code.partner(index + 1).is_some_and(|close| code.text(close + 1) != "{"),
-            ("_Generic" | "__label__" | "__auto_type" | "__real__" | "__imag__" | "_BitInt", _) => true,
-            (word, _) => word.starts_with("__builtin_types") || word == "offsetof",
-        }
-    }
-}
-
-/// What is wrong with text that is no token, in C or in an annotation.
-pub(super) fn stray(token: &Token, place: &str) -> String {
-    let character = token.text.chars().next().unwrap_or(' ');
-    let advice = match pasted::meant(character) {
-        _ if character == '/' => return "this comment is never closed".into(),
-        _ if token.text.contains(['"', '\'']) => return "this quote is never closed".into(),
-        Some("") => "; remove it".into(),
-        Some(" ") => "; write a plain space".into(),
-        Some(written) => format!("; write `{}`", if written == ".." { "..." } else { written }),
-        None => String::new(),
-    };
-    format!("the {} is not valid in {place}{advice}", pasted::describe(character))
-}
-
-/// The offset of the first error, and the token that is missing there.
-fn first_error(mut node: tree_sitter::Node<'_>) -> (usize, Option<&str>) {
-    while let Some(child) = node.children(&mut node.walk()).find(|child| child.has_error()) {
-        node = child;
-    }
-    if node.is_missing() {
-        (node.start_byte().saturating_sub(1), Some(node.kind()).filter(|_| !node.is_named()))
-    } else {
-        (node.end_byte().saturating_sub(1), None)
-    }
-}
-
-fn convert(cursor: &mut TreeCursor, rendered: &Rendered, depth: usize) -> Attempt<Shape> {
-    let node = cursor.node();
-    if depth > limits::TREE_DEPTH {
         let message = format!("operators or statements are nested more than {} deep", limits::TREE_DEPTH);
-        return Err(Refusal::error("limit", Extent::token(rendered.token(node.start_byte())), message));
+        Err(Refusal::error("limit", Extent::token(self.next.min(self.tokens.len() - 1)), message))
     }
-    let role = cursor.field_id().and_then(|id| LANGUAGE.field_name_for_id(id.get())).unwrap_or("");
-    let mut children = Vec::new();
-    if cursor.goto_first_child() {
-        loop {
-            if cursor.node().is_named() {
-                children.push(convert(cursor, rendered, depth + 1)?);
-            }
-            if !cursor.goto_next_sibling() {
-                break;
-            }
-        }
-        cursor.goto_parent();
-    }
-    let (kind, bytes) = (LANGUAGE.node_kind_for_id(node.kind_id()).unwrap_or(""), node.byte_range());
-    Ok(Shape { kind, role, bytes: bytes.start as u32..bytes.end as u32, children: children.into() })
 }

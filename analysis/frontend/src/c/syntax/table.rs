@@ -41,10 +41,8 @@ impl Code {
     /// The number in `[7] =`.
     fn designated(&self, first: usize) -> Option<u64> {
         ([0, 2, 3].map(|offset| self.text(first + offset)) == ["[", "]", "="]).then_some(())?;
-        match literal::number(self.text(first + 1), 64, 64)? {
-            Number::Integer(index, _) => Some(index),
-            Number::Floating => None,
-        }
+        let Number::Integer(index) = literal::number(self.text(first + 1))? else { return None };
+        Some(index.value)
     }
 
     /// Whether the declarator before this `=` ends in dimensions, of which the first is not empty.

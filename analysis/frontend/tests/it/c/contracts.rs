@@ -44,7 +44,7 @@ fn clauses_are_checked_where_they_must_hold() {
             "ensures: \\result > 0",
         ),
         (
-            "int t; /*@ assigns t;\n  @ ensures t == \\old(t) + 2; */ void g(void) { t++; } int main() { g(); }",
+            "int t; /*@ requires \\true;\n  @ ensures t == \\old(t) + 2; */ void g(void) { t++; } int main() { g(); }",
             "ensures: t == \\old(t) + 2",
         ),
         ("//@ ensures \\result > 0;\nint outside(void); int main() { return outside(); }", "stops"),
@@ -53,7 +53,7 @@ fn clauses_are_checked_where_they_must_hold() {
             "invariant: 0 <= i <= 2",
         ),
         (
-            "int f(void) { int i = 1;\n//@ assert i; loop invariant i == 0; loop variant i;\nwhile (0); }",
+            "int f(void) { int i = 1;\n//@ assert i; loop invariant i == 0;\nwhile (0); }",
             "invariant: i == 0",
         ),
     ]);
@@ -67,8 +67,7 @@ fn what_is_not_understood_is_neither_proved_nor_silent() {
     assert_eq!(program.run(&[]), "unknown");
     expect![[r#"
         Note unsupported at `1 == 1 && sorted(g)`: Holds does not model all of this condition, so it can neither prove nor use that part
-        Note unsupported at `ghost int g;`: this `ghost` annotation has no effect here
-        Note unsupported at `//@ lemma l: 1;`: this annotation has no effect here
+        Note unsupported at `lemma l: 1;`: Holds neither checks nor uses `lemma`
     "#]].assert_eq(&program.problems());
 }
 

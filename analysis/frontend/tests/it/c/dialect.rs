@@ -37,7 +37,6 @@ fn operands_are_evaluated_as_in_gcc() {
 #[test]
 fn what_an_attribute_names_is_used_in_ways_that_are_not_seen() {
     for other in [
-        "void h(void) { int x __attribute__((cleanup(g))); }",
         "void h(int *) __attribute__((alias(\"g\")));",
         "static void h(int *) __attribute__((__weakref__(\"g\")));",
         "void h(int *) __attribute__((ifunc(\"g\")));",

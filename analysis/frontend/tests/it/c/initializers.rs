@@ -39,7 +39,7 @@ fn an_object_is_unknown_if_it_is_not_certain_where_its_values_go() {
         let text = format!("#include <signal.h>\nstruct p {{ int x, y; }}; int f(void) {{ {body} }}");
         check_runs(&[(&text, ending)]);
     }
-    let left_out = Program::new("static int b; static int b = _Generic(0, int: 5); int main() { return b; }");
+    let left_out = Program::new("static int b; static int b = ({ 5; }); int main() { return b; }");
     assert_eq!(left_out.run(&[]), "unknown");
 }
 

@@ -110,8 +110,9 @@ fn only_functions_whose_calls_are_all_seen_are_internal() {
     let internal = |text: &str| -> Vec<bool> {
         Program::new(text).items.iter().map(|item| item.lowered.function.as_ref().unwrap().internal).collect()
     };
-    let text = "static void a(void) {} void b(void) {} static void c(void) {} void (*p)(void) = c;
+    let text = "static void a(void) {} void b(void) { a(); } static void c(void) {} void (*p)(void) = c;
                 //@ requires n > 0;\nstatic void d(int n) {}";
     assert_eq!(internal(text), [true, false, false, false]);
-    assert_eq!(internal(&format!("{text} int main() {{}}")), [true, true, false, true, false]);
+    assert_eq!(internal(&format!("{text} int main() {{ b(); d(1); }}")), [true, true, false, true, false]);
+    assert_eq!(internal(&format!("{text} int main() {{}}")), [true, false, false, false, false]);
 }

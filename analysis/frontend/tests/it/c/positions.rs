@@ -53,7 +53,7 @@ fn an_error_costs_one_function() {
         "{ 1 = n; }",
         "{ return 09; }",
         "{ puts(\"open); \n}",
-        "{ return _Generic(n, int: 1); }",
+        "{ __label__ on; on: return 1; }",
         "{ return typo; }",
     ];
     let mut problems = String::new();
@@ -74,7 +74,7 @@ fn an_error_costs_one_function() {
         Error syntax at `=`: this is not valid C, near `=`
         Error syntax at `09`: this is not a valid number
         Error syntax at `"open); `: this quote is never closed
-        Note unsupported at `1`: Holds cannot read this syntax, so the body of `g` is not checked
+        Note unsupported at `__label__`: Holds does not model `__label__`, so the body of `g` is not checked
         Note name at `typo`: `typo` is not declared, so nothing is known of it
     "#]]
     .assert_eq(&problems);

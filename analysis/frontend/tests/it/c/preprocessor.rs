@@ -95,13 +95,12 @@ fn the_macros_of_the_compiler_and_the_system_are_defined() {
 }
 
 #[test]
-fn a_question_that_the_system_may_answer_otherwise_gets_a_note() {
+fn what_rests_on_a_macro_that_an_abridged_header_may_have_is_a_guess() {
     let program = Program::new(
-        "#ifdef SIGHUP\n#endif\n#include <signal.h>\n#if SIGHUP || DEBUG\n#elif defined unix\n#endif\n#ifndef SIGNS_H\n#endif",
+        "#ifdef SIGHUP\n#endif\n#include <signal.h>\n#if SIGHUP || DEBUG\n#define N 1\n#else\n#define N 2\n#endif\n#ifndef SIGNS_H\nint f(void) { return N; }\n#endif",
     );
     expect![[r#"
-        Note header at `#if SIGHUP || DEBUG`: `SIGHUP` is taken to be undefined, but the system's `signal.h` may define it
-        Note header at `#elif defined unix`: `unix` is taken to be undefined, but the compiler may define it
+        Note guess at `f`: this depends on `SIGHUP`, which the system's `signal.h` may define, so the body of `f` is not checked
     "#]].assert_eq(&program.problems());
 }
 

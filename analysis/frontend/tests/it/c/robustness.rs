@@ -116,7 +116,7 @@ impl c::Headers for Disk {
 
 /// Where Cargo keeps the sources of a dependency.
 fn dependency(name: &str) -> PathBuf {
-    let arguments = ["tree", "--offline", "--edges", "normal", "--depth", "0", "--package", name];
+    let arguments = ["tree", "--offline", "--edges", "normal,dev", "--depth", "0", "--package", name];
     let tree =
         String::from_utf8(Command::new(env!("CARGO")).args(arguments).output().unwrap().stdout).unwrap();
     let home = std::env::var_os("CARGO_HOME")

@@ -1,4 +1,5 @@
 /* The error numbers of Linux. */
+#ifdef __linux__
 #define EPERM 1
 #define ENOENT 2
 #define ESRCH 3
@@ -133,3 +134,4 @@
 #define ENOTRECOVERABLE 131
 #define ERFKILL 132
 #define EHWPOISON 133
+#endif

@@ -1,6 +1,6 @@
 /* The conversions of printf and scanf for the integer types of fixed width. */
 #include <stdint.h>
-#ifdef __LP64__
+#if defined __LP64__ && !defined __APPLE__
 #define __PRI64_PREFIX "l"
 #define __PRIPTR_PREFIX "l"
 #else

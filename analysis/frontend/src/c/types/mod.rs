@@ -1,25 +1,29 @@
-//! The types of C: conversions, sizes, and the integer cells that an object is modelled by.
+//! The types of C, and the integer cells that an object is modelled by.
+
+mod arithmetic;
+mod layout;
 
 use std::rc::Rc;
 
 use holds_program::IntType;
 
+pub(super) use self::arithmetic::{Flavour, Floating, Integer, Precision, Rank};
+pub(super) use self::layout::{Layout, Member, Packing};
 use super::ast::ObjectId;
-use super::{DataModel, limits};
+use super::build::Abi;
+use super::limits;
 
-pub(super) const INT: IntType = IntType { bits: 32, signed: true };
-pub(super) const CHAR: IntType = IntType { bits: 8, signed: true };
 pub(super) const BOOL: IntType = IntType { bits: 1, signed: false };
 
+/// `const` and `restrict` are left out, and so are the types of a function's parameters.
 #[derive(Clone, PartialEq, Debug)]
 pub(super) enum Type {
     Void,
     Bool,
-    Int(IntType),
+    Int(Integer),
     /// An integer of ACSL, which has no bounds.
     Mathematical,
-    /// With its size, if that is known.
-    Float(Option<u64>),
+    Float(Floating),
     Pointer(Rc<Type>),
     Array(Rc<Type>, Length),
     /// A struct or a union, by its place in `Types::records`.
@@ -45,6 +49,7 @@ pub(super) struct Record {
     pub fields: Vec<Field>,
     pub layout: Option<Layout>,
     pub cells: Vec<Shape>,
+    /// 0 until it is defined.
     pub depth: usize,
 }
 
@@ -55,14 +60,10 @@ pub(super) struct Field {
     pub ty: Type,
     /// Even if its type is not known, it is then an integer.
     pub is_bit_field: bool,
+    /// In bytes. It means something only if the record has a layout.
+    pub offset: u64,
     /// Its first cell among those of the record; `None` if it has none.
     pub cell: Option<usize>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Layout {
-    pub size: u64,
-    pub alignment: u64,
 }
 
 /// One integer within an object, or one integer field across all elements of the arrays around it.
@@ -78,10 +79,12 @@ pub(super) struct Shape {
 }
 
 impl Type {
-    pub const INT: Type = Type::Int(INT);
-
     pub fn pointer(self) -> Type {
         Type::Pointer(self.into())
+    }
+
+    pub fn volatile(self) -> Type {
+        if matches!(self, Type::Volatile(_)) { self } else { Type::Volatile(self.into()) }
     }
 
     pub fn unqualified(&self) -> &Type {
@@ -94,7 +97,7 @@ impl Type {
     pub fn machine(&self) -> Option<IntType> {
         match self {
             Type::Bool => Some(BOOL),
-            Type::Int(ty) => Some(*ty),
+            Type::Int(integer) => Some(integer.machine),
             _ => None,
         }
     }
@@ -103,33 +106,39 @@ impl Type {
         matches!(self, Type::Bool | Type::Int(_) | Type::Mathematical)
     }
 
-    pub fn promoted(&self) -> Type {
-        if self.machine().is_some_and(|ty| ty.bits < INT.bits) { Type::INT } else { self.clone() }
-    }
-
-    /// The type that the usual arithmetic conversions give two operands.
-    pub fn common(&self, other: &Type) -> Type {
-        match (self.promoted(), other.promoted()) {
-            (Type::Int(a), Type::Int(b)) => Type::Int(std::cmp::max_by_key(a, b, |ty| (ty.bits, !ty.signed))),
-            (a, b) if a.is_integer() && b.is_integer() => Type::Mathematical,
-            (Type::Unknown, _) | (_, Type::Unknown) => Type::Unknown,
-            (Type::Float(_), _) | (_, Type::Float(_)) => Type::Float(None),
-            (a, b) if a == b || b.is_integer() => a,
-            (a, b) if a.is_integer() => b,
-            _ => Type::Unknown,
+    /// Whether C takes the two for the same type. `None` if that depends on what `Type` leaves out.
+    pub fn is_compatible(&self, other: &Type) -> Option<bool> {
+        let unless_different = |answer: Option<bool>| answer.filter(|same| !same);
+        match (self.unqualified(), other.unqualified()) {
+            (Type::Unknown, _) | (_, Type::Unknown) => None,
+            (Type::Int(own), Type::Int(other)) => own.is_compatible(*other),
+            (Type::Pointer(own), Type::Pointer(other)) | (Type::Function(own), Type::Function(other)) => {
+                unless_different(own.is_compatible(other))
+            }
+            (Type::Array(own, Length::Fixed(a)), Type::Array(other, Length::Fixed(b))) => {
+                if a == b {
+                    own.is_compatible(other)
+                } else {
+                    Some(false)
+                }
+            }
+            (Type::Array(own, _), Type::Array(other, _)) => unless_different(own.is_compatible(other)),
+            (Type::Float(own), Type::Float(other)) => (own.precision != Precision::Other
+                && other.precision != Precision::Other)
+                .then(|| own == other),
+            (own, other) => Some(own == other),
         }
     }
 }
 
 pub(super) struct Types {
-    pub model: DataModel,
+    pub abi: Abi,
     pub records: Vec<Record>,
 }
 
 impl Types {
-    /// `long`, which is as wide as a pointer.
-    pub fn word(&self, signed: bool) -> IntType {
-        IntType { bits: if self.model == DataModel::Lp64 { 64 } else { 32 }, signed }
+    pub fn new(abi: Abi) -> Types {
+        Types { abi, records: Vec::new() }
     }
 
     pub fn depth(&self, ty: &Type) -> usize {
@@ -143,49 +152,17 @@ impl Types {
         }
     }
 
-    /// As on x86 Linux.
-    pub fn layout(&self, ty: &Type) -> Option<Layout> {
-        let word = u64::from(self.word(true).bits / 8);
-        let scalar = |size: u64| Layout { size, alignment: if size == 16 { size } else { size.min(word) } };
-        match ty {
-            Type::Void | Type::Bool => Some(scalar(1)),
-            Type::Int(ty) => Some(scalar(u64::from(ty.bits.div_ceil(8)))),
-            Type::Float(size) => size.map(scalar),
-            Type::Pointer(_) => Some(scalar(word)),
-            Type::Volatile(inner) => self.layout(inner),
-            Type::Array(element, Length::Fixed(length)) => {
-                let element = self.layout(element)?;
-                Some(Layout { size: element.size.checked_mul(*length)?, ..element })
-            }
-            Type::Record(record) => self.records[*record].layout,
-            _ => None,
-        }
-    }
-
-    /// `_Alignof`. Not known where `_Atomic`, which is not told from `volatile`, would raise it to the size.
-    pub fn alignment(&self, ty: &Type) -> Option<u64> {
-        let Layout { size, alignment } = self.layout(ty)?;
-        match ty {
-            Type::Array(element, _) => self.alignment(element),
-            Type::Volatile(_) if matches!(size, 2 | 4 | 8 | 16) && alignment < size => None,
-            _ => Some(alignment),
-        }
-    }
-
-    /// GCC's `__alignof__`, where it is the same as `_Alignof`.
-    pub fn preferred_alignment(&self, ty: &Type) -> Option<u64> {
-        let alignment = self.alignment(ty)?;
-        match ty.unqualified() {
-            Type::Array(element, _) => self.preferred_alignment(element),
-            Type::Int(_) | Type::Float(_) if self.layout(ty)?.size != alignment => None,
-            _ => Some(alignment),
-        }
-    }
-
-    /// Completes a record. Its size is known only if it is `plain`: no bit-fields, no packing.
-    pub fn define(&mut self, record: usize, mut fields: Vec<Field>, plain: bool) {
+    /// Completes a record.
+    pub fn define(&mut self, record: usize, members: Vec<Member>, packing: Option<Packing>) {
         let is_union = self.records[record].is_union;
-        let mut cells = Vec::new();
+        let (layout, offsets) = packing.and_then(|packing| self.arrange(&members, is_union, packing)).unzip();
+        let mut offsets = offsets.unwrap_or_default().into_iter();
+        let field = |member: Member| {
+            let (is_bit_field, offset) = (member.bits.is_some(), offsets.next().unwrap_or(0));
+            Some(Field { name: member.name?, ty: member.ty, is_bit_field, offset, cell: None })
+        };
+        let (mut fields, mut cells): (Vec<_>, Vec<_>) =
+            (members.into_iter().filter_map(field).collect(), Vec::new());
         for field in fields.iter_mut().filter(|_| !is_union) {
             let own = self.cells(&field.ty);
             let open_ended =
@@ -198,20 +175,8 @@ impl Types {
                 cells.extend(own.into_iter().map(within));
             }
         }
-        let layout = self.arrange(&fields, is_union).filter(|_| plain);
         let depth = 1 + fields.iter().map(|field| self.depth(&field.ty)).max().unwrap_or(0);
         self.records[record] = Record { is_union, fields, layout, cells, depth };
-    }
-
-    fn arrange(&self, fields: &[Field], is_union: bool) -> Option<Layout> {
-        let (mut size, mut alignment) = (0_u64, 1);
-        for field in fields {
-            let own = Layout { alignment: self.alignment(&field.ty)?, ..self.layout(&field.ty)? };
-            let offset = if is_union { 0 } else { size.checked_next_multiple_of(own.alignment)? };
-            size = size.max(offset.checked_add(own.size)?);
-            alignment = alignment.max(own.alignment);
-        }
-        Some(Layout { size: size.checked_next_multiple_of(alignment)?, alignment })
     }
 
     /// Pointers, floats, unions and volatile objects have none.

@@ -1,0 +1,329 @@
+//! Finding and reading headers, in the order in which GCC searches for them.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{COMMAND_LINE, Limited, Preprocessor, Surroundings, built_in, conditional, over_limit};
+use crate::c::build::{Family, Literals, System};
+use crate::c::guess::Mark;
+use crate::c::pattern::matches_any;
+use crate::c::problem::problem;
+use crate::c::token::{Kind, Origin, Token, spell, tokenize, tokenize_with};
+use crate::c::{Headers, library, limits};
+use crate::{Problem, Severity};
+
+/// A file that is being read.
+#[derive(Clone, Default)]
+pub(super) struct File {
+    /// As it was found: the folder of a link is searched, not that of its target.
+    pub path: Option<PathBuf>,
+    /// Where in the search it was found, unless that was beside another file.
+    pub folder: Option<usize>,
+    pub is_system: bool,
+}
+
+pub(super) struct HeaderName {
+    name: String,
+    quoted: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Search {
+    /// Each with whether it is the system's.
+    folders: Vec<(PathBuf, bool)>,
+    /// How many serve only names in quotes.
+    for_quotes: usize,
+    /// By their real paths.
+    files: FxHashMap<PathBuf, Option<Rc<[Token]>>>,
+    /// Headers that are not read again.
+    once: FxHashSet<PathBuf>,
+    /// While what comes before the edited file is read: its real path, and how it was found once it is.
+    sought: Option<PathBuf>,
+    arrived: Option<File>,
+}
+
+impl Search {
+    /// A folder counts once, and one that is a system folder counts as that even if `-I` names it too.
+    pub fn new(Surroundings { path, build, installation, headers }: Surroundings) -> Search {
+        let folders = &build.folders;
+        let real = |list: &[PathBuf]| list.iter().map(|folder| headers.real_path(folder)).collect::<Vec<_>>();
+        let standard = real(&installation.folders);
+        let late = [real(&folders.system), standard.clone(), real(&folders.after)].concat();
+        let early = |list| real(list).into_iter().filter(|folder| !late.contains(folder));
+        let distinct = |list: &mut dyn Iterator<Item = PathBuf>| {
+            let mut seen = FxHashSet::default();
+            let unseen = list.filter(|folder| seen.insert(folder.clone()));
+            unseen.map(|folder| (folder.clone(), standard.contains(&folder))).collect::<Vec<_>>()
+        };
+        let mut quotes = distinct(&mut early(&folders.quote));
+        let brackets = distinct(&mut early(&folders.user).chain(late.iter().cloned()));
+        quotes.pop_if(|last| Some(&*last) == brackets.first());
+        let sought = path.map(|path| headers.real_path(path));
+        Search { sought, for_quotes: quotes.len(), folders: [quotes, brackets].concat(), ..Search::default() }
+    }
+
+    pub fn read_once(&mut self, file: &File, headers: &dyn Headers) {
+        self.once.extend(file.path.as_deref().map(|path| headers.real_path(path)));
+    }
+
+    pub fn has_arrived(&self) -> bool {
+        self.arrived.is_some()
+    }
+
+    /// Returns where in the search the edited file was found, if it was.
+    pub fn enter_file(&mut self) -> Option<usize> {
+        self.sought = None;
+        self.arrived.take()?.folder
+    }
+}
+
+struct Found {
+    file: File,
+    real_path: PathBuf,
+    tokens: Rc<[Token]>,
+}
+
+impl Preprocessor<'_> {
+    /// Narrow literals get the bytes that the compiler finds in the file.
+    pub(super) fn tokenize(&self, text: &str, path: Option<&Path>) -> Vec<Token> {
+        let Surroundings { build, headers, .. } = self.surroundings;
+        let mut tokens = tokenize_with(text, build.switches.trigraphs);
+        let is_narrow = |token: &&mut Token| {
+            matches!(token.kind, Kind::String | Kind::Character) && token.text.starts_with(['"', '\''])
+        };
+        for token in tokens.iter_mut().filter(is_narrow).filter(|token| !token.text.is_ascii()) {
+            let bytes = match (build.switches.literals, path) {
+                (Literals::Utf8, _) | (Literals::AsSaved, None) => continue,
+                (Literals::AsSaved, Some(path)) => escape_bytes(&token.text, |own| headers.encode(path, own)),
+                (Literals::Unknown, _) => None,
+            };
+            match bytes {
+                Some(text) => token.text = text.into(),
+                None if token.kind == Kind::String => {
+                    (token.kind, token.text) = (Kind::Word, library::UNKNOWN_TEXT.into())
+                }
+                None => (token.kind, token.text) = (Kind::Word, library::UNKNOWN_INT.into()),
+            }
+        }
+        tokens
+    }
+
+    /// `-imacros` comes before `-include`, wherever it stands.
+    pub(super) fn read_forced(&mut self) -> Limited<()> {
+        let Surroundings { build, path, .. } = self.surroundings;
+        let (macros, whole): (Vec<_>, Vec<_>) = build.forced.iter().partition(|forced| forced.macros_only);
+        for forced in macros.into_iter().chain(whole) {
+            if self.search.has_arrived() {
+                break;
+            }
+            let beside = forced.folder.as_ref().map(|folder| folder.join("-")).or(path.map(Path::to_owned));
+            let (header, kept) =
+                (HeaderName { name: forced.name.clone(), quoted: true }, self.output.tokens.len());
+            self.read(&header, false, COMMAND_LINE, &File { path: beside, ..File::default() })?;
+            self.flush()?;
+            if forced.macros_only {
+                self.output.tokens.truncate(kept);
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads what comes before the edited file in its includer. False if that never gets to it.
+    pub(super) fn read_up_to_file(&mut self, includer: &Path) -> Limited<bool> {
+        let Some(found) = self.open(File { path: Some(includer.into()), ..File::default() }) else {
+            return Ok(false);
+        };
+        self.file(&found.tokens, &found.file, Some(COMMAND_LINE))?;
+        self.flush()?;
+        // The `#include` may stand within a declaration, which is then left out.
+        let (mut depth, mut whole) = (0, 0);
+        for (index, token) in self.output.tokens.iter().enumerate() {
+            match (&*token.text, token.kind) {
+                ("(" | "[" | "{", _) | (_, Kind::AnnotationStart) => depth += 1,
+                (")" | "]" | "}", _) | (_, Kind::AnnotationEnd) => depth -= 1,
+                _ => {}
+            }
+            if depth == 0 && (token.is(";") || token.is("}") || whole == index && token.kind == Kind::Pragma)
+            {
+                whole = index + 1;
+            }
+        }
+        self.output.tokens.truncate(whole);
+        self.output.tokens.push(Mark::Within(None).token());
+        Ok(self.search.has_arrived())
+    }
+
+    pub(super) fn include(
+        &mut self,
+        directive: &str,
+        rest: &[Token],
+        at: Origin,
+        from: &File,
+    ) -> Limited<()> {
+        let header = match header_name(rest) {
+            None => {
+                let mut tokens = self.macros.expand(rest.to_vec())?;
+                // Another header may be meant, which then is missing.
+                self.output.gaps.missing_header |=
+                    tokens.iter().any(|token| matches!(token.kind, Kind::Mark(_)));
+                tokens.retain(|token| !matches!(token.kind, Kind::Mark(_)));
+                header_name(&tokens)
+            }
+            header => header,
+        };
+        match header {
+            Some(header) => {
+                self.read(&header, directive == "include_next", at, from)?;
+                if directive == "import"
+                    && let Some(found) = self.find(&header, false, from)
+                {
+                    self.search.once.insert(found.real_path);
+                }
+            }
+            None if self.output.gaps.missing_header => self.note_missing(&spell(rest), at),
+            None => self.report(Severity::Error, "syntax", at, "`#include` needs \"FILE\" or <FILE>".into()),
+        }
+        Ok(())
+    }
+
+    /// `None` if only the compiler can tell.
+    pub(super) fn has_include(&mut self, header: &HeaderName, next: bool, from: &File) -> Option<bool> {
+        let Surroundings { build, installation, .. } = self.surroundings;
+        if self.find(header, next, from).is_some() {
+            return Some(true);
+        }
+        if built_in::is_freestanding(&header.name) && !build.folders.no_standard {
+            return Some(!next || !from.is_system);
+        }
+        let may_be_compilers = installation.version.is_none()
+            && !build.folders.no_standard
+            && (header.name.ends_with("intrin.h")
+                || matches_any("std* arm_* riscv_* sanitizer/* cpuid.h tgmath.h", &header.name));
+        match installation.has_library {
+            true => (!may_be_compilers).then_some(false),
+            false
+                if matches_any("assert.h ctype.h errno.h math.h stdio.h stdlib.h string.h", &header.name) =>
+            {
+                Some(true)
+            }
+            false => header.quoted.then_some(false),
+        }
+    }
+
+    fn read(&mut self, header: &HeaderName, next: bool, at: Origin, from: &File) -> Limited<()> {
+        let Some(Found { file, real_path, tokens }) = self.find(header, next, from) else {
+            return self.read_built_in(&header.name, at);
+        };
+        if self.search.sought.as_ref() == Some(&real_path) {
+            self.search.arrived = Some(file);
+            return Ok(());
+        }
+        let guarded = conditional::guard(&tokens).is_some_and(|guard| self.macros.is_defined(guard));
+        if guarded || self.search.once.contains(&real_path) {
+            return Ok(());
+        }
+        if self.open_folders.len() > limits::PREPROCESSOR_DEPTH {
+            let (name, limit) = (&header.name, limits::PREPROCESSOR_DEPTH);
+            return over_limit(at, format!("`{name}` is included more than {limit} headers deep"));
+        }
+        self.macros.spend(tokens.len() + 1, at)?;
+        // The system's headers mean the same wherever they are first included, so no guess is made of them.
+        let outer = self.within;
+        self.enter_branch(outer.filter(|_| !file.is_system));
+        self.file(&tokens, &file, Some(Origin { included: true, system: file.is_system, ..at }))?;
+        self.enter_branch(outer);
+        Ok(())
+    }
+
+    fn read_built_in(&mut self, name: &str, at: Origin) -> Limited<()> {
+        let Some(header) = built_in::header(name) else {
+            self.note_missing(name, at);
+            return Ok(());
+        };
+        self.output.gaps.abridged_header |= header.abridged;
+        if name == "assert.h" || !self.built_in.iter().any(|own| own == name) {
+            // Where the system's header leads on to the compiler's, nothing is left out.
+            self.built_in.extend((!at.system || header.abridged).then(|| name.into()));
+            let (file, outer) = (File { is_system: true, ..File::default() }, self.within);
+            self.enter_branch(None);
+            self.file(&tokenize(header.text), &file, Some(Origin { included: true, system: true, ..at }))?;
+            self.enter_branch(outer);
+        }
+        Ok(())
+    }
+
+    fn note_missing(&mut self, name: &str, at: Origin) {
+        self.output.gaps.missing_header = true;
+        let message = format!("`{name}` was not found, so what it declares is unknown");
+        let help = Some("name its folder with `-I`, or in compile_commands.json".into());
+        self.output.problems.push(Problem { help, ..problem(Severity::Note, "header", at.span(), message) });
+    }
+
+    fn find(&mut self, HeaderName { name, quoted }: &HeaderName, next: bool, from: &File) -> Option<Found> {
+        let build = self.surroundings.build;
+        let name = if build.target.is_windows() { name.replace('\\', "/") } else { name.clone() };
+        let next = next && (from.folder.is_some() || self.open_folders.len() > 1);
+        let mut candidates = Vec::new();
+        let beside =
+            |folder: &Path| File { path: Some(folder.join(&name)), folder: None, is_system: from.is_system };
+        if Path::new(&name).is_absolute() {
+            candidates.push(beside(Path::new("")));
+        } else if *quoted && !next && !build.folders.not_beside {
+            candidates.extend(from.path.as_deref().and_then(Path::parent).map(beside));
+            // cl.exe goes on to the folders of all the files that led here.
+            let outer = self.open_folders.iter().rev().skip(1).flatten();
+            candidates.extend(
+                outer.filter(|_| build.target.system == System::Windows).map(|folder| beside(folder)),
+            );
+        }
+        let first = match from.folder {
+            Some(folder) if next => folder + 1,
+            _ if *quoted || next && build.compiler.family == Family::Gcc => 0,
+            _ => self.search.for_quotes,
+        };
+        for (position, (folder, is_system)) in self.search.folders.iter().enumerate().skip(first) {
+            candidates.push(File {
+                path: Some(folder.join(&name)),
+                folder: Some(position),
+                is_system: *is_system,
+            });
+        }
+        candidates.into_iter().find_map(|file| self.open(file))
+    }
+
+    fn open(&mut self, file: File) -> Option<Found> {
+        let headers = self.surroundings.headers;
+        let real_path = headers.real_path(file.path.as_deref()?);
+        if !self.search.files.contains_key(&real_path) {
+            let text = headers.read(&real_path).filter(|text| text.len() <= limits::FILE_BYTES);
+            let tokens = text.map(|text| self.tokenize(&text, Some(&real_path)).into());
+            self.search.files.insert(real_path.clone(), tokens);
+        }
+        Some(Found { tokens: self.search.files[&real_path].clone()?, file, real_path })
+    }
+}
+
+pub(super) fn header_name(tokens: &[Token]) -> Option<HeaderName> {
+    let first = tokens.first()?;
+    if first.kind == Kind::String {
+        return Some(HeaderName { name: first.text.trim_matches('"').into(), quoted: true });
+    }
+    let close = tokens.iter().position(|token| token.is(">")).filter(|_| first.is("<"))?;
+    Some(HeaderName { name: spell(&tokens[1..close]), quoted: false })
+}
+
+/// The literal, with an escape for each byte of a character that its file does not hold in UTF-8.
+fn escape_bytes(literal: &str, encode: impl Fn(&str) -> Option<Vec<u8>>) -> Option<String> {
+    let mut escaped = String::new();
+    for character in literal.chars() {
+        let own = character.to_string();
+        match if character.is_ascii() { own.clone().into_bytes() } else { encode(&own)? } {
+            bytes if bytes == own.as_bytes() => escaped.push(character),
+            bytes => bytes.iter().for_each(|byte| _ = write!(escaped, "\\{byte:03o}")),
+        }
+    }
+    Some(escaped)
+}

@@ -1,0 +1,243 @@
+//! The declarations and definitions of functions.
+
+use std::rc::Rc;
+
+use super::declarator::Declared;
+use super::scope::Symbol;
+use super::{Context, Resolver};
+use crate::c::ast::{Body, Definition, Object, ObjectId, Routine, RoutineId, Statement, Storage};
+use crate::c::build::Standard;
+use crate::c::library;
+use crate::c::pattern::matches_any;
+use crate::c::problem::{Attempt, NOT_CHECKED, Refusal};
+use crate::c::syntax::Piece;
+use crate::c::syntax::tree::{Head, Specifiers};
+use crate::c::syntax::words::looks_like_macro;
+use crate::c::token::{Extent, spell};
+use crate::c::types::Type;
+
+/// What the declarations of a function have told.
+#[derive(Default)]
+pub(super) struct Draft {
+    /// Its definition, or else the prototype that has its contract.
+    pub source: Option<Piece>,
+    pub name: Extent,
+    pub parameters: Vec<ObjectId>,
+    /// Each with the parameters of the declaration that it is written on.
+    pub contracts: Vec<(Extent, Vec<ObjectId>)>,
+    pub reached: bool,
+    /// It is another name for some function.
+    pub is_alias: bool,
+    /// A header of the system declares it.
+    pub is_system: bool,
+    pub returns_twice: bool,
+    /// If it is `const` or `pure`: whether it reads memory.
+    pub purity: Option<bool>,
+    pub first_parameter: Option<ObjectId>,
+    /// Its definition is only for inlining, and the real one may follow.
+    is_provisional: bool,
+}
+
+impl Resolver<'_> {
+    pub(super) fn function_head(&mut self, head: &Head, piece: Piece) -> Attempt<()> {
+        let base = self.base_type(&head.specifiers)?;
+        let mut declared = self.declarator(&head.declarator, &head.specifiers, &base)?;
+        let name =
+            declared.name.ok_or_else(|| Refusal::error("syntax", piece.head, "this function has no name"))?;
+        self.old_style_parameters(&head.old_style, &declared.parameters)?;
+        let (mut text, at) = (self.text(name), Extent::token(name));
+        // As in `ISR(TIMER_vect) {`, where the macro makes the real head.
+        let is_macro = self.gaps.missing_header && name == piece.head.first && looks_like_macro(&text);
+        if is_macro {
+            text = spell(&self.code.tokens[piece.head.range()]).into();
+            (declared.parameters, declared.ty) = (Vec::new(), Type::Function(Type::Unknown.into()));
+        }
+        let routine = self.routine(text.clone(), &declared, &head.specifiers, piece.head);
+        self.program.routines[routine].is_entry |= is_macro;
+        let is_library = self.drafts[routine].is_system && self.code.tokens[name].origin.system;
+        let is_static = self.program.routines[routine].is_static;
+        if library::reserved(&text).is_some() || is_library && (!is_static || library::is_modelled(&text)) {
+            self.drop_annotations(piece.extent());
+            return Ok(());
+        }
+        let (contracts, build) = (self.take_contract(piece.head.first, Some(piece.head.end)), self.build);
+        let draft = &mut self.drafts[routine];
+        if draft.source.is_some_and(|earlier| earlier.body.is_some()) && !draft.is_provisional {
+            return Err(Refusal::error("name", at, format!("`{text}` is defined twice")));
+        }
+        let inlines_only = build.switches.gnu_inline
+            || build.standard() < Standard::C99
+            || declared.has_attribute("gnu_inline");
+        let is_provisional = inlines_only && head.specifiers.has("extern") && head.specifiers.has("inline");
+        self.program.routines[routine].replaceable |= is_provisional;
+        draft.is_provisional = is_provisional;
+        draft.contracts.extend(contracts.into_iter().map(|at| (at, declared.parameters.clone())));
+        (draft.source, draft.name, draft.parameters) = (Some(piece), at, declared.parameters);
+        if self.program.routines[routine].is_entry || !self.code.tokens[name].origin.included {
+            self.reach(routine);
+        }
+        Ok(())
+    }
+
+    pub(super) fn prototype(
+        &mut self,
+        whole: Extent,
+        name: usize,
+        declared: Declared,
+        specifiers: &Specifiers,
+    ) {
+        let routine = self.routine(self.text(name), &declared, specifiers, whole);
+        if !self.scopes.at_file_scope() || library::reserved(&self.text(name)).is_some() {
+            return;
+        }
+        for contract in self.take_contract(whole.first, None) {
+            let draft = &mut self.drafts[routine];
+            draft.contracts.push((contract, declared.parameters.clone()));
+            if draft.source.is_none() {
+                draft.source = Some(Piece { head: whole, body: None });
+                (draft.name, draft.parameters) = (Extent::token(name), declared.parameters.clone());
+            }
+        }
+    }
+
+    /// Notes a declaration of a function.
+    fn routine(
+        &mut self,
+        name: Rc<str>,
+        declared: &Declared,
+        specifiers: &Specifiers,
+        head: Extent,
+    ) -> RoutineId {
+        let Type::Function(returns) = &declared.ty else {
+            unreachable!("only a function is declared as one")
+        };
+        let id = *self.routine_ids.entry(name.clone()).or_insert_with(|| {
+            self.drafts.push(Draft::default());
+            self.program.routines.push(Routine::new(name.clone(), (**returns).clone()));
+            self.program.routines.len() - 1
+        });
+        self.scopes.link(name.clone(), Symbol::Routine(id));
+        self.note_references(declared);
+        let marked = |names: &str| declared.has_attribute(names);
+        let handles_interrupt = marked("interrupt* signal isr")
+            || self.code.pragmas.interrupts.contains(&head.first)
+            || matches_any("ISR(* SIGNAL(* INTERRUPT(*", &name)
+            || name.ends_with("IRQHandler")
+            || matches_any("SysTick_Handler PendSV_Handler NMI_Handler", &name)
+            || self.has_macro(declared, &["ISR", "INTERRUPT"]);
+        let is_weak = marked("weak") || self.has_macro(declared, &["WEAK"]);
+        let (routine, draft) = (&mut self.program.routines[id], &mut self.drafts[id]);
+        self.program.concurrent |= handles_interrupt;
+        self.program.constructors |= marked("constructor");
+        routine.is_static |= specifiers.has("static");
+        routine.never_returns |= specifiers.has("noreturn") || marked("noreturn Noreturn");
+        routine.replaceable |= is_weak;
+        routine.is_entry |=
+            handles_interrupt || marked("constructor destructor used retain dllexport externally_visible");
+        draft.is_system |= declared.name.is_some_and(|name| self.code.tokens[name].origin.system);
+        routine.is_entry |= marked("asm") && !draft.is_system;
+        draft.is_alias |= marked(super::attribute::ALIASES);
+        draft.returns_twice |= marked("returns_twice");
+        draft.purity =
+            if marked("const") { Some(false) } else { draft.purity.or(marked("pure").then_some(true)) };
+        draft.first_parameter = declared.parameters.first().copied().or(draft.first_parameter);
+        if draft.source.is_none_or(|source| source.body.is_none() && self.scopes.at_file_scope()) {
+            routine.returns = (**returns).clone();
+        }
+        id
+    }
+
+    pub(super) fn define(&mut self, routine: RoutineId) {
+        let Draft { source: Some(piece), name, ref parameters, .. } = self.drafts[routine] else { return };
+        let parameters = parameters.clone();
+        let returns = self.program.routines[routine].returns.clone();
+        let result = self.program.add_object(Object::new("\\result".into(), returns, Storage::Result, name));
+        let returns_twice = |name: &str| {
+            library::returns_twice(name)
+                || self.routine_ids.get(name).is_some_and(|own| self.drafts[*own].returns_twice)
+        };
+        let code = self.code;
+        let sets_jump =
+            piece.extent().range().any(|own| code.text(own + 1) == "(" && returns_twice(code.text(own)));
+        self.body = Context {
+            name: self.text(name.first),
+            routine: Some(routine),
+            result: Some(result),
+            sets_jump,
+            ..Context::default()
+        };
+        let is_own =
+            |own: &&Extent| code.annotations.get(&piece.head.first).is_some_and(|all| all.contains(own));
+        let start =
+            self.drafts[routine].contracts.iter().map(|(at, _)| at).find(is_own).unwrap_or(&piece.head).first;
+        let (contract, on_entry) = self.contract(routine, &parameters);
+        self.enter(&parameters, &parameters);
+        let body = self.body_of(routine, piece);
+        self.scopes.unwind();
+        self.follow_references();
+        let body_context = std::mem::take(&mut self.body);
+        let mut addressed: Vec<_> = body_context.addressed.iter().map(|label| self.text(*label)).collect();
+        addressed.sort();
+        addressed.dedup();
+        self.program.routines[routine].definition = Some(Definition {
+            name,
+            head: piece.head,
+            start,
+            braces: piece.body.unwrap_or(Extent::token(piece.head.end - 1)),
+            parameters,
+            result,
+            contract,
+            on_entry,
+            body,
+            jumps_back: sets_jump || body_context.defers || !body_context.labels.is_empty(),
+            revisits: sets_jump || body_context.goes_back,
+            labels: body_context.labels.into_keys().collect(),
+            addressed,
+        });
+    }
+
+    fn body_of(&mut self, routine: RoutineId, piece: Piece) -> Body {
+        let name = self.program.routines[routine].name.clone();
+        let Some(braces) = piece.body else {
+            return if self.left_out.contains(&name) { Body::Refused } else { Body::Absent };
+        };
+        let guess = self.guess_within(piece.extent());
+        let depends =
+            |subject| Refusal::note("guess", self.drafts[routine].name, format!("this depends on {subject}"));
+        let (body, refusal) = match (guess.map(depends), self.function_body(braces)) {
+            (None, Ok(body)) => return Body::Known(body),
+            (Some(refusal), Ok(body)) => (Body::Guessed(body), refusal),
+            // The error may be that of the guess.
+            (Some(refusal), Err(_)) | (None, Err(refusal)) => (Body::Refused, refusal),
+        };
+        self.refuse(refusal, &format!("the body of `{name}` {NOT_CHECKED}"));
+        self.scopes.unwind();
+        self.expose(braces);
+        body
+    }
+
+    /// Opens a function's scope, in which its parameters go by the names of those of some declaration.
+    pub(super) fn enter(&mut self, names: &[ObjectId], parameters: &[ObjectId]) {
+        self.scopes.open();
+        for (name, parameter) in names.iter().zip(parameters) {
+            self.scopes.declare(self.program.objects[*name].name.clone(), Symbol::Object(*parameter));
+        }
+    }
+
+    fn function_body(&mut self, braces: Extent) -> Attempt<Statement> {
+        let [open, close] = [braces.first, braces.end - 1].map(|brace| self.code.tokens[brace].origin.span());
+        let errors = self.input.errors;
+        let next_error = errors.get(errors.partition_point(|error| *error < open.start));
+        if next_error.is_some_and(|error| *error < close.end) {
+            return Err(Refusal::note(
+                "syntax",
+                Extent::token(braces.first),
+                "a directive or a macro in it has an error",
+            ));
+        }
+        let tree = self.parse(braces, |parser| parser.statement())?;
+        let body = self.statement(&tree)?;
+        self.follow_gotos()?;
+        Ok(body)
+    }
+}

@@ -1,0 +1,70 @@
+//! Which declarations and bodies depend on a guess of the preprocessor's.
+
+use super::Resolver;
+use crate::c::guess::{GuessId, Mark};
+use crate::c::problem::Refusal;
+use crate::c::token::{Extent, Kind};
+
+impl Resolver<'_> {
+    /// Those that its own tokens, its annotations, and the declarations of the names in them depend on.
+    fn dependences(&self, extent: Extent) -> Vec<GuessId> {
+        let code = self.code;
+        let mut guesses: Vec<GuessId> = code.branch_at(extent.first).into_iter().collect();
+        guesses.extend(code.branches.range(extent.range()).filter_map(|(_, guess)| *guess));
+        let marks = &code.marks[code.marks.partition_point(|(index, _)| *index < extent.first)..];
+        guesses.extend(marks.iter().take_while(|(index, _)| *index < extent.end).filter_map(
+            |&(index, mark)| match mark {
+                Mark::Uses(guess) => Some(guess),
+                Mark::Skips(guess) => (index > extent.first).then_some(guess),
+                Mark::Within(_) => None,
+            },
+        ));
+        let annotations =
+            code.annotations.range(extent.range()).flat_map(|(_, all)| all).flat_map(|own| own.range());
+        for index in extent.range().chain(annotations).filter(|index| code.tokens[*index].kind == Kind::Word)
+        {
+            if index == 0 || !matches!(&*code.tokens[index - 1].text, "." | "->") {
+                guesses.extend(self.rests_on.get(&code.tokens[index].text).into_iter().flatten());
+            }
+        }
+        guesses.sort_unstable();
+        guesses.dedup();
+        guesses
+    }
+
+    /// For the names that a piece of the file's scope has just declared.
+    pub(super) fn note_dependences(&mut self, piece: Extent) {
+        let names = self.scopes.take_new_globals();
+        if self.input.guesses.is_empty() || self.code.tokens[piece.first].origin.system {
+            return;
+        }
+        let guesses = self.dependences(piece);
+        for name in names.into_iter().filter(|_| !guesses.is_empty()) {
+            self.rests_on.insert(name, guesses.clone());
+        }
+    }
+
+    /// What a function's meaning depends on, beyond its being compiled at all.
+    pub(super) fn guess_within(&mut self, function: Extent) -> Option<String> {
+        let (guesses, openmp) = (self.input.guesses, &self.code.pragmas.openmp);
+        if let Some(&(index, _)) = openmp.iter().find(|(index, _)| function.range().contains(index)) {
+            if self.build.switches.openmp {
+                return Some("OpenMP, which Holds does not model".into());
+            }
+            if index == openmp[0].0 {
+                let message =
+                    "Holds does not model OpenMP, so this file is checked as if built without `-fopenmp`";
+                self.refusals.push(Refusal::note("unsupported", Extent::token(index), message));
+            }
+        }
+        if guesses.is_empty() {
+            return None;
+        }
+        let [first, last] = [function.first, function.end - 1].map(|index| self.code.branch_at(index));
+        let is_given = |guess: &GuessId| guesses.is_given(*guess, first) && guesses.is_given(*guess, last);
+        let guess = guesses
+            .everywhere
+            .or_else(|| self.dependences(function).into_iter().find(|own| !is_given(own)))?;
+        Some(guesses.subject(guess).into())
+    }
+}

@@ -1,0 +1,134 @@
+//! How a C file is compiled, by a Clang compilation database.
+
+mod command;
+mod includes;
+
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use holds_ide::Build;
+use serde::Deserialize;
+
+use self::includes::Includes;
+use super::has_extension;
+use super::project::in_real_folder;
+
+/// Only so many of the nearest files are searched for an `#include` of a file that has no entry.
+const MOST_INCLUDERS: usize = 2000;
+
+pub(super) struct Database {
+    entries: Vec<Entry>,
+    /// The places of the entries, by the name of the file without its folder.
+    by_name: HashMap<OsString, Vec<usize>>,
+    includes: Includes,
+}
+
+#[derive(Deserialize)]
+struct Entry {
+    directory: PathBuf,
+    file: PathBuf,
+    arguments: Option<Vec<String>>,
+    command: Option<String>,
+    #[serde(skip)]
+    build: OnceLock<Build>,
+    #[serde(skip)]
+    real_file: OnceLock<PathBuf>,
+}
+
+impl Database {
+    pub fn read(path: &Path) -> Result<Database, String> {
+        let bytes = fs::read(path).map_err(|error| error.to_string())?;
+        let content = String::from_utf8_lossy(&bytes);
+        let mut entries: Vec<Entry> = serde_json::from_str(content.trim_start_matches('\u{FEFF}'))
+            .map_err(|error| error.to_string())?;
+        let mut by_name: HashMap<_, Vec<_>> = HashMap::new();
+        for (place, entry) in entries.iter_mut().enumerate() {
+            entry.directory = path.parent().unwrap_or(path).join(&entry.directory);
+            entry.file = entry.directory.join(&entry.file);
+            by_name.entry(entry.file.file_name().unwrap_or_default().to_owned()).or_default().push(place);
+        }
+        Ok(Database { entries, by_name, includes: Includes::default() })
+    }
+
+    /// A file with no entry takes the flags of one that includes it, or else of its nearest neighbour.
+    pub fn builds_for(&self, file: &Path) -> Vec<Build> {
+        let real = real_path(file);
+        let mut builds = self.own_builds(file);
+        if !builds.is_empty() {
+            return builds;
+        }
+        let mut neighbours: Vec<&Entry> = self.entries.iter().filter(|entry| entry.is_c()).collect();
+        neighbours.sort_by_cached_key(|entry| distance(file, entry.real_file()));
+        // The entry's file may be a link to this one.
+        if let Some(linked) = neighbours.iter().find(|entry| entry.real_file() == real) {
+            return self.own_builds(&linked.file);
+        }
+        let includes = |entry: &&&Entry| self.includes.leads_to(&entry.file, entry.build(), &real);
+        if let Some(includer) = neighbours.iter().take(MOST_INCLUDERS).find(includes) {
+            builds = self.own_builds(&includer.file);
+            builds.iter_mut().for_each(|build| build.set_includer(includer.file.clone()));
+            return builds;
+        }
+        let Some(nearest) = neighbours.first() else {
+            let mut build = Build::for_host();
+            build.add_note(
+                "compile_commands.json has no entry for any C file, so this one is read with no flags".into(),
+            );
+            return vec![build];
+        };
+        let name = nearest.file.file_name().unwrap_or_default().display();
+        let note = format!(
+            "this file has no entry in compile_commands.json, so it is read with the flags of `{name}`"
+        );
+        builds = self.own_builds(&nearest.file);
+        builds.iter_mut().for_each(|build| build.add_note(note.clone()));
+        builds
+    }
+
+    /// In the order of the database, and each once.
+    fn own_builds(&self, file: &Path) -> Vec<Build> {
+        let (namesakes, real) = (self.by_name.get(file.file_name().unwrap_or_default()), real_path(file));
+        let mut builds = Vec::new();
+        for entry in namesakes.into_iter().flatten().map(|place| &self.entries[*place]) {
+            if entry.real_file() == real && !builds.contains(entry.build()) {
+                builds.push(entry.build().clone());
+            }
+        }
+        builds
+    }
+}
+
+impl Entry {
+    fn is_c(&self) -> bool {
+        has_extension(&self.file, &["c", "i"])
+    }
+
+    fn real_file(&self) -> &Path {
+        self.real_file.get_or_init(|| real_path(&self.file))
+    }
+
+    fn build(&self) -> &Build {
+        self.build.get_or_init(|| {
+            let words = self
+                .arguments
+                .clone()
+                .unwrap_or_else(|| command::split(self.command.as_deref().unwrap_or_default()));
+            Build::from_command(&command::with_response_files(words, &self.directory), &self.directory)
+        })
+    }
+}
+
+/// The file need not exist.
+fn real_path(file: &Path) -> PathBuf {
+    file.canonicalize().unwrap_or_else(|_| in_real_folder(file))
+}
+
+/// Least for a file of the same name, as `ring.c` is for `ring.h`; then for the fewest folders up, and down.
+fn distance(file: &Path, other: &Path) -> (bool, usize, usize) {
+    let shared = file.components().zip(other.components()).take_while(|(own, other)| own == other).count();
+    let is_namesake = file.file_stem() == other.file_stem() && file.extension() != other.extension();
+    (!is_namesake, file.components().count() - shared, other.components().count() - shared)
+}
