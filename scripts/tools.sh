@@ -37,14 +37,30 @@ need_extension_packages() {
     npm --prefix editors/vscode ci --ignore-scripts --no-audit --no-fund
 }
 
+# The first argument says what the user should do where there is no apt-get.
+from_apt() {
+  command -v apt-get >/dev/null || { echo "$1" >&2 && exit 1; }
+  shift
+  local as_root=()
+  [ "$(id -u)" = 0 ] || as_root=(sudo)
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+}
+
+# The C front end is compared with these.
+need_c_tools() {
+  local missing=()
+  export CLANG=${CLANG:-clang-19}
+  command -v "$CLANG" >/dev/null || missing+=(clang-19)
+  command -v frama-c >/dev/null || missing+=(frama-c-base)
+  echo 'int main(void) {}' | gcc -m32 -x c - -o /dev/null 2>/dev/null || missing+=(gcc-multilib)
+  [ ${#missing[@]} = 0 ] || from_apt "install ${missing[*]}; CLANG may name another Clang" "${missing[@]}"
+}
+
 need_chromium() {
   CHROMIUM=${CHROMIUM:-$(command -v chromium || command -v chromium-browser || command -v google-chrome || true)}
   if [ -z "$CHROMIUM" ]; then
-    command -v apt-get >/dev/null || { echo "install Chromium, or set CHROMIUM to its path" >&2 && exit 1; }
-    local as_root=()
-    [ "$(id -u)" = 0 ] || as_root=(sudo)
-    "${as_root[@]}" apt-get update -qq
-    "${as_root[@]}" apt-get install -y -qq --no-install-recommends chromium fonts-dejavu-core >/dev/null
+    from_apt "install Chromium, or set CHROMIUM to its path" chromium fonts-dejavu-core
     CHROMIUM=$(command -v chromium)
   fi
   export CHROMIUM

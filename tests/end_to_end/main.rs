@@ -1,6 +1,8 @@
 //! Tests of the real binary: its command line, and its server over standard input and output.
 
 mod cli {
+    mod acsl;
+    mod builds;
     mod cases;
     mod check;
     mod commands;

@@ -33,6 +33,9 @@ fn judge(reports: &BTreeMap<&str, Value>, line: u64, (word, rest): (&str, &str))
     if checks.is_empty() {
         return Some("no check".into());
     }
+    if word == "safe" {
+        return has("counterexample").then(|| "UNSOUND: refuted".into());
+    }
     if word == "proved" {
         let flags = ["", rest].into_iter().find(|flags| !is_safe(&reports[flags], line))?;
         return Some(format!("not proved with `{flags}`"));
@@ -42,7 +45,7 @@ fn judge(reports: &BTreeMap<&str, Value>, line: u64, (word, rest): (&str, &str))
     }
     let is_met = match word {
         "fails" => has("counterexample"),
-        "fix" => has("precondition"),
+        "fix" | "fixable" => has("precondition"),
         "nofix" => !has("precondition"),
         "unprovable" => true,
         _ => false,
@@ -50,8 +53,22 @@ fn judge(reports: &BTreeMap<&str, Value>, line: u64, (word, rest): (&str, &str))
     (!is_met).then(|| format!("the mark `{word}` is not met"))
 }
 
-fn faults(name: &str, text: &str) -> Vec<String> {
-    let folder = Folder::with(&[(name, text)]);
+/// The case, with its whole folder if that is a project.
+fn copy(root: &Path, name: &str) -> Folder {
+    let (folder, path) = (Folder::with(&[]), root.join(name));
+    let project =
+        path.ancestors().find(|own| own.starts_with(root) && own.join("compile_commands.json").exists());
+    for file in files_under(project.unwrap_or(&path)) {
+        folder.write(file.strip_prefix(root).unwrap().to_str().unwrap(), std::fs::read(&file).unwrap());
+    }
+    folder
+}
+
+fn files_under(path: &Path) -> impl Iterator<Item = PathBuf> {
+    ignore::Walk::new(path).map(|entry| entry.unwrap().into_path()).filter(|path| path.is_file())
+}
+
+fn faults(folder: &Folder, name: &str, text: &str) -> Vec<String> {
     let marks = marks(text);
     let flags: BTreeSet<_> =
         marks.values().filter(|(word, _)| *word == "proved").map(|(_, rest)| *rest).chain([""]).collect();
@@ -67,12 +84,12 @@ fn faults(name: &str, text: &str) -> Vec<String> {
             faults.push((line, "an unmarked check is not proved".into()));
         }
     }
-    if marks.values().any(|(word, _)| *word == "fix") {
+    if marks.values().any(|(word, _)| word.starts_with("fix")) {
         let fixed = folder.check(&format!("--fix {name}"));
         let text = folder.read(name);
         let open = self::marks(&text)
             .into_iter()
-            .filter(|(line, (word, _))| *word == "fix" && !is_safe(&fixed, *line));
+            .filter(|(line, (word, _))| word.starts_with("fix") && !is_safe(&fixed, *line));
         faults
             .extend(open.map(|(line, _)| (line, "not proved after --fix (a line of the fixed file)".into())));
     }
@@ -82,14 +99,17 @@ fn faults(name: &str, text: &str) -> Vec<String> {
 #[test]
 fn every_case_meets_its_marks() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/cases");
-    let paths = ignore::Walk::new(&root).map(|entry| entry.unwrap().into_path());
-    let cases: Vec<_> =
-        paths.filter(|path| path.extension().is_some_and(|own| own == "toy" || own == "c")).collect();
-    assert!(!cases.is_empty());
-    let faults_of = |path: &PathBuf| {
-        let name = path.strip_prefix(&root).unwrap().to_str().unwrap().replace('\\', "/");
-        faults(&name, &std::fs::read_to_string(path).unwrap())
+    let case = |path: PathBuf| {
+        let text = String::from_utf8_lossy(&std::fs::read(&path).unwrap()).into_owned();
+        let is_case = match path.extension()?.to_str()? {
+            "h" => text.contains("//~"),
+            extension => matches!(extension, "toy" | "c"),
+        };
+        is_case.then(|| (path.strip_prefix(&root).unwrap().to_str().unwrap().replace('\\', "/"), text))
     };
+    let cases: Vec<_> = files_under(&root).filter_map(case).collect();
+    assert!(!cases.is_empty());
+    let faults_of = |(name, text): &(String, String)| faults(&copy(&root, name), name, text);
     let faults: Vec<_> = cases.par_iter().flat_map(faults_of).collect();
     assert!(faults.is_empty(), "\n{}", faults.join("\n"));
 }

@@ -122,3 +122,13 @@ fn a_status_follows_verdicts_that_only_change_places() {
         assert_eq!(diagnostics[0]["range"]["start"]["line"], line);
     }
 }
+
+#[test]
+fn the_target_of_c_is_a_setting() {
+    let mut client = Client::start(rich());
+    client.uri = "file:///sum.c".into();
+    client.open("int f(void) { return 32767 + 1; }");
+    assert_eq!(warnings_under(&mut client, "auto"), 0);
+    push(&mut client, json!({"domain": "interval", "c": {"target": "avr"}}));
+    assert_eq!(warnings_under(&mut client, "interval"), 1);
+}

@@ -24,7 +24,12 @@ const TYPES: [&str; 14] = [
     "unsigned long long",
     "_Bool",
 ];
-const CONSTANTS: [&str; 14] = [
+const CONSTANTS: [&str; 19] = [
+    "sizeof(L\"ab\")",
+    "L'\\xffff'",
+    "_Alignof(long long)",
+    "-2147483647 - 1",
+    "sizeof(struct { char a; long long b : 9; short c; double d; })",
     "255",
     "256",
     "0x7f",
@@ -40,6 +45,9 @@ const CONSTANTS: [&str; 14] = [
     "sizeof(long)",
     "0xffffffffffffffff",
 ];
+const BIT_FUNCTIONS: [&str; 7] = ["popcount", "parityll", "ffs", "clrsbl", "bswap16", "bswap32", "bswap64"];
+/// Programs take turns to risk an index, a division, a shift, a built-in function, an overflow, and nothing.
+const RISKS: u64 = 6;
 const INPUTS: [&str; 5] = ["int", "uint", "char", "uchar", "bool"];
 const OPERATORS: [&str; 16] =
     ["+", "+", "-", "-", "*", "&", "|", "^", "<", "<=", ">", ">=", "==", "!=", "&&", "||"];
@@ -90,6 +98,12 @@ impl Writer {
         let (n, [a, b, c, d]) = (self.seed, [(); 4].map(|()| self.pick(&TYPES)));
         let [first, second, third] = [(); 3].map(|()| self.constant());
         self.line(format!("typedef {a} word{n};\nenum {{ LOW{n} = -2, NEXT{n}, HIGH{n} = 1 << 4 }};"));
+        self.line(format!(
+            "static enum kind{n} {{ FEW{n} = {}, MANY{n} = 200 }} kind{n};",
+            self.seed as i64 % 3 - 1
+        ));
+        self.line(format!("struct __attribute__((packed)) wire{n} {{ char tag; {a} body; {b} tail; }};"));
+        self.line(format!("static unsigned closed{n};\nstatic void close{n}(int *own) {{ closed{n} = closed{n} * 3 + *own; }}"));
         self.line(format!("#define MAX{n}(a, b) ((a) > (b) ? (a) : (b))"));
         self.line(format!("struct item{n} {{ {b} x; word{n} row[3]; unsigned low : 3; int small : 5; }};"));
         self.line(format!(
@@ -109,6 +123,7 @@ impl Writer {
             "chain@[#].next",
             "chain@[#].load",
             "total@",
+            "kind@",
             "grid@[#][#]",
             "items@[#].x",
             "items@[#].row[#]",
@@ -138,8 +153,8 @@ impl Writer {
         self.line(format!("struct item{n} own = items{n}[1];\nown.row[0] = own.row[1] = own.row[2] = 2;"));
         self.line(format!("struct item{n} *alias = &own;"));
         self.places.extend(["cell", "list[#]", "own.x", "alias->small", "alias->row[#]"].map(String::from));
-        for _ in 0..3 {
-            let (ty, name, input) = (self.pick(&TYPES), self.fresh("in"), self.pick(&INPUTS));
+        for number in 1..=3 {
+            let (ty, name, input) = (self.pick(&TYPES), format!("in{number}"), self.pick(&INPUTS));
             self.line(format!("{ty} {name} = __VERIFIER_nondet_{input}();"));
             self.places.push(name);
         }
@@ -149,10 +164,12 @@ impl Writer {
         for _ in 0..2 {
             self.statements(2, false);
         }
+        let risk = self.risk("in1 & 1", "in2");
+        self.line(format!("hash += {risk};"));
         for place in self.places.clone() {
             self.line(format!("for (int k = 0; k < 3; k++) hash = hash * 31 + {};", place.replace('#', "k")));
         }
-        self.line("return hash;\n}".into());
+        self.line(format!("return hash + closed{n};\n}}"));
     }
 
     fn statements(&mut self, depth: usize, in_loop: bool) {
@@ -171,7 +188,7 @@ impl Writer {
 
     fn statement(&mut self, depth: usize, in_loop: bool) {
         let (value, place, bound) = (self.expression(2), self.place(), self.random.u8(1..5));
-        let line = match self.random.u8(..if depth == 0 { 10 } else { 17 }) {
+        let line = match self.random.u8(..if depth == 0 { 11 } else { 18 }) {
             0 | 1 => format!("{place} = {value};"),
             2 => format!("{place} {}= {value};", self.pick(&["+", "-", "*", "&", "|", "^"])),
             3 => format!("{place} {}= {bound};", self.pick(&["/", "%", "<<", ">>"])),
@@ -186,6 +203,7 @@ impl Writer {
             }
             6..=8 => format!("assert(({value}) != {bound} || {place} <= {});", self.constant()),
             9 => self.struct_copy(),
+            10 => return self.extension(&value),
             _ => return self.compound(depth, in_loop, &value, bound),
         };
         self.line(line);
@@ -202,6 +220,19 @@ impl Writer {
             "$.next ? chain@[$.next % 3] : chain@[1]",
         ]);
         format!("{target} = {source};").replace('$', target).replace('@', &self.seed.to_string())
+    }
+
+    fn extension(&mut self, value: &str) {
+        let (name, other, n) = (self.fresh("x"), self.expression(1), self.seed);
+        if self.random.bool() {
+            let (ty, operator) = (self.pick(&TYPES[..13]), self.pick(&["add", "sub", "mul"]));
+            self.line(format!("{ty} {name} = 0;\n_Bool over_{name} = __builtin_{operator}_overflow(0 + ({value}), 0 + ({other}), &{name});"));
+            self.places.extend([format!("over_{name}"), name]);
+        } else {
+            self.line(format!(
+                "{{\nint {name} __attribute__((cleanup(close{n}))) = {value};\n{name} ^= {other};\n}}"
+            ));
+        }
     }
 
     fn declaration(&mut self, value: &str) {
@@ -266,6 +297,11 @@ impl Writer {
             0 => self.pick(&CONSTANTS).into(),
             1 => format!("{}{}", self.pick(&["LOW", "NEXT", "HIGH"]), self.seed),
             2 => format!("-{}", self.random.u8(..9)),
+            3 if self.random.bool() => {
+                let measures =
+                    ["sizeof(struct wire@)", "sizeof(enum kind@)", "__builtin_offsetof(struct wire@, tail)"];
+                self.pick(&measures).replace('@', &self.seed.to_string())
+            }
             _ => self.random.u8(..9).to_string(),
         }
     }
@@ -274,13 +310,30 @@ impl Writer {
         let mut place = self.places[self.random.usize(..self.places.len())].clone();
         while place.contains('#') {
             let index = match self.random.u8(..40) {
-                0 => self.expression(0),
-                1..10 => format!("(unsigned)({}) % 3", self.expression(0)),
+                // The sanitizer cannot see the bounds of a parameter.
+                0..3 if self.seed.is_multiple_of(RISKS) && !place.starts_with("list") => self.expression(0),
+                0..10 => format!("(unsigned)({}) % 3", self.expression(0)),
                 _ => self.random.u8(..3).to_string(),
             };
             place = place.replacen('#', &index, 1);
         }
         place
+    }
+
+    /// The operand is never constant, or the compiler would work the call out with no sanitizer.
+    fn built_in(&mut self, names: &[&'static str], operand: &str) -> String {
+        format!("__builtin_{}(({operand}) ^ !closed{})", self.pick(names), self.seed)
+    }
+
+    /// The first failure ends a run, so each program risks one kind, lest the common ones hide the rare.
+    fn risk(&mut self, a: &str, b: &str) -> String {
+        match self.seed % RISKS {
+            1 => format!("(({a}) {} ({b}))", self.pick(&["/", "%"])),
+            2 => format!("(({a}) {} ({b}))", self.pick(&["<<", ">>"])),
+            3 => self.built_in(&["clz", "ctzl"], a),
+            4 => format!("((int)({a}) {} 2147483647)", self.pick(&["+", "-", "*", "*"])),
+            _ => self.built_in(&["clzll", "ctz"], &format!("({a}) | 16")),
+        }
     }
 
     fn expression(&mut self, depth: usize) -> String {
@@ -291,7 +344,7 @@ impl Writer {
             let operand = self.expression(depth - 1);
             if self.random.bool() { format!("({operand})") } else { operand }
         });
-        match self.random.u8(..16) {
+        match self.random.u8(..20) {
             0 | 1 => format!("{} {a}", self.pick(&["-", "~", "!", "+"])),
             2 => format!("({}) {a}", self.pick(&TYPES)),
             3 => format!("(word{}) {a}", self.seed),
@@ -300,6 +353,10 @@ impl Writer {
             6 => format!("(({a}) {} (({b}) & 15))", self.pick(&["<<", ">>"])),
             7 => format!("MAX{}({a}, {b})", self.seed),
             8 => format!("sizeof(0 + {a}) * {b}"),
+            9 => format!("_Generic(0 + ({a}), int: 1, unsigned: 2u, long: ({b}), default: 3)"),
+            10 => self.built_in(&BIT_FUNCTIONS, &a),
+            11 => self.risk(&a, &b),
+            12 => format!("({}){{ {a} }}", self.pick(&TYPES)),
             _ => format!("{a} {} {b}", self.pick(&OPERATORS)),
         }
     }

@@ -1,10 +1,11 @@
 //! Whole programs analysed without a cache, for tests of the engine on source text.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 
 use holds_engine::{Analysis, Callees, Context, Effort, Settings, Summary, analyse, analyse_reached};
-use holds_frontend::{Item, toy};
+use holds_frontend::{Item, Source, c, toy};
 use holds_program::{Cancel, Function, Functions, Name};
 
 pub struct Program {
@@ -31,6 +32,14 @@ impl Program {
     /// Panics if the text has errors.
     pub fn toy(text: &str) -> Program {
         Program::new(text, toy::lower(text))
+    }
+
+    /// As the command compiles it, with the built-in headers. Panics if the text has errors.
+    pub fn c(text: &str, command: &str) -> Program {
+        let words: Vec<String> = command.split_whitespace().map(String::from).collect();
+        let mut file =
+            c::File::for_builds(None, &c::Build::from_command(&words, Path::new("")), Arc::new(c::NoHeaders));
+        Program::new(text, file.items(&text.into(), &Cancel::default()).expect("nothing cancels it"))
     }
 
     /// Panics if an item has errors.
@@ -126,4 +135,17 @@ impl Callees for Analysed<'_> {
     fn summary(&self, name: &str) -> Option<Arc<Summary>> {
         self.analyses.get(name).map(|analysis| analysis.summary.clone())
     }
+}
+
+/// The program that stands for Clang in the tests.
+pub fn clang() -> String {
+    std::env::var("CLANG").unwrap_or_else(|_| "clang-19".into())
+}
+
+/// Runs a tool, which must succeed, and returns what it prints.
+pub fn output_of(command: &mut std::process::Command) -> String {
+    let output =
+        command.output().unwrap_or_else(|error| panic!("{command:?}: {error}; scripts/test installs it"));
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8_lossy(&output.stdout).into()
 }

@@ -91,8 +91,9 @@ pub(super) struct Routine {
     pub returns: Type,
     pub is_static: bool,
     pub never_returns: bool,
-    /// Or code that is not modelled names it.
     pub address_taken: bool,
+    /// Code that is not modelled names it, and may call it or take its address.
+    pub is_named_unseen: bool,
     /// Hardware or another file calls it, whatever this file does.
     pub is_entry: bool,
     /// The linker may put another definition in its place.
@@ -292,6 +293,7 @@ impl Routine {
             is_static,
             never_returns,
             address_taken,
+            is_named_unseen: false,
             is_entry,
             replaceable,
             callers,
@@ -301,7 +303,11 @@ impl Routine {
 
     /// Whether it may be called in ways that are not seen.
     pub fn has_unseen_callers(&self) -> bool {
-        self.address_taken || self.is_entry || self.replaceable
+        self.may_be_pointed_to() || self.is_entry || self.replaceable
+    }
+
+    pub fn may_be_pointed_to(&self) -> bool {
+        self.address_taken || self.is_named_unseen
     }
 }
 

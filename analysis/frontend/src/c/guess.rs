@@ -17,7 +17,7 @@ pub(super) enum Mark {
     Within(Option<GuessId>),
     /// The next token depends on the guess.
     Uses(GuessId),
-    /// Whole declarations or statements are left out here on this guess.
+    /// Whole declarations or statements are left out here on this guess. The token has the place of a body among them.
     Skips(GuessId),
 }
 
@@ -55,9 +55,12 @@ impl Guesses {
         }
     }
 
-    pub fn skip(&mut self, line: &[Token]) {
-        self.skipped
-            .extend(line.iter().filter(|token| token.kind == Kind::Word).map(|word| word.text.clone()));
+    pub fn doubt_all(&mut self, subject: String) {
+        self.everywhere = Some(self.add(None, subject));
+    }
+
+    pub fn skip(&mut self, words: impl IntoIterator<Item = Rc<str>>) {
+        self.skipped.extend(words);
     }
 
     pub fn skipped(&self) -> impl Iterator<Item = &Rc<str>> {
@@ -75,6 +78,11 @@ impl Guesses {
 
     pub fn subject(&self, guess: GuessId) -> &str {
         &self.all[usize::from(guess)].subject
+    }
+
+    /// Whether it is the guess that no missing header defines the macro.
+    pub fn is_about(&self, guess: GuessId, name: &str) -> bool {
+        self.subject(guess).split('`').nth(1) == Some(name)
     }
 
     /// Whether code in the branch of `within` is compiled only if `guess` is right.

@@ -14,6 +14,8 @@ pub(super) const UNEVALUATED_ASSERT: &str = "__builtin_unevaluated_assert";
 /// What it makes of a string, and of a character, whose bytes are not known.
 pub(super) const UNKNOWN_TEXT: &str = "__builtin_unknown_text";
 pub(super) const UNKNOWN_INT: &str = "__builtin_unknown_int";
+/// And of a literal whose type is not known either.
+pub(super) const UNKNOWN_VALUE: &str = "__builtin_unknown_value";
 
 /// What a call does, when it is not that of a function with a body.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -301,7 +303,7 @@ pub(super) fn named_type(name: &str, build: &Build, types: &Types) -> Option<Typ
         "wchar" => abi.wchar,
         "wint" => abi.wint,
         "char16" => (abi.exact[1], false),
-        "char32" => (abi.exact[2], false),
+        "char32" => (abi.char32, false),
         "__int128" | "__uint128" => (Rank::Int128, stem == "__int128"),
         "nullptr" => return Some(Type::Void.pointer()),
         "max_align" => return Some(Type::Unknown),
@@ -315,6 +317,10 @@ pub(super) fn named_type(name: &str, build: &Build, types: &Types) -> Option<Typ
         _ => return None,
     };
     Some(types.integer(rank, signed))
+}
+
+pub(super) fn is_posix_type(name: &str, types: &Types) -> bool {
+    name.strip_suffix("_t").is_some_and(|stem| glibc_type(stem, types).is_some())
 }
 
 /// By its name without the `_t`.

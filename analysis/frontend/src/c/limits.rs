@@ -5,6 +5,8 @@ pub(super) const FILE_BYTES: usize = 16 << 20;
 pub(super) const PREPROCESSED_TOKENS: usize = 4_000_000;
 /// Macro calls within the arguments of macro calls, and headers within headers.
 pub(super) const PREPROCESSOR_DEPTH: usize = 200;
+/// How often a file with no guard is read for one includer.
+pub(super) const INCLUSIONS: usize = 16;
 pub(super) const TOKEN_BYTES: usize = 1 << 16;
 pub(super) const BRACKET_DEPTH: usize = 500;
 /// The depth of a syntax tree, which a chain of operators adds to.

@@ -64,6 +64,11 @@ fn floating(text: &str, radix: u32) -> Floating {
 }
 
 impl Integer {
+    /// Whether Microsoft's compiler keeps it signed although it does not fit, as in `0xFFFFFFFFFFFFFFFFLL`.
+    pub fn may_wrap(&self) -> bool {
+        self.least == Rank::LongLong && !self.unsigned && i64::try_from(self.value).is_err()
+    }
+
     /// The first type that holds it. In C89, a decimal number may be an `unsigned long`.
     pub fn ty(&self, types: &Types, is_c89: bool) -> Option<Type> {
         if let Some(bits) = self.bits {
@@ -105,15 +110,16 @@ pub(super) fn string(tokens: &[Token], types: &Types) -> (Type, Option<Vec<u32>>
     let wide = literals().map(|token| unit_type(&token.text, types)).find(|unit| *unit != types.char());
     let unit = wide.unwrap_or_else(|| types.char());
     let bits = unit.machine().map_or(8, |machine| machine.bits);
-    let known = literals().count() == tokens.len();
+    let known = literals().filter(|token| !token.inexact).count() == tokens.len();
     (unit, known.then(|| literals().flat_map(|token| units(&token.text, bits)).collect()))
 }
 
 fn unit_type(literal: &str, types: &Types) -> Type {
     match literal.as_bytes() {
         [b'L', ..] => types.integer(types.abi.wchar.0, types.abi.wchar.1),
-        [b'U', ..] => types.with_bits(32, false),
+        [b'U', ..] => types.integer(types.abi.char32, false),
         [b'u', b'"' | b'\'', ..] => types.with_bits(16, false),
+        [b'u', b'8', ..] if types.abi.has_char8 => types.with_bits(8, false),
         _ => types.char(),
     }
 }

@@ -127,23 +127,65 @@ impl File {
 
     fn lower(&self, text: &str, cancel: &Cancel) -> Result<Vec<Item>, Cancelled> {
         let (path, headers) = (self.path.as_deref(), &*self.headers);
-        let each = self.builds.iter().map(|(build, installation)| Surroundings {
-            path,
-            build,
-            installation,
-            headers,
-        });
-        Ok(variants::merge(each.map(|own| lower_build(text, own, cancel)).collect::<Result<_, _>>()?))
+        let surroundings =
+            |build, installation, inclusion| Surroundings { path, build, installation, headers, inclusion };
+        let (mut readings, mut used) = (Vec::new(), Vec::new());
+        for (build, installation) in &self.builds {
+            // For a header, the other includers with the same flags only stand by.
+            let flags = Build { includer: None, ..build.clone() };
+            if is_header(path) && used.contains(&flags) {
+                continue;
+            }
+            for inclusion in 0..limits::INCLUSIONS {
+                let Some(reading) = read(text, surroundings(build, installation, inclusion), cancel)? else {
+                    break;
+                };
+                readings.push(reading.items);
+                used.push(flags.clone());
+                if !reading.may_recur {
+                    break;
+                }
+            }
+        }
+        if let Some((build, installation)) = self.builds.first().filter(|_| readings.is_empty()) {
+            let alone = Build { includer: None, ..build.clone() };
+            readings.extend(read(text, surroundings(&alone, installation, 0), cancel)?.map(|own| own.items));
+        }
+        Ok(variants::merge(readings))
     }
 }
 
-fn lower_build(text: &str, surroundings: Surroundings, cancel: &Cancel) -> Result<Vec<Item>, Cancelled> {
+fn is_header(path: Option<&Path>) -> bool {
+    path.and_then(Path::extension).is_some_and(|own| own == "h")
+}
+
+/// What the file means in one build, at one of its inclusions.
+struct Reading {
+    items: Vec<Item>,
+    may_recur: bool,
+}
+
+/// `None` if the build's includer does not get to the file.
+fn read(text: &str, surroundings: Surroundings, cancel: &Cancel) -> Result<Option<Reading>, Cancelled> {
     let preprocessed = preprocess::preprocess(text, surroundings, cancel);
     cancel.check()?;
-    let Preprocessed { tokens, mut problems, gaps, guesses } = match preprocessed {
-        Ok(preprocessed) => preprocessed,
-        Err(problem) => return Ok(items::assemble(Vec::new(), vec![*problem])),
+    let Preprocessed { tokens, mut problems, gaps, guesses, may_recur } = match preprocessed {
+        Ok(Some(preprocessed)) => preprocessed,
+        Ok(None) => return Ok(None),
+        Err(problem) => {
+            return Ok(Some(Reading {
+                items: items::assemble(Vec::new(), vec![*problem]),
+                may_recur: false,
+            }));
+        }
     };
+    if surroundings.inclusion + 1 == limits::INCLUSIONS {
+        let message = format!(
+            "this file is included {} times or more, and any later inclusion {NOT_CHECKED}",
+            limits::INCLUSIONS
+        );
+        problems.push(problem::problem(Severity::Note, "build", 0..0, message));
+    }
     let Surroundings { path, build, .. } = surroundings;
     let code = syntax::Code::new(&tokens, build.switches.pack);
     drop(tokens);
@@ -151,13 +193,13 @@ fn lower_build(text: &str, surroundings: Surroundings, cancel: &Cancel) -> Resul
     let errors = problems.iter().filter(|problem| problem.severity == Severity::Error);
     let mut errors: Vec<_> = errors.map(|problem| problem.span.start).collect();
     errors.sort_unstable();
-    let is_included =
-        build.includer.is_some() || path.and_then(Path::extension).is_some_and(|own| own == "h");
+    let is_included = build.includer.is_some() || is_header(path);
     let input = resolve::Input { code: &code, build, gaps, guesses: &guesses, errors: &errors, is_included };
     let (mut program, refusals) = resolve::resolve(input, cancel)?;
     problems.extend(refusals.into_iter().map(|refusal| positions.problem(refusal)));
     let memory = memory::Memory::analyse(&mut program, cancel)?;
-    Ok(items::assemble(lower::lower(&program, &memory, positions, cancel)?, problems))
+    let items = items::assemble(lower::lower(&program, &memory, positions, cancel)?, problems);
+    Ok(Some(Reading { items, may_recur }))
 }
 
 impl Source for File {

@@ -5,7 +5,7 @@ use holds_program::Binary::{BitAnd, BitOr, BitXor};
 use super::ast::{Assignment, Expr, Form};
 use super::problem::{Refusal, problem};
 use super::syntax::Code;
-use super::token::{Extent, Token, spell};
+use super::token::{Extent, Kind, Token, spell, tokenize};
 use crate::{Problem, Span};
 
 /// Of a longer run, only this many tokens at each end are looked at or quoted.
@@ -23,6 +23,21 @@ impl Positions<'_> {
         let tokens = self.code.tokens.get(at.range()).unwrap_or_default();
         let ends = tokens.iter().take(GLANCE).chain(tokens.iter().skip(GLANCE).rev().take(GLANCE));
         ends.map(|token| token.origin).reduce(|all, origin| all.through(origin)).unwrap_or_default().span()
+    }
+
+    /// With the macros before it that stand for nothing in this build, as an export macro may.
+    pub fn head(self, head: Extent) -> Span {
+        let Span { start, end } = self.span(head);
+        let from = head.first.checked_sub(1).map_or(0, |last| self.code.tokens[last].origin.span().end);
+        let Some(gap) = self.text.get(from..start) else { return start..end };
+        let tokens = tokenize(gap);
+        let lines = tokens.chunk_by(|_, next| !next.starts_line).rev().take_while(|line| !line[0].is("#"));
+        let vanished =
+            lines.flat_map(|line| line.iter().rev()).take_while(|token| token.kind != Kind::AnnotationEnd);
+        let is_near = |token: &&Token| gap[token.origin.span().end..].matches('\n').count() <= 1;
+        let first = vanished.take_while(is_near).filter(|token| token.kind == Kind::Word).last();
+        let is_whole = |own: &usize| gap[*own..].matches('(').count() == gap[*own..].matches(')').count();
+        first.map(|first| first.origin.span().start).filter(is_whole).map_or(start, |first| from + first)..end
     }
 
     pub fn problem(self, refusal: Refusal) -> Problem {

@@ -3,12 +3,12 @@
 use super::pattern::matches_any;
 use super::syntax::{Code, Piece};
 
-/// Whether the piece gives a stream a buffer, a target or functions of the program. A prototype does not.
+/// Whether the piece gives a stream a buffer, a target, input or functions of the program. A prototype does not.
 pub(super) fn lends_memory(code: &Code, piece: Piece) -> bool {
     piece.extent().range().any(|index| {
         let is_declared = index < piece.head.end && code.text(index + 1) == "(";
         match code.text(index) {
-            "open_memstream" | "open_wmemstream" | "fmemopen" | "fopencookie" => !is_declared,
+            "open_memstream" | "open_wmemstream" | "fmemopen" | "fopencookie" | "ungetc" => !is_declared,
             "setvbuf" | "setbuf" | "setbuffer" => !is_declared && !has_null_buffer(code, index),
             _ => false,
         }

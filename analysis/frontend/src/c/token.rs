@@ -36,6 +36,10 @@ pub(super) struct Token {
     pub spaced: bool,
     /// It names a macro, and was met within that macro's own replacement.
     pub frozen: bool,
+    /// The compiler may spell it, or the space around it, otherwise: `#` makes an inexact string of it.
+    pub respelled: bool,
+    /// It is such a string.
+    pub inexact: bool,
 }
 
 /// Where a token stands in the edited file: at its macro's use, or at its header's `#include`.
@@ -82,7 +86,16 @@ impl Origin {
 
 impl Token {
     pub fn new(kind: Kind, text: &str, origin: Origin) -> Token {
-        Token { kind, text: text.into(), origin, starts_line: false, spaced: true, frozen: false }
+        Token {
+            kind,
+            text: text.into(),
+            origin,
+            starts_line: false,
+            spaced: true,
+            frozen: false,
+            respelled: false,
+            inexact: false,
+        }
     }
 
     pub fn is(&self, text: &str) -> bool {
@@ -141,13 +154,21 @@ pub(super) fn starts_clause(word: &str) -> bool {
 }
 
 pub(super) fn tokenize(source: &str) -> Vec<Token> {
-    tokenize_with(source, false)
+    tokenize_with(source, Lexis::default())
 }
 
-pub(super) fn tokenize_with(source: &str, trigraphs: bool) -> Vec<Token> {
-    let (text, splices) = splice(source, trigraphs);
+/// Where the standards differ in how text is split.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Lexis {
+    pub trigraphs: bool,
+    /// As in C89, `//*` is a division and the start of a comment.
+    pub old_comments: bool,
+}
+
+pub(super) fn tokenize_with(source: &str, lexis: Lexis) -> Vec<Token> {
+    let (text, splices) = splice(source, lexis.trigraphs);
     let tokens = Vec::with_capacity(text.len() / 8);
-    let mut lexer = Lexer { text: &text, splices, tokens, line: 1, starts_line: true, spaced: false };
+    let mut lexer = Lexer { text: &text, lexis, splices, tokens, line: 1, starts_line: true, spaced: false };
     lexer.scan(if text.starts_with('\u{feff}') { 3 } else { 0 }, text.len(), false);
     lexer.tokens
 }
@@ -196,6 +217,7 @@ fn splice(source: &str, trigraphs: bool) -> (String, Vec<Splice>) {
 
 struct Lexer<'a> {
     text: &'a str,
+    lexis: Lexis,
     splices: Vec<Splice>,
     tokens: Vec<Token>,
     line: usize,
@@ -216,6 +238,7 @@ impl Lexer<'_> {
                 }
                 [b' ' | b'\t' | 0x0b | 0x0c | 0x1a, ..] => self.spaced = true,
                 [b'@', ..] if logic => self.spaced = true,
+                [b'/', b'/', b'*', ..] if self.lexis.old_comments => self.push(Kind::Punctuation, at..at + 1),
                 [b'/', b'/' | b'*', ..] => {
                     at += self.comment(at, rest, logic);
                     continue;
@@ -227,7 +250,7 @@ impl Lexer<'_> {
                 {
                     self.push(Kind::Punctuation, at..at + digraph.len());
                     if let Some(token) = self.tokens.last_mut() {
-                        token.text = (*meant).into();
+                        (token.text, token.respelled) = ((*meant).into(), true);
                     }
                     at += digraph.len() - 1;
                 }

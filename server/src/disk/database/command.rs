@@ -18,6 +18,12 @@ enum Quoting {
 }
 
 pub(super) fn split(command: &str) -> Vec<String> {
+    // The logs of MSBuild do not quote the compiler's path.
+    if let Some(end) = command.to_ascii_lowercase().find(".exe ").filter(|_| command.get(1..3) == Some(":\\"))
+    {
+        let (program, rest) = command.split_at(end + ".exe".len());
+        return [program.into()].into_iter().chain(words(rest, Quoting::Windows)).collect();
+    }
     let is_windows = words(command, Quoting::Windows).first().is_some_and(|program| is_for_windows(program));
     words(command, if is_windows { Quoting::Windows } else { Quoting::Database })
 }
@@ -38,7 +44,14 @@ pub(super) fn with_response_files(mut pending: Vec<String>, directory: &Path) ->
         {
             Some(Ok(file)) => {
                 files += 1;
-                pending.extend(words(&file.content, quoting).into_iter().rev());
+                // In a response file, what cl.exe hands to the linker ends with its line.
+                let is_compilers = |word: &String| !matches!(&**word, "/link" | "-link");
+                let of_line = |line| words(line, quoting).into_iter().take_while(is_compilers);
+                let own: Vec<_> = match quoting {
+                    Quoting::Windows => file.content.lines().flat_map(of_line).collect(),
+                    _ => words(&file.content, quoting),
+                };
+                pending.extend(own.into_iter().rev());
             }
             _ => all.push(word),
         }
@@ -114,6 +127,7 @@ mod tests {
                 r#"cc|-DS="a b"|-Ic d|-DT="e"|-DC='f'|-DU=1 + 2"#,
             ),
             (r#""C:\VS 17\cl.exe" /Ia\b "/Ic d\\" /DS=\"e\""#, r#"C:\VS 17\cl.exe|/Ia\b|/Ic d\|/DS="e""#),
+            (r"C:\VS 17\CL.exe /D A", r"C:\VS 17\CL.exe|/D|A"),
             ("cc $(touch x) `y`", "cc|$(touch|x)|`y`"),
         ] {
             assert_eq!(split(command).join("|"), words);

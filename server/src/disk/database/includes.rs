@@ -25,6 +25,10 @@ impl Includes {
     pub fn leads_to(&self, file: &Path, build: &Build, wanted: &Path) -> bool {
         let Known { names, real_paths } = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let (mut pending, mut seen) = (vec![file.to_owned()], HashSet::new());
+        pending.extend(build.forced_headers().filter_map(|path| path.canonicalize().ok()));
+        if pending.iter().any(|own| own == wanted) {
+            return true;
+        }
         while let Some(file) = pending.pop() {
             for name in names.entry(file.clone()).or_insert_with(|| included_names(&file)).iter() {
                 let folders = file.parent().into_iter().chain(build.header_folders());

@@ -18,6 +18,10 @@ use super::project::in_real_folder;
 
 /// Only so many of the nearest files are searched for an `#include` of a file that has no entry.
 const MOST_INCLUDERS: usize = 2000;
+/// Each build is read again at every keystroke.
+const MOST_BORROWED: usize = 8;
+/// Of the includers with the same flags, the first whose conditions let it get to the header is used.
+const MOST_ALIKE: usize = 4;
 
 pub(super) struct Database {
     entries: Vec<Entry>,
@@ -33,7 +37,7 @@ struct Entry {
     arguments: Option<Vec<String>>,
     command: Option<String>,
     #[serde(skip)]
-    build: OnceLock<Build>,
+    builds: OnceLock<Vec<Build>>,
     #[serde(skip)]
     real_file: OnceLock<PathBuf>,
 }
@@ -48,12 +52,13 @@ impl Database {
         for (place, entry) in entries.iter_mut().enumerate() {
             entry.directory = path.parent().unwrap_or(path).join(&entry.directory);
             entry.file = entry.directory.join(&entry.file);
-            by_name.entry(entry.file.file_name().unwrap_or_default().to_owned()).or_default().push(place);
+            let real = if entry.file.is_symlink() { entry.real_file() } else { &entry.file };
+            by_name.entry(real.file_name().unwrap_or_default().to_owned()).or_default().push(place);
         }
         Ok(Database { entries, by_name, includes: Includes::default() })
     }
 
-    /// A file with no entry takes the flags of one that includes it, or else of its nearest neighbour.
+    /// A file with no entry takes the flags of those that include it, or else of its nearest neighbour.
     pub fn builds_for(&self, file: &Path) -> Vec<Build> {
         let real = real_path(file);
         let mut builds = self.own_builds(file);
@@ -62,14 +67,8 @@ impl Database {
         }
         let mut neighbours: Vec<&Entry> = self.entries.iter().filter(|entry| entry.is_c()).collect();
         neighbours.sort_by_cached_key(|entry| distance(file, entry.real_file()));
-        // The entry's file may be a link to this one.
-        if let Some(linked) = neighbours.iter().find(|entry| entry.real_file() == real) {
-            return self.own_builds(&linked.file);
-        }
-        let includes = |entry: &&&Entry| self.includes.leads_to(&entry.file, entry.build(), &real);
-        if let Some(includer) = neighbours.iter().take(MOST_INCLUDERS).find(includes) {
-            builds = self.own_builds(&includer.file);
-            builds.iter_mut().for_each(|build| build.set_includer(includer.file.clone()));
+        builds = self.includers_builds(&real, &neighbours);
+        if !builds.is_empty() {
             return builds;
         }
         let Some(nearest) = neighbours.first() else {
@@ -88,13 +87,42 @@ impl Database {
         builds
     }
 
+    /// A part of a unity build is read for each file that includes it; a header, once for each set of flags.
+    fn includers_builds(&self, file: &Path, neighbours: &[&Entry]) -> Vec<Build> {
+        let (mut builds, mut flags) = (Vec::<Build>::new(), Vec::new());
+        let (is_header, mut readings) = (has_extension(file, &["h"]), 0);
+        for entry in neighbours.iter().take(MOST_INCLUDERS) {
+            for own in entry.builds() {
+                let alike = flags.iter().filter(|earlier| is_header && **earlier == own).count();
+                if alike == MOST_ALIKE || !self.includes.leads_to(&entry.file, own, file) {
+                    continue;
+                }
+                readings += usize::from(alike == 0);
+                if readings > MOST_BORROWED {
+                    let note = format!(
+                        "this file is read as its {MOST_BORROWED} nearest includers read it, but there are more"
+                    );
+                    builds.iter_mut().for_each(|build| build.add_note(note.clone()));
+                    return builds;
+                }
+                let mut build = own.clone();
+                build.set_includer(entry.file.clone());
+                builds.push(build);
+                flags.push(own);
+            }
+        }
+        builds
+    }
+
     /// In the order of the database, and each once.
     fn own_builds(&self, file: &Path) -> Vec<Build> {
-        let (namesakes, real) = (self.by_name.get(file.file_name().unwrap_or_default()), real_path(file));
+        let real = real_path(file);
+        let namesakes = self.by_name.get(real.file_name().unwrap_or_default()).into_iter().flatten();
+        let entries = namesakes.map(|place| &self.entries[*place]).filter(|entry| entry.real_file() == real);
         let mut builds = Vec::new();
-        for entry in namesakes.into_iter().flatten().map(|place| &self.entries[*place]) {
-            if entry.real_file() == real && !builds.contains(entry.build()) {
-                builds.push(entry.build().clone());
+        for build in entries.flat_map(Entry::builds) {
+            if !builds.contains(build) {
+                builds.push(build.clone());
             }
         }
         builds
@@ -110,8 +138,8 @@ impl Entry {
         self.real_file.get_or_init(|| real_path(&self.file))
     }
 
-    fn build(&self) -> &Build {
-        self.build.get_or_init(|| {
+    fn builds(&self) -> &[Build] {
+        self.builds.get_or_init(|| {
             let words = self
                 .arguments
                 .clone()

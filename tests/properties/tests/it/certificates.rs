@@ -16,7 +16,7 @@ fn sources(folder: &str) -> Vec<(PathBuf, Program)> {
     let (mut pending, mut files) =
         (vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(folder)], Vec::new());
     while let Some(path) = pending.pop() {
-        let text = || std::fs::read_to_string(&path).unwrap();
+        let text = || String::from_utf8_lossy(&std::fs::read(&path).unwrap()).into_owned();
         match path.extension().and_then(|extension| extension.to_str()) {
             _ if path.is_dir() => pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path())),
             Some("toy") => files.push((path.clone(), Program::toy(&text()))),

@@ -2,10 +2,11 @@
 
 mod certificates;
 mod counterexamples;
-mod gcc;
 mod interpreter;
 mod preconditions;
+mod sanitizers;
 mod slices;
 mod soundness;
+mod targets;
 mod techniques;
 mod z3;

@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use holds_engine::search::{Sampling, sample_runs};
 use holds_engine::{Analysis, Context, Effort, Outcome, Settings, Technique, analyse, resume};
-use holds_frontend::c;
 use holds_generator::{c_program, small_toy_program, toy_program};
 use holds_program::interpreter::{Ending, Frame};
 use holds_program::{Cancel, Cond, Name, NodeId};
@@ -130,12 +129,12 @@ fn a_powerset_of_packed_ranges_stays_within_its_budget() {
 
 #[test]
 fn facts_hold_on_runs_of_c_programs() {
-    check_all(20, |seed| Program::new(&c_program(seed), c::lower(&c_program(seed), c::Options::default())));
+    let commands = ["gcc", "gcc -m32 -fwrapv", "arm-none-eabi-gcc", "clang --target=avr"];
+    check_all(20, |seed| Program::c(&c_program(seed), commands[seed as usize % commands.len()]));
 }
 
 #[test]
 fn a_view_keeps_no_argument_of_a_call() {
-    let text = c_program(668);
-    let program = Program::new(&text, c::lower(&text, c::Options::default()));
+    let program = Program::c(include_str!("soundness/call_argument.c"), "gcc");
     assert!(check(&program, "--domain affine --with views", Effort::Quick, 668) > 0);
 }

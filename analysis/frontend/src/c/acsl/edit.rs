@@ -34,7 +34,7 @@ pub fn add_clauses(
         ClauseKind::Invariant => "loop invariant",
     };
     let new: Vec<String> = conditions.iter().map(|condition| format!("{keyword} {condition};")).collect();
-    let (tokens, mut comments) = trailing_annotations(before);
+    let (tokens, mut comments) = trailing_annotations(before, kind == ClauseKind::Invariant);
     let belongs =
         |own: &Written| if kind == ClauseKind::Invariant { own.of_loop } else { own.is_of_contract() };
     let others = comments.iter().rposition(|comment| !clauses(&tokens, comment.tokens).iter().any(belongs));
@@ -44,12 +44,37 @@ pub fn add_clauses(
         return (before.len()..before.len(), editor.fresh(&new));
     };
     let written: Vec<Written> = comments.iter().flat_map(|own| clauses(&tokens, own.tokens)).collect();
-    let place =
-        written.iter().position(|own| belongs(own) && comes_after(own, kind)).unwrap_or(written.len());
     if comments.len() == 1 && tokens[first.tokens.first].is("/*@") {
-        return editor.insert(&written, place, &new);
+        let place = written.iter().position(|own| belongs(own) && comes_after(own, kind));
+        return editor.insert(&written, place.unwrap_or(written.len()), &new);
     }
-    (first.span.start..last.span.end, editor.merge(first.span.start..last.span.end, &written, place, new))
+    let ranks = comments.iter().flat_map(|own| ranks(&clauses(&tokens, own.tokens))).collect();
+    let new = new.into_iter().map(|text| (rank(keyword.trim_start_matches("loop ")), text)).collect();
+    (first.span.start..last.span.end, editor.merge(first.span.start..last.span.end, &written, ranks, new))
+}
+
+/// The place of a clause in ACSL's order.
+fn rank(word: &str) -> u8 {
+    match word {
+        "requires" => 0,
+        "terminates" => 1,
+        "decreases" => 2,
+        "behavior" => 4,
+        "complete" | "disjoint" | "variant" => 5,
+        _ => 3,
+    }
+}
+
+/// For the clauses of one comment. Those of a behavior stay with it, and no other may end up among them.
+fn ranks(clauses: &[Written]) -> Vec<u8> {
+    let mut least = 0;
+    let place = |clause: &Written| {
+        if clause.word == "behavior" || !clause.behaviors.range().is_empty() {
+            least = rank("behavior");
+        }
+        rank(clause.word).max(least)
+    };
+    clauses.iter().map(place).collect()
 }
 
 /// Whether ACSL has this clause after all those of the kind.
@@ -62,9 +87,19 @@ fn comes_after(clause: &Written, kind: ClauseKind) -> bool {
 }
 
 /// The annotations that no code follows, with their tokens.
-fn trailing_annotations(text: &str) -> (Vec<Token>, Vec<Comment>) {
+///
+/// The text before a function starts with its contract, so whatever follows that is for the preprocessor alone.
+fn trailing_annotations(text: &str, has_code: bool) -> (Vec<Token>, Vec<Comment>) {
     let (mut tokens, mut comments, mut open) = (Vec::new(), Vec::<Comment>::new(), Vec::new());
+    let (mut in_directive, mut is_parted) = (false, false);
     for token in tokenize(text) {
+        in_directive = if token.starts_line { token.is("#") } else { in_directive };
+        if token.kind == Kind::AnnotationStart && std::mem::take(&mut is_parted) {
+            if !has_code {
+                break;
+            }
+            comments.clear();
+        }
         match token.kind {
             Kind::AnnotationEnd => {
                 let (own, end) = (std::mem::take(&mut open), token.origin.span().end);
@@ -81,6 +116,7 @@ fn trailing_annotations(text: &str) -> (Vec<Token>, Vec<Comment>) {
                 }
             }
             _ if token.kind == Kind::AnnotationStart || !open.is_empty() => open.push(token),
+            _ if in_directive || !has_code => is_parted = !comments.is_empty(),
             _ => comments.clear(),
         }
     }
@@ -145,10 +181,10 @@ impl Editor<'_> {
     }
 
     /// One block comment for all the clauses. The remarks among them are kept, each after its clause.
-    fn merge(&self, whole: Span, written: &[Written], place: usize, new: Vec<String>) -> String {
+    fn merge(&self, whole: Span, written: &[Written], ranks: Vec<u8>, new: Vec<(u8, String)>) -> String {
         let next = self.new_line(whole.start);
         let inner = format!("{next}    ");
-        let (mut lines, mut ends_in_remark) = (Vec::new(), false);
+        let mut lines = Vec::new();
         for (position, clause) in written.iter().enumerate() {
             let own = self.span(clause);
             let until = written.get(position + 1).map_or(whole.end, |following| self.span(following).start);
@@ -158,12 +194,14 @@ impl Editor<'_> {
             let text = opening.into_iter().chain(text.map(String::from)).collect::<Vec<_>>().join(&inner);
             let (closing, after) =
                 (if text.ends_with([';', ':']) { "" } else { ";" }, remarks(&self.before[own.end..until]));
-            ends_in_remark = !after.is_empty();
-            let space = if ends_in_remark { " " } else { "" };
-            lines.push(format!("{text}{closing}{space}{}", after.join(&inner)).replace("*/", "* /"));
+            let space = if after.is_empty() { "" } else { " " };
+            let line = format!("{text}{closing}{space}{}", after.join(&inner));
+            lines.push((ranks[position], line.replace("*/", "* /")));
         }
-        ends_in_remark &= place < lines.len();
-        lines.splice(place..place, new);
+        lines.extend(new);
+        lines.sort_by_key(|(rank, _)| *rank);
+        let lines: Vec<String> = lines.into_iter().map(|(_, line)| line).collect();
+        let ends_in_remark = lines.last().is_some_and(|last| last.contains("//"));
         format!("/*@ {}{}*/", lines.join(&inner), if ends_in_remark { &next } else { " " })
     }
 }
@@ -176,7 +214,10 @@ fn without_marks(line: &str) -> &str {
 /// The words of the comments in text between clauses, each line as a `//` comment.
 fn remarks(text: &str) -> Vec<String> {
     let line = |line: &str| {
-        let words = without_marks(line).replace("/*@", "").replace("/*", "").replace("*/", "");
+        let line = without_marks(line);
+        let (marked, plain) = line.split_at(line.find("//").unwrap_or(line.len()));
+        let words =
+            marked.replace("/*@", "").replace("/*", "").replace("*/", "") + plain.trim_end_matches("*/");
         let words = words.trim().trim_end_matches('@').trim_end();
         (!words.is_empty())
             .then(|| if words.starts_with("//") { words.into() } else { format!("// {words}") })

@@ -1,7 +1,7 @@
 //! The sizes, signs and alignments that a target gives C's types, as the flags change them.
 
 use super::Architecture::{Aarch64, Arm, Avr, Msp430, Riscv32, Riscv64, X32, X86, X86_64};
-use super::{Build, Family, System};
+use super::{Build, Family, Standard, System};
 use crate::c::types::Rank::{self, Char, Int, Long, LongLong, Short};
 
 #[derive(Clone, Debug)]
@@ -19,6 +19,8 @@ pub(in crate::c) struct Abi {
     pub bit_fields: BitFields,
     pub short_enums: bool,
     pub has_int128: bool,
+    /// The elements of `u8""` are unsigned.
+    pub has_char8: bool,
     /// Of `size_t`, `ptrdiff_t` and `intptr_t`.
     pub size: Rank,
     /// Of `int8_t` to `int64_t`.
@@ -26,6 +28,9 @@ pub(in crate::c) struct Abi {
     /// Of `int_fast8_t` to `int_fast64_t`.
     pub fast: [Rank; 4],
     pub intmax: Rank,
+    pub char32: Rank,
+    /// The versions of the compiler differ in how they align `short`.
+    pub disputes_short: bool,
     /// Each with whether it is signed.
     pub wchar: (Rank, bool),
     pub wint: (Rank, bool),
@@ -84,13 +89,13 @@ impl Build {
             scalar_alignment: match architecture {
                 Avr => 1,
                 Msp430 => 2,
-                X86 if !target.is_windows() && !switches.align_double => 4,
+                X86 if !is_microsoft && !switches.align_double => 4,
                 X86 | Arm => 8,
                 X86_64 | X32 | Aarch64 | Riscv32 | Riscv64 => 16,
             },
             biggest_alignment: match architecture {
                 Avr => 1,
-                Msp430 => 2,
+                Msp430 if is_gcc => 2,
                 Arm => 8,
                 _ => 16,
             },
@@ -102,9 +107,11 @@ impl Build {
             },
             short_enums: switches.short_enums.unwrap_or(is_newlib && architecture == Arm),
             has_int128: (pointer_bits == 64 || architecture == X32) && self.compiler.family != Family::Msvc,
+            has_char8: self.standard() >= Standard::C23 && self.is_at_least(13, 19),
             size: if pointer_bits == 64 { widest } else { Int },
             exact,
             fast: match system {
+                _ if self.compiler.family == Family::Clang && switches.freestanding => exact,
                 System::Linux | System::Android if long_bits == 64 => [Char, Long, Long, Long],
                 System::Linux | System::Android | System::Musl | System::Windows => [Char, Int, Int, widest],
                 System::FreeBsd => [Int, Int, Int, widest],
@@ -112,6 +119,8 @@ impl Build {
                 System::Darwin | System::MinGw | System::BareMetal => exact,
             },
             intmax: widest,
+            char32: if architecture == Msp430 && !is_gcc { Int } else { exact[2] },
+            disputes_short: architecture == Avr && !is_gcc,
             wchar: match architecture {
                 _ if switches.short_wchar || target.is_windows() => (Short, false),
                 _ if follows_arm => (Int, false),

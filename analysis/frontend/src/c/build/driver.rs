@@ -3,9 +3,27 @@
 use std::path::Path;
 
 use super::{Architecture, Build, Definition, Family, System, Target, gcc, msvc};
+use crate::c::pattern::matches_any;
 
 /// Programs that stand before the compiler on a command line, and run it.
-const LAUNCHERS: [&str; 8] = ["ccache", "sccache", "distcc", "icecc", "buildcache", "gomacc", "env", "zig"];
+const LAUNCHERS: [&str; 10] =
+    ["cmake", "-e", "ccache", "sccache", "distcc", "icecc", "buildcache", "gomacc", "env", "zig"];
+
+/// The macros by which the compilers of vendors are known. One with a `!` is a macro of GCC's that they lack.
+const VENDORS: [(&str, &str); 10] = [
+    ("iccarm icc430 iccavr", "__IAR_SYSTEMS_ICC__ !__GNUC__"),
+    ("iccarm", "__ICCARM__"),
+    ("icc430", "__ICC430__"),
+    ("iccavr", "__ICCAVR__"),
+    ("armcc", "__CC_ARM !__GNUC__"),
+    ("armcc armclang", "__ARMCC_VERSION"),
+    ("armcl cl430", "__TI_COMPILER_VERSION__ !__GNUC__"),
+    ("armcl", "__TI_ARM__"),
+    ("tiarmclang", "__ti__"),
+    ("icx", "__INTEL_LLVM_COMPILER"),
+];
+/// In the form that the preprocessor has for a number that it cannot know.
+const ANY_VERSION: &str = "__holds_one_of(version, 9, 1, 999999999)";
 
 /// The words of a command that are yet to be read.
 pub(super) struct Words<'a> {
@@ -34,10 +52,18 @@ impl Words<'_> {
 }
 
 impl Build {
-    /// `arguments` starts with the compiler, and has its response files filled in.
-    pub fn from_command(arguments: &[String], directory: &Path) -> Build {
+    /// `arguments` starts with the compiler, and has its response files filled in. Each `-arch` is a build.
+    pub fn from_command(arguments: &[String], directory: &Path) -> Vec<Build> {
+        let named = arguments.windows(2).filter(|pair| pair[0] == "-arch");
+        let with_last = |pair: &[String]| Build::read_command(&[arguments, pair].concat(), directory);
+        let builds: Vec<Build> = named.map(with_last).collect();
+        if builds.is_empty() { vec![Build::read_command(arguments, directory)] } else { builds }
+    }
+
+    fn read_command(arguments: &[String], directory: &Path) -> Build {
         let is_launcher = |word: &&String| LAUNCHERS.contains(&&*program_name(word)) || word.contains('=');
-        let mut arguments = arguments.iter().skip_while(is_launcher);
+        let (before, arguments) = arguments.split_at(arguments.iter().take_while(is_launcher).count());
+        let mut arguments = arguments.iter();
         let mut build = Build::for_host();
         let Some(compiler) = arguments.next() else { return build };
         let mut rest: Vec<String> = arguments.cloned().collect();
@@ -49,6 +75,14 @@ impl Build {
             msvc::read(&mut build, &mut words);
         } else {
             gcc::read(&mut build, &mut words);
+        }
+        for (variable, list) in before.iter().filter_map(|word| word.split_once('=')) {
+            let folders = list.split(':').map(|folder| directory.join(folder));
+            match variable {
+                "CPATH" => build.folders.user.extend(folders),
+                "C_INCLUDE_PATH" => build.folders.system.extend(folders),
+                _ => {}
+            }
         }
         build
     }
@@ -64,6 +98,7 @@ impl Build {
             self.compiler.prefix = directory.join(program).ancestors().nth(2).map(Path::to_owned);
         }
         self.compiler.version = version.and_then(|version| version.split('.').next()?.parse().ok());
+        self.is_foreign = tool.ends_with("++");
         match tool {
             "cl" => {
                 self.compiler.family = if parts == ["clang"] { Family::Clang } else { Family::Msvc };
@@ -81,8 +116,23 @@ impl Build {
             }
             "gcc" | "g++" | "cc" | "c++" | "mpicc" => {}
             "c89" | "c99" => gcc::set_standard(self, tool),
-            _ => self
-                .add_note(format!("Holds does not know the compiler `{name}`, and takes it to be like GCC")),
+            _ if matches_any("icc tcc pcc", tool) || tool.ends_with("gcc") => {
+                self.add_note(format!(
+                    "Holds does not know the compiler `{name}`, and takes it to be like GCC"
+                ));
+            }
+            _ => self.unknown_target = Some(name.clone()),
+        }
+        for (_, macros) in VENDORS.iter().filter(|(tools, _)| matches_any(tools, tool)) {
+            for definition in macros.split(' ') {
+                match definition.strip_prefix('!') {
+                    Some(name) => self.imply(name, None),
+                    None if definition.contains("VERSION") || definition.ends_with("ICC__") => {
+                        self.imply(definition, Some(ANY_VERSION))
+                    }
+                    None => self.imply(definition, Some("1")),
+                }
+            }
         }
         match parts[..] {
             [] | ["afl" | "hfuzz" | "llvm" | "colorgcc"] => {}

@@ -22,6 +22,10 @@ pub struct Build {
     pub(super) target: Target,
     /// What the command names as its target, if Holds does not know it.
     pub(super) unknown_target: Option<String>,
+    /// The command compiles the file as another language, such as C++.
+    pub(super) is_foreign: bool,
+    /// A response file that is not there.
+    pub(super) unread_flags: Option<String>,
     pub(super) switches: Switches,
     /// In the order of the command line.
     pub(super) macros: Vec<Definition>,
@@ -69,7 +73,7 @@ pub(super) struct Switches {
     pub strict: bool,
     /// `-std=c2x` rather than `-std=c23`.
     pub draft: bool,
-    pub trigraphs: bool,
+    pub trigraphs: Option<bool>,
     pub signed_char: Option<bool>,
     pub unsigned_bit_fields: bool,
     pub microsoft_bit_fields: Option<bool>,
@@ -96,6 +100,12 @@ pub(super) struct Switches {
     pub literals: Literals,
     /// A flag chooses the processor's features, and with them macros that Holds does not list.
     pub chooses_features: bool,
+    /// One may take away a feature that the target has by default.
+    pub drops_features: bool,
+    /// A flag loosens the rules for floats, which some macros tell.
+    pub chooses_math: bool,
+    /// The microcontroller, as `-mmcu` names it.
+    pub device: Option<String>,
 }
 
 /// What a character outside ASCII becomes in a narrow literal.
@@ -134,8 +144,16 @@ pub(super) struct Folders {
     pub after: Vec<PathBuf>,
     pub sysroot: Option<PathBuf>,
     pub no_standard: bool,
+    /// What a file of specs chooses instead of the compiler's usual C library.
+    pub library: Option<Library>,
     /// `-I-`: a header in quotes is not sought beside the file that names it.
     pub not_beside: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) enum Library {
+    NewlibNano,
+    Picolibc,
 }
 
 impl Build {
@@ -196,6 +214,11 @@ impl Build {
         [quote, user, system, after].into_iter().flatten().map(PathBuf::as_path)
     }
 
+    /// The headers that are read before the file, as they are named.
+    pub fn forced_headers(&self) -> impl Iterator<Item = PathBuf> {
+        self.forced.iter().map(|own| own.folder.clone().unwrap_or_default().join(&own.name))
+    }
+
     pub(super) fn standard(&self) -> Standard {
         self.switches.standard.unwrap_or(match (self.compiler.family, self.version()) {
             (Family::Gcc, ..5) => Standard::C89,
@@ -214,12 +237,24 @@ impl Build {
         })
     }
 
+    /// C23 has none, but the compilers that knew only its draft kept them.
+    pub(super) fn has_trigraphs(&self) -> bool {
+        let is_before_c23 = self.standard() < Standard::C23 || !self.is_at_least(14, 18);
+        let is_strict = self.switches.strict && self.compiler.family != Family::Msvc;
+        self.switches.trigraphs.unwrap_or(is_strict && is_before_c23)
+    }
+
+    /// Whether the compiler is GCC or Clang, from the given version on.
+    pub(super) fn is_at_least(&self, gcc: u32, clang: u32) -> bool {
+        match self.compiler.family {
+            Family::Gcc => self.version() >= gcc,
+            Family::Clang => self.version() >= clang,
+            Family::Msvc => false,
+        }
+    }
+
     pub(super) fn has_common_globals(&self) -> bool {
-        self.switches.common.unwrap_or(match self.compiler.family {
-            Family::Gcc => self.version() < 10,
-            Family::Clang => self.version() < 11,
-            Family::Msvc => true,
-        })
+        self.switches.common.unwrap_or(!self.is_at_least(10, 11))
     }
 }
 

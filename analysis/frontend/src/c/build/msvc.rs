@@ -5,11 +5,14 @@ use super::{Build, Definition, Family, Forced, Literals, Standard, gcc};
 use crate::c::pattern::matches_any;
 
 /// Flags for diagnostics, debugging, code generation and output files.
-const HARMLESS: &str = "c nologo W* w* O* Z7 Zi ZI Zo* Zl Zm* Zf ZH:* F* G* EH* RTC* MP* Y* Q* LD* TC Tc* sdl* \
+const HARMLESS: &str = "c nologo W* w* O* Z7 Zi ZI Zo* Zl Zm* Zf ZH:* F* G* EH* MP* Y* Q* LD* TC Tc* sdl* \
     analyze* bigobj diagnostics:* errorReport:* external:W* external:anglebrackets external:templates* fp:* \
     guard:* JMC* permissive* showIncludes* sourceDependencies* utf-8 validate-charset* volatile:* Zc:inline* \
     Zc:wchar_t* Zc:forScope* Zc:preprocessor* Zc:strictStrings* Zc:__cplusplus* Brepro favor:* fsanitize* \
     experimental:* d2* fcolor-diagnostics fdiagnostics-* -";
+
+const IMPLIED: [(&str, &str); 3] =
+    [("RTC*", "__MSVC_RUNTIME_CHECKS"), ("fsanitize=address", "__SANITIZE_ADDRESS__"), ("LDd", "_DEBUG")];
 
 pub(super) fn read(build: &mut Build, words: &mut Words) {
     (build.switches.microsoft_extensions, build.switches.literals) = (true, Literals::Unknown);
@@ -19,12 +22,17 @@ pub(super) fn read(build: &mut Build, words: &mut Words) {
     // Those that clang-cl hands on to Clang.
     let mut passed = Vec::new();
     while let Some(word) = words.next() {
+        if let Some(file) = word.strip_prefix('@') {
+            build.unread_flags = Some(file.into());
+        }
         let Some(flag) = word.strip_prefix(['/', '-']) else { continue };
         if flag == "link" {
             break;
         }
         if let Some(own) = flag.strip_prefix("clang:") {
             passed.push(own.to_owned());
+        } else if word == "-target" {
+            passed.extend([word].into_iter().chain(words.next()));
         } else if flag == "Xclang" {
             passed.extend(words.next());
         } else if matches_any("--* -m32 -m64 -fwrapv -fno-* -march=*", &word) {
@@ -64,6 +72,8 @@ fn preprocessor(build: &mut Build, words: &mut Words, flag: &str) -> bool {
     } else if matches!(flag, "MD" | "MDd" | "MT" | "MTd") {
         build.imply("_DLL", flag.starts_with("MD").then_some("1"));
         build.imply("_DEBUG", flag.ends_with('d').then_some("1"));
+    } else if let Some((_, name)) = IMPLIED.iter().find(|(own, _)| matches_any(own, flag)) {
+        build.imply(name, Some("1"));
     } else {
         return false;
     }
@@ -73,6 +83,7 @@ fn preprocessor(build: &mut Build, words: &mut Words, flag: &str) -> bool {
 fn language(build: &mut Build, flag: &str) -> bool {
     let switches = &mut build.switches;
     match flag {
+        "TP" => build.is_foreign = true,
         "J" => switches.signed_char = Some(false),
         "X" => build.folders.no_standard = true,
         "Za" => switches.strict = true,
@@ -80,7 +91,7 @@ fn language(build: &mut Build, flag: &str) -> bool {
         "std:c17" => switches.standard = Some(Standard::C17),
         "std:clatest" => switches.standard = Some(Standard::C23),
         "utf-8" => switches.literals = Literals::Utf8,
-        "Zc:trigraphs" => switches.trigraphs = true,
+        "Zc:trigraphs" => switches.trigraphs = Some(true),
         _ if flag.starts_with("openmp") => switches.openmp = true,
         _ if flag.starts_with("arch:") => switches.chooses_features = true,
         _ if let Some(most) = flag.strip_prefix("Zp") => {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Architecture, Build, Family, System, Target};
+use super::{Architecture, Build, Family, Library, System, Target};
 use crate::c::Headers;
 
 /// What is installed for a build.
@@ -28,11 +28,25 @@ impl Build {
         }
         let has_library = |folder: &PathBuf| headers.exists(&folder.join("stdio.h"));
         let library = self.library_folders().into_iter().find(|group| group.iter().any(has_library));
+        let library = library.filter(|_| self.folders.library != Some(Library::Picolibc));
+        let is_nano = self.folders.library == Some(Library::NewlibNano);
+        let nano = library
+            .iter()
+            .flatten()
+            .filter(|_| is_nano)
+            .flat_map(|own| [own.join("newlib-nano"), own.join("nano")]);
         let own = self.gcc_folder(headers);
-        let folders = own.iter().map(|(_, folder)| folder).chain(library.iter().flatten());
+        let compilers =
+            own.iter().flat_map(|(_, folder)| [folder.clone(), folder.with_file_name("include-fixed")]);
+        let folders = nano.chain(compilers).chain(library.iter().flatten().cloned());
+        // Another installation lends its headers, but not its version.
+        let home =
+            self.compiler.prefix.as_deref().filter(|own| !own.starts_with("/usr") && *own != Path::new("/"));
         Installation {
-            folders: folders.filter(|folder| headers.exists(folder)).cloned().collect(),
-            version: own.map(|(version, _)| version),
+            folders: folders.filter(|folder| headers.exists(folder)).collect(),
+            version: own
+                .filter(|(_, folder)| home.is_none_or(|home| folder.starts_with(home)))
+                .map(|(version, _)| version),
             has_library: library.is_some(),
         }
     }
@@ -40,7 +54,12 @@ impl Build {
     /// A compiler for this machine also builds for its narrower sibling, with the same headers.
     fn is_native(&self) -> bool {
         let host = Target::host();
-        self.target == host || self.target.system == host.system && self.target.is_x86() && host.is_x86()
+        let vendors = ["uclibc", "buildroot", "poky", "openwrt"];
+        let is_cross =
+            self.compiler.triple.iter().any(|triple| vendors.iter().any(|own| triple.contains(own)));
+        !is_cross
+            && (self.target == host
+                || self.target.system == host.system && self.target.is_x86() && host.is_x86())
     }
 
     fn triples(&self) -> Vec<String> {

@@ -21,8 +21,12 @@ impl<'a> Lowerer<'a> {
             |id: &ObjectId| objects[*id].file_scope && objects[*id].at.first < definition.name.first;
         self.scope = self.frame.objects.iter().copied().filter(declared).collect();
         self.scope.extend(&definition.parameters);
+        let without_referents = self.nameable(&self.frame.on_entry);
         self.scope.extend(self.frame.objects.iter().filter(|id| objects[**id].storage == Storage::Referent));
-        self.visible = self.nameable(&self.frame.on_entry).into();
+        // Without `main`, a contract ends the following of pointers, so none may be offered that needs it.
+        self.visible =
+            if self.unit.memory.has_main { self.nameable(&self.frame.on_entry) } else { without_referents }
+                .into();
         (self.frame.function.entry, self.frame.function.exit) = (self.node(), self.node());
         self.at = self.frame.function.entry;
         for condition in self.frame.function.requires.clone() {
@@ -37,6 +41,7 @@ impl<'a> Lowerer<'a> {
             self.clobber(Reach::World, definition.name, "a function that runs before `main`");
         }
         self.doubt_negative_argc();
+        self.doubt_arguments();
         if self.look_around() {
             self.emit(Action::Skip);
         }
@@ -50,6 +55,16 @@ impl<'a> Lowerer<'a> {
         if is_called_main && let Some(&Slot::Var(argc)) = argc {
             let given = self.doubt();
             self.assume(Cond::or([Cond::compare(Comparison::Ge, argc.into(), Expr::int(0)), given]));
+        }
+    }
+
+    /// It would be judged for its calls, but some are not seen. They need not pass what a counterexample would.
+    fn doubt_arguments(&mut self) {
+        let (routine, has_main) = (&self.unit.program.routines[self.routine], self.unit.memory.has_main);
+        let is_private =
+            routine.is_static && self.definition.contract.is_empty() || has_main && &*routine.name != "main";
+        if is_private && routine.is_named_unseen && !routine.address_taken && !routine.is_entry {
+            self.doubt_passing();
         }
     }
 

@@ -96,17 +96,25 @@ impl<'a> Lowerer<'a> {
         routine: RoutineId,
         definition: &'a Definition,
     ) -> Self {
-        let parts = [Extent::token(definition.start), definition.head, definition.braces];
-        let spans = parts.map(|part| unit.positions.span(part));
+        let (positions, head) = (unit.positions, unit.positions.head(definition.head));
+        let spans = [
+            positions.span(Extent::token(definition.start)),
+            head.clone(),
+            positions.span(definition.braces),
+        ];
         let (starts, ends) = (spans.iter().map(|span| span.start), spans.iter().map(|span| span.end));
+        let item = starts.min().unwrap_or(0)..ends.max().unwrap_or(0);
         Lowerer {
             unit,
             frames,
             routine,
             definition,
             frame: frames[&routine].clone(),
-            item: starts.min().unwrap_or(0)..ends.max().unwrap_or(0),
-            map: SourceMap::default(),
+            map: SourceMap {
+                signature: head.start - item.start..head.end - item.start,
+                ..SourceMap::default()
+            },
+            item,
             problems: Vec::new(),
             checks: BTreeMap::new(),
             at: NodeId::default(),
@@ -138,7 +146,6 @@ impl<'a> Lowerer<'a> {
     fn begin(&mut self) {
         let definition = self.definition;
         self.map.name = self.span(definition.name);
-        self.map.signature = self.span(definition.head);
         self.map.body = self.span(definition.braces);
         self.source = self.map.signature.clone();
         self.open();

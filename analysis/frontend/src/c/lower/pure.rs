@@ -92,7 +92,7 @@ impl<'a> Lowerer<'a> {
         let objects = &self.unit.program.objects;
         let argument = |argument: &ast::Expr| match (argument.ty.machine(), &argument.form) {
             (Some(ty), _) => Some(Argument::Integer(ty)),
-            (_, Form::Object(id)) if matches!(objects[*id].ty, Type::Pointer(_)) => {
+            (_, Form::Object(id)) if matches!(objects[*id].ty, Type::Pointer(_) | Type::Float(_)) => {
                 (objects[*id].storage == Storage::Parameter && objects[*id].changes == 0)
                     .then_some(Argument::Parameter(*id))
             }

@@ -40,7 +40,10 @@ impl<'a> Lowerer<'a> {
             Step::Goto(label) => self.go_to(label),
             Step::MayGoto(labels) => self.may_go_to(labels),
             Step::ComputedGoto => {
+                // GCC runs no cleanup on such a jump, and Clang refuses one that would need it.
+                let deferred = std::mem::take(&mut self.deferred);
                 self.may_go_to(&self.definition.addressed);
+                self.deferred = deferred;
                 self.dead_end();
             }
             Step::Break => self.jump_out(true),

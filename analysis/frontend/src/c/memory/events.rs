@@ -198,6 +198,8 @@ impl<'a> Walker<'a> {
     ) {
         for (position, argument) in arguments.iter().enumerate() {
             match builtin {
+                // Its result may be the address.
+                Builtin::Pure(_) if whole.ty == self.program.types.size(false) => operands.push(argument),
                 Builtin::Reads | Builtin::Pure(_) => drop(self.pointed(argument, operands)),
                 Builtin::Frees if let Some(object) = self.allocation(argument) => {
                     report(Event::Write(self.whole(object)))

@@ -26,6 +26,7 @@ pub(super) struct Memory {
     changing: BTreeSet<ObjectId>,
     pub effects: Vec<Effects>,
     pub internal: Vec<bool>,
+    pub has_main: bool,
     /// The `main` that starts the run, if nothing else calls it.
     pub main: Option<RoutineId>,
     /// The functions that are defined or have a contract, and that a pointer may hold.
@@ -37,14 +38,15 @@ impl Memory {
     pub fn analyse(program: &mut Program, cancel: &Cancel) -> Result<Memory, Cancelled> {
         const ROUNDS: usize = 8;
         let main = program.definitions().map(|(id, _)| id).find(|id| &*program.routines[*id].name == "main");
-        let mut memory = Memory { internal: internal(program, main), ..Memory::default() };
+        let mut memory =
+            Memory { internal: internal(program, main), has_main: main.is_some(), ..Memory::default() };
         memory.main = main.filter(|main| {
-            program.routines[*main].callers.is_empty() && !program.routines[*main].address_taken
+            program.routines[*main].callers.is_empty() && !program.routines[*main].may_be_pointed_to()
         });
         memory.pointed_to = program
             .definitions()
             .map(|(id, _)| id)
-            .filter(|id| program.routines[*id].address_taken)
+            .filter(|id| program.routines[*id].may_be_pointed_to())
             .collect();
         memory.bind_pointers(program);
         for round in 0.. {

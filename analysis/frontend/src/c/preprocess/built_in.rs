@@ -53,7 +53,8 @@ pub(super) fn header(name: &str) -> Option<Header> {
 }
 
 /// Headers, and the macros that they have on a real system but not here. A `*` stands for any ending.
-const LEFT_OUT: [(&str, &str); 24] = [
+const LEFT_OUT: [(&str, &str); 25] = [
+    ("float.h", "FLT_* DBL_* LDBL_* DEC* INFINITY NAN"),
     ("arpa/inet.h sys/socket.h", "AF_* PF_* SO_* SOL_* SOCK_* MSG_* SHUT_* SCM_* CMSG_* SOMAXCONN"),
     ("arpa/inet.h", "IP_* IPV6_* IPPROTO_* INADDR_* INET_* INET6_* IN6_* hton* ntoh*"),
     ("alloca.h stdlib.h", "alloca"),
@@ -64,22 +65,19 @@ const LEFT_OUT: [(&str, &str); 24] = [
     ),
     ("dirent.h dlfcn.h", "DT_* _DIRENT_* MAXNAMLEN NAME_MAX PATH_MAX RTLD_*"),
     ("endian.h", "htobe* htole* be16toh be32toh be64toh le16toh le32toh le64toh"),
-    (
-        "errno.h",
-        "errno EACCES EAGAIN EBAD* EBUSY ECONN* EDOM EEXIST EI* EN* EO* EP* ERANGE ETIME* EWOULDBLOCK",
-    ),
+    ("errno.h", "errno E*"),
     ("fcntl.h sys/stat.h", "O_* F_* FD_CLOEXEC AT_* S_I* SEEK_* POSIX_FADV_* UTIME_* st_*"),
     ("fenv.h", "FE_*"),
     ("inttypes.h", "PRId* PRIi* PRIo* PRIu* PRIx* PRIX* SCN*"),
     (
         "limits.h",
-        "NAME_MAX PATH_MAX PIPE_BUF LINE_MAX HOST_NAME_MAX LOGIN_NAME_MAX NGROUPS_MAX MB_LEN_MAX SSIZE_MAX \
+        "NAME_MAX PATH_MAX PIPE_BUF LINE_MAX HOST_NAME_MAX LOGIN_NAME_MAX NGROUPS_MAX MB_LEN_MAX SSIZE_MAX BITINT_MAXWIDTH LONG_BIT WORD_BIT \
          PTHREAD_* _POSIX*",
     ),
     ("locale.h", "LC_*"),
     (
         "math.h tgmath.h",
-        "M_* FP_* MATH_* HUGE_VAL* INFINITY NAN fpclassify isfinite isinf isnan isnormal signbit",
+        "M_* FP_* MATH_* HUGE_VAL* INFINITY NAN fpclassify isfinite isinf isnan isnormal signbit MAXFLOAT log2 isgreater* isless*",
     ),
     (
         "pthread.h sched.h semaphore.h threads.h",
@@ -89,15 +87,18 @@ const LEFT_OUT: [(&str, &str); 24] = [
     ("stdatomic.h", "ATOMIC_* atomic_*"),
     ("wchar.h wctype.h", "WCHAR_M* WEOF"),
     ("stdio.h", "stdin stdout stderr _IO* BUFSIZ FILENAME_MAX FOPEN_MAX TMP_MAX L_tmpnam P_tmpdir"),
-    ("stdlib.h sys/wait.h", "WIF* WEXIT* WTERMSIG WSTOP* WNOHANG WUNTRACED WCONTINUED WCOREDUMP MB_CUR_MAX"),
+    (
+        "stdlib.h sys/wait.h",
+        "WIF* WEXIT* WTERMSIG WSTOP* WNOHANG WUNTRACED WCONTINUED WCOREDUMP MB_CUR_MAX _countof _MAX_* min max",
+    ),
     ("sys/mman.h", "MAP_* PROT_* MS_* MADV_* MCL_* POSIX_MADV_*"),
     ("stdlib.h sys/time.h sys/types.h", "FD_* ITIMER_* timeradd timersub timercmp timerclear timerisset"),
-    ("time.h", "CLOCK_* CLOCKS_PER_SEC TIME_UTC TIMER_ABSTIME"),
+    ("time.h", "CLOCK_* CLOCKS_PER_SEC CLK_TCK TIME_UTC TIMER_ABSTIME"),
     ("unistd.h", "_POSIX* _XOPEN_* _SC_* _PC_* _CS_* STDIN_* STDOUT_* STDERR_* F_OK R_OK W_OK X_OK SEEK_*"),
 ];
 
 /// What nearly every header of the C library brings with it.
-const LEFT_OUT_OF_ALL: &str = "__GLIBC* __NEWLIB* __GNU_LIBRARY__ __USE_* __WORDSIZE BYTE_ORDER LITTLE_ENDIAN BIG_ENDIAN \
+const LEFT_OUT_OF_ALL: &str = "NULL __GLIBC* __NEWLIB* _NEWLIB* _NANO_* __PICOLIBC* _PICOLIBC* __UCLIBC* __AVR_LIBC* __GNU_LIBRARY__ __USE_* __WORDSIZE BYTE_ORDER LITTLE_ENDIAN BIG_ENDIAN \
     __BYTE_ORDER __LITTLE_ENDIAN __BIG_ENDIAN";
 
 /// Whether the real header may define a macro that the built-in one lacks.

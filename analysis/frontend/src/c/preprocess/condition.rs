@@ -6,7 +6,7 @@ use holds_domains::Num;
 use holds_program::{Binary, Comparison, IntType, Unary};
 
 use super::include::{File, header_name};
-use super::{Limited, Preprocessor, built_in, features};
+use super::{Limited, Preprocessor, built_in, features, predefined};
 use crate::Severity;
 use crate::c::build::Standard;
 use crate::c::guess::{GuessId, Mark};
@@ -36,6 +36,34 @@ impl Answer {
     }
 }
 
+/// Combinations of values that are tried for one condition.
+const MOST_CASES: usize = 1000;
+
+/// A condition in which every name has become a number.
+#[derive(Default)]
+struct Numbers {
+    tokens: Vec<Token>,
+    /// What is doubtful in each token.
+    doubts: Vec<Doubt>,
+    open: Vec<Open>,
+}
+
+/// A macro or a query that has one of a few values, as a compiler's minor version has.
+struct Open {
+    name: String,
+    values: Vec<u32>,
+    /// The tokens that stand for it.
+    places: Vec<usize>,
+}
+
+fn holds_for_all(open: &[Open], tokens: &mut [Token], test: &dyn Fn(&[Token]) -> bool) -> bool {
+    let Some((first, rest)) = open.split_first() else { return test(tokens) };
+    first.values.iter().all(|value| {
+        first.places.iter().for_each(|place| tokens[*place].text = value.to_string().into());
+        holds_for_all(rest, tokens, test)
+    })
+}
+
 impl Preprocessor<'_> {
     pub(super) fn condition(&mut self, line: &[Token], at: Origin, file: &File) -> Limited<Answer> {
         let (mut tokens, mut from_macros) = (self.macros.expand_condition(line.to_vec())?, None);
@@ -49,10 +77,12 @@ impl Preprocessor<'_> {
             self.report(Severity::Error, "limit", at, message);
             return Ok(false.into());
         }
-        let (tokens, doubts) = self.answer_names(&tokens, at, file)?;
+        let Numbers { mut tokens, doubts, open } = self.answer_names(&tokens, at, file)?;
         let term = term::parse(&tokens, Extent::new(0, tokens.len()), Dialect::Directive);
-        let evaluator = Evaluator { tokens: &tokens, doubts: &doubts, types: &self.types };
-        let Some(Value { number, guess, .. }) = term.and_then(|term| evaluator.value(&term)) else {
+        let evaluate = |tokens: &[Token]| {
+            Evaluator { tokens, doubts: &doubts, types: &self.types }.value(term.as_ref()?)
+        };
+        let Some(Value { number, guess, .. }) = evaluate(&tokens) else {
             let guess = from_macros.or(doubts.into_iter().flatten().next());
             if guess.is_none() {
                 self.report(
@@ -64,7 +94,19 @@ impl Preprocessor<'_> {
             }
             return Ok(Answer { holds: false, guess });
         };
-        Ok(Answer { holds: !number.is_zero(), guess: guess.or(from_macros).filter(|_| !at.system) })
+        let holds = !number.is_zero();
+        if at.system {
+            let of_processor = |_: &Rc<str>| {
+                line.iter().any(|own| features::tells_processor(self.surroundings.build, &own.text))
+            };
+            return Ok(Answer { holds, guess: guess.filter(of_processor) });
+        }
+        let agrees = |tokens: &[Token]| evaluate(tokens).is_some_and(|value| value.number.is_zero() != holds);
+        let cases = open.iter().fold(1_usize, |count, own| count.saturating_mul(own.values.len()));
+        let is_settled = open.is_empty() || cases <= MOST_CASES && holds_for_all(&open, &mut tokens, &agrees);
+        let from_versions =
+            (!is_settled).then(|| format!("`{}`, which only the compiler can tell", open[0].name).into());
+        Ok(Answer { holds, guess: guess.or(from_macros).or(from_versions) })
     }
 
     fn unless_given(&self, guess: GuessId) -> Doubt {
@@ -75,8 +117,13 @@ impl Preprocessor<'_> {
     pub(super) fn is_defined(&self, name: &str, at: Origin) -> Answer {
         let holds = self.macros.is_defined(name) || features::has_query(self.surroundings.build, name);
         let guess = match self.macros.guess_behind(name) {
-            _ if at.system => None,
+            // What a missing header defines is not for the system's headers to ask, but the processor is.
+            _ if at.system => (!holds && features::tells_processor(self.surroundings.build, name))
+                .then(|| format!("`{name}`, which the compiler may define").into()),
             Some(guess) => self.unless_given(guess),
+            None if self.has_changed_options && features::tells_options(name) => {
+                Some(format!("`{name}`, which a pragma may change").into())
+            }
             None if holds || self.undefined.contains(name) => None,
             None => {
                 self.possible_source(name).map(|source| format!("`{name}`, which {source} may define").into())
@@ -96,9 +143,9 @@ impl Preprocessor<'_> {
             .then(|| "a header that was not found".into())
     }
 
-    /// Replaces each query, and each name that is left, by a number. Each token comes with what is doubtful in it.
-    fn answer_names(&mut self, line: &[Token], at: Origin, file: &File) -> Limited<(Vec<Token>, Vec<Doubt>)> {
-        let (mut tokens, mut doubts, mut next) = (Vec::new(), Vec::new(), 0);
+    /// Replaces each query, and each name that is left, by its likeliest number.
+    fn answer_names(&mut self, line: &[Token], at: Origin, file: &File) -> Limited<Numbers> {
+        let (Numbers { mut tokens, mut doubts, mut open }, mut next) = (Numbers::default(), 0);
         while let Some(token) = line.get(next) {
             next += 1;
             if token.kind != Kind::Word {
@@ -112,21 +159,39 @@ impl Preprocessor<'_> {
                 next = skip_group(line, start);
                 operand = if next > start + 1 { &line[start + 1..next - 1] } else { &line[start..next] };
             }
-            let (value, doubt) = self.answer(&token.text, operand, at, file)?;
-            tokens.push(Token::new(Kind::Number, &value.to_string(), token.origin));
+            let (values, doubt) = self.answer(&token.text, operand, at, file)?;
+            let place = tokens.len();
+            tokens.push(Token::new(Kind::Number, &values.first().unwrap_or(&0).to_string(), token.origin));
+            if values.len() > 1 {
+                let name = match token.is(predefined::ONE_OF) {
+                    true => text_at(operand, 0).into(),
+                    false => format!("{}({})", token.text, spell(operand)),
+                };
+                match open.iter_mut().find(|own| own.name == name) {
+                    Some(earlier) => earlier.places.push(place),
+                    None => open.push(Open { name, values, places: vec![place] }),
+                }
+            }
             doubts.push(doubt);
         }
-        Ok((tokens, doubts))
+        Ok(Numbers { tokens, doubts, open })
     }
 
-    fn answer(&mut self, name: &str, operand: &[Token], at: Origin, file: &File) -> Limited<(u32, Doubt)> {
+    fn answer(
+        &mut self,
+        name: &str,
+        operand: &[Token],
+        at: Origin,
+        file: &File,
+    ) -> Limited<(Vec<u32>, Doubt)> {
         let build = self.surroundings.build;
         let known = match name {
             "defined" => {
                 let Answer { holds, guess } = self.is_defined(text_at(operand, 0), at);
-                return Ok((holds.into(), guess));
+                return Ok((vec![holds.into()], guess));
             }
-            "true" => Some((build.standard() >= Standard::C23).into()),
+            "true" => Some(vec![(build.standard() >= Standard::C23).into()]),
+            predefined::ONE_OF => Some(operand.iter().filter_map(|value| value.text.parse().ok()).collect()),
             "__has_include" | "__has_include_next" => {
                 let header = match header_name(operand) {
                     None => header_name(&self.macros.expand(operand.to_vec())?),
@@ -134,14 +199,14 @@ impl Preprocessor<'_> {
                 };
                 header
                     .and_then(|header| self.has_include(&header, name.ends_with("next"), file))
-                    .map(u32::from)
+                    .map(|is_there| vec![is_there.into()])
             }
             _ if features::has_query(build, name) => features::answer(build, name, &spell(operand)),
             // A name that is no macro is 0, and so is a test of some other compiler or library.
-            _ => return Ok((0, self.is_defined(name, at).guess)),
+            _ => return Ok((vec![0], self.is_defined(name, at).guess)),
         };
         let doubt = || format!("`{name}({})`, which only the compiler can answer", spell(operand)).into();
-        Ok((known.unwrap_or(0), known.is_none().then(doubt)))
+        Ok(known.map_or_else(|| (vec![0], Some(doubt())), |values| (values, None)))
     }
 }
 
@@ -184,7 +249,9 @@ impl Evaluator<'_> {
             }
             Form::Atom => {
                 let (value, ty) = literal::character(&token.text, self.types)?;
-                Value::new(&value, ty.machine()?.signed)
+                // Here a lone character is unsigned if `char` is, although its type is `int`.
+                let is_char = token.text.starts_with('\'') && value <= Num::int(255);
+                Value::new(&value, ty.machine()?.signed && (self.types.abi.signed_char || !is_char))
             }
             Form::Group(inner) => self.value(inner)?,
             Form::Prefix(operand) => {
@@ -211,8 +278,13 @@ impl Evaluator<'_> {
                 let test = self.value(&parts[0])?;
                 let (taken, other) = if test.number.is_zero() { (2, 1) } else { (1, 2) };
                 let value = self.value(&parts[taken])?;
-                let signed = value.signed && self.value(&parts[other]).is_none_or(|other| other.signed);
-                Value::new(&value.number, signed).doubted(test.guess.or(value.guess))
+                // A branch that is not taken may divide by zero, and still lends its type.
+                let mut untaken = self.tokens[parts[other].at.range()].iter();
+                let is_signed = self.value(&parts[other]).map_or_else(
+                    || !untaken.any(|own| own.kind == Kind::Number && own.text.contains(['u', 'U'])),
+                    |other| other.signed,
+                );
+                Value::new(&value.number, value.signed && is_signed).doubted(test.guess.or(value.guess))
             }
             _ => return None,
         })

@@ -3,8 +3,10 @@
 use super::include::File;
 use super::{Limited, Preprocessor};
 use crate::Severity;
+use crate::c::build::{Family, Standard};
 use crate::c::guess::{GuessId, Mark};
-use crate::c::token::{Kind, Origin, Token, text_at};
+use crate::c::problem::{NOT_CHECKED, problem};
+use crate::c::token::{Kind, Origin, Token, spell, text_at};
 
 /// An `#if` that is open.
 pub(super) struct Conditional {
@@ -18,11 +20,18 @@ pub(super) struct Conditional {
     outer: Option<GuessId>,
 }
 
-pub(super) fn is_conditional(directive: &str) -> bool {
-    matches!(directive, "if" | "ifdef" | "ifndef" | "elif" | "elifdef" | "elifndef" | "else" | "endif")
-}
-
 impl Preprocessor<'_> {
+    pub(super) fn is_conditional(&self, directive: &str) -> bool {
+        let build = self.surroundings.build;
+        let is_held_back = build.compiler.family == Family::Gcc && build.switches.strict;
+        match directive {
+            "elifdef" | "elifndef" => {
+                build.standard() >= Standard::C23 || build.is_at_least(12, 13) && !is_held_back
+            }
+            _ => matches!(directive, "if" | "ifdef" | "ifndef" | "elif" | "else" | "endif"),
+        }
+    }
+
     /// A header's guard is taken to be its own, whatever other header is missing.
     pub(super) fn conditional(
         &mut self,
@@ -73,24 +82,52 @@ impl Preprocessor<'_> {
     }
 
     /// Notes what a line would do, if it is left out on a guess.
-    pub(super) fn skip(&mut self, line: &[Token], guess: Option<GuessId>) {
+    pub(super) fn skip(&mut self, line: &[Token], guess: Option<GuessId>, is_own_text: bool) {
         let Some(guess) = guess else { return };
         match (text_at(line, 0), text_at(line, 1)) {
             ("#", "define" | "undef") => self.macros.doubt(&line[2..], Some(guess)),
             ("#", "include") => self.output.gaps.missing_header |= text_at(line, 2) != "<",
-            ("#", "pragma") if text_at(line, 2) == "pack" => {
-                self.pending.push(Token::new(Kind::Pragma, "pack(?)", Origin::default()));
+            ("#", "pragma") if text_at(line, 2) == "pack" => self.doubt_packing(),
+            ("#", "pragma") if text_at(line, 2) == "weak" => {
+                self.pending.push(Token::new(Kind::Pragma, &spell(&line[2..]), Origin::default()));
             }
             ("#", _) => return,
-            _ => {
-                // Of a run of lines, the last tells whether they end where a declaration or a statement does.
-                self.pending.pop_if(|last| matches!(last.kind, Kind::Mark(Mark::Uses(own) | Mark::Skips(own)) if own == guess));
+            (first, _) => {
                 let last = &line[line.len() - 1];
-                let is_whole = last.is(";") || last.is("}");
-                self.pending.push(if is_whole { Mark::Skips(guess) } else { Mark::Uses(guess) }.token());
+                // The name may otherwise be the library's.
+                if first == "typedef" && last.is(";") && line.len() > 3 {
+                    self.macros.doubt(&line[line.len() - 2..], Some(guess));
+                }
+                // Of a run of lines, the last tells whether they end where a declaration or a statement does.
+                let is_own = |last: &mut Token| matches!(last.kind, Kind::Mark(Mark::Uses(own) | Mark::Skips(own)) if own == guess);
+                let earlier = self.pending.pop_if(is_own).map(|mark| mark.origin).filter(|at| at.end > 0);
+                let opens_body = |at: &usize| line[*at].is("{") && (*at == 0 || line[at - 1].is(")"));
+                let body = (0..line.len()).find(opens_body).filter(|_| is_own_text).map(|at| line[at].origin);
+                let mark = if last.is(";") || last.is("}") { Mark::Skips(guess) } else { Mark::Uses(guess) };
+                self.pending.push(Token { origin: earlier.or(body).unwrap_or_default(), ..mark.token() });
             }
         }
-        self.output.guesses.skip(line);
+        self.output.guesses.skip(self.macros.words_behind(line));
+    }
+
+    pub(super) fn doubt_packing(&mut self) {
+        self.pending.push(Token::new(Kind::Pragma, "pack(?)", Origin::default()));
+    }
+
+    /// A function that is left out on a guess has no other note.
+    pub(super) fn note_skipped_functions(&mut self) {
+        let mut depth = 0;
+        for token in &self.output.tokens {
+            depth += i32::from(token.is("{")) - i32::from(token.is("}"));
+            if let Kind::Mark(Mark::Skips(guess)) = token.kind
+                && depth == 0
+                && token.origin.end > 0
+            {
+                let subject = self.output.guesses.subject(guess);
+                let message = format!("this is left out on a guess about {subject}, so it {NOT_CHECKED}");
+                self.output.problems.push(problem(Severity::Note, "guess", token.origin.span(), message));
+            }
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! What a compiler says of itself: `__has_builtin`, `__has_attribute` and their like, and the macros that it may have.
 
-use crate::c::build::{Architecture, Build, Definition, Family, Standard};
+use crate::c::build::{Architecture, Build, Definition, Family, Standard, System};
 use crate::c::library;
 use crate::c::pattern::matches_any;
 
@@ -35,14 +35,28 @@ pub(super) fn has_query(build: &Build, name: &str) -> bool {
         "__has_builtin" => 10,
         "__has_c_attribute" => 11,
         "__has_feature" | "__has_extension" => 14,
+        "__has_embed" => return build.is_at_least(15, 19),
         "__has_warning" | "__has_declspec_attribute" | "__is_identifier" => u32::MAX,
         _ => return false,
     };
     family == Family::Clang && name != "__has_cpp_attribute" || family == Family::Gcc && version >= since_gcc
 }
 
-/// `None` if it depends on more than Holds knows of the compiler.
-pub(super) fn answer(build: &Build, query: &str, operand: &str) -> Option<u32> {
+/// The values that it may have, the likeliest first. `None` if Holds knows too little of the compiler.
+pub(super) fn answer(build: &Build, query: &str, operand: &str) -> Option<Vec<u32>> {
+    let is_standard = matches_any("deprecated fallthrough maybe_unused nodiscard", operand.trim_matches('_'));
+    let has_date = match (query, build.compiler.family) {
+        ("__has_attribute", Family::Gcc) => build.version() >= 10,
+        ("__has_c_attribute", family) => family == Family::Gcc || build.standard() >= Standard::C23,
+        _ => false,
+    };
+    if is_standard && has_date {
+        return Some(vec![201904, 201910, 202003, 202106, 202311]);
+    }
+    Some(vec![yes_or_no(build, query, operand)?])
+}
+
+fn yes_or_no(build: &Build, query: &str, operand: &str) -> Option<u32> {
     let is_clang = build.compiler.family == Family::Clang;
     let among = |name, both, clang, gcc| {
         let (own, other) = if is_clang { (clang, gcc) } else { (gcc, clang) };
@@ -56,9 +70,6 @@ pub(super) fn answer(build: &Build, query: &str, operand: &str) -> Option<u32> {
             None => (!operand.starts_with('_') && !library::is_standard(operand)).then_some(0),
         },
         ("__has_attribute", name) => among(name, ATTRIBUTES, CLANG_ATTRIBUTES, GCC_ATTRIBUTES),
-        ("__has_c_attribute", name) if build.standard() >= Standard::C23 || !is_clang => {
-            matches_any("deprecated fallthrough maybe_unused nodiscard", name).then_some(201904)
-        }
         ("__has_feature", "address_sanitizer") => Some(is_implied("__SANITIZE_ADDRESS__").into()),
         ("__has_feature", "thread_sanitizer") => Some(is_implied("__SANITIZE_THREAD__").into()),
         (
@@ -69,28 +80,87 @@ pub(super) fn answer(build: &Build, query: &str, operand: &str) -> Option<u32> {
     }
 }
 
+const X86_FEATURES: &str = "__MMX* __SSE* __SSSE3__ __AVX* __FMA* __F16C__ __BMI* __AES__ __SHA__ __PCLMUL__ \
+    __POPCNT__ __LZCNT__ __CRC32__ __ADX__ __RDRND__ __RDSEED__ __MOVBE__ __XSAVE* __VAES__ __GFNI__ __AMX* \
+    __VPCLMULQDQ__ __CLFLUSHOPT__ __CLWB__ __PRFCHW__ __FSGSBASE__ __ABM__ __RTM__ __3dNOW* __znver* __skylake* \
+    __haswell* __core* __nehalem* __sandybridge* __atom*";
+const MATH: &str = "__FAST_MATH__ __NO_MATH_ERRNO__ __NO_TRAPPING_MATH__ __NO_SIGNED_ZEROS__ __ASSOCIATIVE_MATH__ \
+    __RECIPROCAL_MATH__";
+
+/// Whether `#pragma GCC optimize` or `target` can define the macro, or take it away.
+pub(super) fn tells_options(name: &str) -> bool {
+    [X86_FEATURES, MATH, "__OPTIMIZE* __NO_INLINE__"].iter().any(|names| matches_any(names, name))
+}
+
+/// Whether the macro tells a feature that the flags may have chosen.
+pub(super) fn tells_processor(build: &Build, name: &str) -> bool {
+    const NAMES: &str =
+        "__FP_FAST_* __ARM_FEATURE_* __ARM_NEON* __ARM_FP __riscv_* __AVR_AT* __AVR_HAVE_* __MSP430*";
+    let is_feature = [NAMES, X86_FEATURES].iter().any(|names| matches_any(names, name));
+    is_feature && (build.switches.chooses_features || !build.target.is_x86()) && may_predefine(build, name)
+}
+
 /// Whether the compiler may define a macro that Holds does not.
 pub(super) fn may_predefine(build: &Build, name: &str) -> bool {
-    const ANY: &str = "__GCC_* __FLT1* __FLT3* __FLT6* __DEC* __BFLT* __PIC__ __pic__ __PIE__ __pie__ __SSP* __CET__ \
-        __STDC_IEC_60559* __STDC_NO_* __GNUC_EXECUTION* __BITINT*";
-    const X86_FEATURES: &str = "__MMX* __SSE* __SSSE3__ __AVX* __FMA* __F16C__ __BMI* __AES__ __SHA__ __PCLMUL__ \
-        __POPCNT__ __LZCNT__ __CRC32__ __ADX__ __RDRND__ __RDSEED__ __MOVBE__ __XSAVE* __VAES__ __GFNI__ __tune_*";
+    const ANY: &str = "__GCC_* __GXX_* __FLT* __DBL_* __LDBL_* __DEC* __BFLT* __PIC__ __pic__ __PIE__ __pie__ __SSP* \
+        __CET__ __STDC_IEC_* __STDC_NO_* __STDC_EMBED_* __STDC_UTF_* __GNUC_EXECUTION* __GNUC_WIDE* __BITINT* __INT* \
+        __UINT* __SIZE_* __PTRDIFF_* __SIZEOF_FLOAT* __FLOAT128__ __FP_FAST_* __ATOMIC_* __WCHAR_UNSIGNED__ \
+        __WINT_UNSIGNED__ __REGISTER_PREFIX__ __HAVE_* __NO_MATH_* __SEG_* __seg_* __code_model_* __tune_* \
+        _STDC_PREDEF_H __USING_SJLJ_EXCEPTIONS__ __SEH__ __SFRACT* __FRACT* __ACCUM* __PRAGMA_* __USER_LABEL*";
+    const CLANG: &str = "__clang_* __CLANG_* __CONSTANT_CFSTRINGS__ __FPCLASS_* __MEMORY_SCOPE_* __OPENCL_* \
+        __OBJC_BOOL_IS_BOOL __BOOL_WIDTH__ __LLONG_WIDTH__ __POINTER_WIDTH__ __is_target_* __NO_INLINE__ \
+        __FINITE_MATH_ONLY__ __building_module";
     let of_processor = match build.target.architecture {
-        Architecture::X86 | Architecture::X86_64 | Architecture::X32 if !build.switches.chooses_features => {
-            ""
+        Architecture::X86 => {
+            "__i486* __i586* __i686* __pentium* __nocona* __core2* __LAHF_SAHF__ __FXSR__ __MMX* __SSE* __SSSE3__ \
+             _X86_ _M_IX86_FP __k8*"
         }
-        Architecture::X86 | Architecture::X86_64 | Architecture::X32 => X86_FEATURES,
+        Architecture::X86_64 | Architecture::X32 if build.target.system == System::Linux => {
+            "__k8* __FXSR__ __MMX_WITH_SSE__ __LAHF_SAHF__"
+        }
+        Architecture::X86_64 | Architecture::X32 => {
+            "__k8* __FXSR__ __MMX_WITH_SSE__ __LAHF_SAHF__ __core2* __nocona* __SSE3__ __SSSE3__ __SSE4* __POPCNT__"
+        }
         Architecture::Arm | Architecture::Aarch64 => {
-            "__ARM_* __thumb* __THUMB* __SOFTFP__ __VFP_FP__ __APCS_*"
+            "__ARM_* __arm __thumb* __THUMB* __SOFTFP__ __VFP_FP__ __APCS_* __AARCH64_* __ARM64_* __USES_INITFINI__"
         }
         Architecture::Riscv32 | Architecture::Riscv64 => "__riscv_*",
-        Architecture::Avr => "__AVR_* __FLASH* __MEMX",
-        Architecture::Msp430 => "__MSP430*",
+        Architecture::Avr
+            if build.switches.device.is_some() && matches_any("__AVR_AT* __AVR_AVR* __AVR_M3000__", name) =>
+        {
+            ""
+        }
+        Architecture::Avr => "__AVR_* __FLASH* __flash* __MEMX __BUILTIN_AVR_* __WITH_AVRLIBC__",
+        Architecture::Msp430 => "__MSP430* MSP430",
     };
+    let of_system = match build.target.system {
+        System::Darwin => {
+            "__APPLE_CC__ __BLOCKS__ TARGET_* __DYNAMIC__ __ENVIRONMENT_* __arm64 __block __weak __strong \
+             __unsafe_unretained __nonnull __nullable __null_unspecified"
+        }
+        System::MinGw => {
+            "__WIN64 __WINNT* WINNT _INTEGRAL_MAX_BITS __cdecl _cdecl __stdcall _stdcall __fastcall _fastcall \
+             __thiscall _thiscall __pascal _pascal __declspec _REENTRANT"
+        }
+        System::Windows => "_MSC_BUILD _MSVC_* _M_FP_* _ISO_VOLATILE _CRT_USE_*",
+        System::FreeBsd => "__FreeBSD_cc_version __KPRINTF_ATTRIBUTE__ __STDC_MB_MIGHT_NEQ_WC__ unix",
+        System::Android => "__ANDROID_*",
+        System::Linux | System::Musl | System::BareMetal => "",
+    };
+    let (family, switches) = (build.compiler.family, &build.switches);
+    let lists = [
+        (of_processor, true),
+        (of_system, true),
+        (ANY, family != Family::Msvc),
+        (CLANG, family == Family::Clang),
+        (X86_FEATURES, switches.chooses_features && build.target.is_x86()),
+        (MATH, switches.chooses_math),
+    ];
     let is_settled =
         build.macros.iter().any(|own| matches!(own, Definition::Implied(own, _) if *own == name));
-    let is_listed = matches_any(ANY, name) && build.compiler.family != Family::Msvc;
-    !is_settled && (is_listed || matches_any(of_processor, name))
+    !is_settled
+        && !name.starts_with("__INTEL")
+        && lists.iter().any(|(names, applies)| *applies && matches_any(names, name))
 }
 
 /// Whether the name tells a compiler, a language or a system, and so is not for a header to define.

@@ -7,13 +7,17 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{COMMAND_LINE, Limited, Preprocessor, Surroundings, built_in, conditional, over_limit};
-use crate::c::build::{Family, Literals, System};
+use crate::c::build::{Family, Literals, Standard, System};
 use crate::c::guess::Mark;
 use crate::c::pattern::matches_any;
 use crate::c::problem::problem;
-use crate::c::token::{Kind, Origin, Token, spell, tokenize, tokenize_with};
+use crate::c::token::{Kind, Lexis, Origin, Token, spell, tokenize, tokenize_with};
 use crate::c::{Headers, library, limits};
 use crate::{Problem, Severity};
+
+/// Headers that may come with a compiler, apart from those of intrinsics.
+const COMPILERS_OWN: &str = "std* arm_* arm64* riscv_* sanitizer/* fuzzer/* cpuid.h tgmath.h unwind.h omp.h \
+    mm_malloc.h mm3dnow.h varargs.h vadefs.h cet.h altivec.h inttypes.h";
 
 /// A file that is being read.
 #[derive(Clone, Default)]
@@ -42,12 +46,14 @@ pub(super) struct Search {
     once: FxHashSet<PathBuf>,
     /// While what comes before the edited file is read: its real path, and how it was found once it is.
     sought: Option<PathBuf>,
+    /// How many of its inclusions are still to be read as those of any header.
+    earlier: usize,
     arrived: Option<File>,
 }
 
 impl Search {
     /// A folder counts once, and one that is a system folder counts as that even if `-I` names it too.
-    pub fn new(Surroundings { path, build, installation, headers }: Surroundings) -> Search {
+    pub fn new(Surroundings { path, build, installation, headers, inclusion }: Surroundings) -> Search {
         let folders = &build.folders;
         let real = |list: &[PathBuf]| list.iter().map(|folder| headers.real_path(folder)).collect::<Vec<_>>();
         let standard = real(&installation.folders);
@@ -62,11 +68,17 @@ impl Search {
         let brackets = distinct(&mut early(&folders.user).chain(late.iter().cloned()));
         quotes.pop_if(|last| Some(&*last) == brackets.first());
         let sought = path.map(|path| headers.real_path(path));
-        Search { sought, for_quotes: quotes.len(), folders: [quotes, brackets].concat(), ..Search::default() }
+        Search {
+            sought,
+            earlier: inclusion,
+            for_quotes: quotes.len(),
+            folders: [quotes, brackets].concat(),
+            ..Search::default()
+        }
     }
 
-    pub fn read_once(&mut self, file: &File, headers: &dyn Headers) {
-        self.once.extend(file.path.as_deref().map(|path| headers.real_path(path)));
+    pub fn read_once(&mut self, path: Option<&Path>, headers: &dyn Headers) {
+        self.once.extend(path.map(|path| headers.real_path(path)));
     }
 
     pub fn has_arrived(&self) -> bool {
@@ -90,18 +102,21 @@ impl Preprocessor<'_> {
     /// Narrow literals get the bytes that the compiler finds in the file.
     pub(super) fn tokenize(&self, text: &str, path: Option<&Path>) -> Vec<Token> {
         let Surroundings { build, headers, .. } = self.surroundings;
-        let mut tokens = tokenize_with(text, build.switches.trigraphs);
-        let is_narrow = |token: &&mut Token| {
-            matches!(token.kind, Kind::String | Kind::Character) && token.text.starts_with(['"', '\''])
-        };
-        for token in tokens.iter_mut().filter(is_narrow).filter(|token| !token.text.is_ascii()) {
+        let old_comments = build.switches.strict && build.standard() < Standard::C99;
+        let mut tokens = tokenize_with(text, Lexis { trigraphs: build.has_trigraphs(), old_comments });
+        for token in tokens.iter_mut().filter(|token| matches!(token.kind, Kind::String | Kind::Character)) {
+            let (is_narrow, is_ascii) = (token.text.starts_with(['"', '\'']), token.text.is_ascii());
+            let has_code_point = || is_narrow && (token.text.contains("\\u") || token.text.contains("\\U"));
             let bytes = match (build.switches.literals, path) {
-                (Literals::Utf8, _) | (Literals::AsSaved, None) => continue,
-                (Literals::AsSaved, Some(path)) => escape_bytes(&token.text, |own| headers.encode(path, own)),
-                (Literals::Unknown, _) => None,
+                (Literals::AsSaved, Some(path)) if is_narrow && !is_ascii => {
+                    escape_bytes(&token.text, |own| headers.encode(path, own))
+                }
+                (Literals::Unknown, _) if !is_ascii || has_code_point() => None,
+                _ => continue,
             };
             match bytes {
-                Some(text) => token.text = text.into(),
+                Some(text) => (token.respelled, token.text) = (!token.is(&text), text.into()),
+                None if !is_narrow => (token.kind, token.text) = (Kind::Word, library::UNKNOWN_VALUE.into()),
                 None if token.kind == Kind::String => {
                     (token.kind, token.text) = (Kind::Word, library::UNKNOWN_TEXT.into())
                 }
@@ -151,6 +166,7 @@ impl Preprocessor<'_> {
                 whole = index + 1;
             }
         }
+        self.is_fragment = depth > 0;
         self.output.tokens.truncate(whole);
         self.output.tokens.push(Mark::Within(None).token());
         Ok(self.search.has_arrived())
@@ -198,10 +214,16 @@ impl Preprocessor<'_> {
         if built_in::is_freestanding(&header.name) && !build.folders.no_standard {
             return Some(!next || !from.is_system);
         }
+        // A build may be yet to make it.
+        let headers = self.surroundings.headers;
+        let is_absent =
+            |folder: &Path| !headers.exists(folder) && folder.ancestors().any(|own| headers.exists(own));
+        if self.output.gaps.missing_header || build.header_folders().any(is_absent) {
+            return None;
+        }
         let may_be_compilers = installation.version.is_none()
             && !build.folders.no_standard
-            && (header.name.ends_with("intrin.h")
-                || matches_any("std* arm_* riscv_* sanitizer/* cpuid.h tgmath.h", &header.name));
+            && (header.name.ends_with("intrin.h") || matches_any(COMPILERS_OWN, &header.name));
         match installation.has_library {
             true => (!may_be_compilers).then_some(false),
             false
@@ -214,18 +236,22 @@ impl Preprocessor<'_> {
     }
 
     fn read(&mut self, header: &HeaderName, next: bool, at: Origin, from: &File) -> Limited<()> {
+        self.output.gaps.generic_math |= header.name == "tgmath.h";
         let Some(Found { file, real_path, tokens }) = self.find(header, next, from) else {
             return self.read_built_in(&header.name, at);
         };
-        if self.search.sought.as_ref() == Some(&real_path) {
-            self.search.arrived = Some(file);
-            return Ok(());
-        }
         let guarded = conditional::guard(&tokens).is_some_and(|guard| self.macros.is_defined(guard));
         if guarded || self.search.once.contains(&real_path) {
             return Ok(());
         }
-        if self.open_folders.len() > limits::PREPROCESSOR_DEPTH {
+        if self.search.sought.as_ref() == Some(&real_path) {
+            let Some(earlier) = self.search.earlier.checked_sub(1) else {
+                self.search.arrived = Some(file);
+                return Ok(());
+            };
+            self.search.earlier = earlier;
+        }
+        if self.open_files.len() > limits::PREPROCESSOR_DEPTH {
             let (name, limit) = (&header.name, limits::PREPROCESSOR_DEPTH);
             return over_limit(at, format!("`{name}` is included more than {limit} headers deep"));
         }
@@ -257,6 +283,9 @@ impl Preprocessor<'_> {
 
     fn note_missing(&mut self, name: &str, at: Origin) {
         self.output.gaps.missing_header = true;
+        // Within a declaration or a body, what it holds would be a part of that.
+        let guess = self.output.guesses.add(self.within, format!("`{name}`, which was not found"));
+        self.pending.push(Mark::Skips(guess).token());
         let message = format!("`{name}` was not found, so what it declares is unknown");
         let help = Some("name its folder with `-I`, or in compile_commands.json".into());
         self.output.problems.push(Problem { help, ..problem(Severity::Note, "header", at.span(), message) });
@@ -265,19 +294,22 @@ impl Preprocessor<'_> {
     fn find(&mut self, HeaderName { name, quoted }: &HeaderName, next: bool, from: &File) -> Option<Found> {
         let build = self.surroundings.build;
         let name = if build.target.is_windows() { name.replace('\\', "/") } else { name.clone() };
-        let next = next && (from.folder.is_some() || self.open_folders.len() > 1);
+        let next = next && (from.folder.is_some() || self.open_files.len() > 1);
         let mut candidates = Vec::new();
-        let beside =
-            |folder: &Path| File { path: Some(folder.join(&name)), folder: None, is_system: from.is_system };
+        // Clang's `#include_next` goes on from the includer's folder, where GCC's starts afresh.
+        let position = from.folder.filter(|_| build.compiler.family == Family::Clang);
+        let beside = |folder: &Path| File {
+            path: Some(folder.join(&name)),
+            folder: position,
+            is_system: from.is_system,
+        };
         if Path::new(&name).is_absolute() {
             candidates.push(beside(Path::new("")));
         } else if *quoted && !next && !build.folders.not_beside {
             candidates.extend(from.path.as_deref().and_then(Path::parent).map(beside));
             // cl.exe goes on to the folders of all the files that led here.
-            let outer = self.open_folders.iter().rev().skip(1).flatten();
-            candidates.extend(
-                outer.filter(|_| build.target.system == System::Windows).map(|folder| beside(folder)),
-            );
+            let outer = self.open_files.iter().rev().skip(1).filter_map(|path| path.as_deref()?.parent());
+            candidates.extend(outer.filter(|_| build.target.system == System::Windows).map(beside));
         }
         let first = match from.folder {
             Some(folder) if next => folder + 1,

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use holds_program::Cancel;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Limited, over_limit};
+use super::{Limited, over_limit, pragma, predefined};
+use crate::c::build::{Build, Family};
 use crate::c::guess::{GuessId, Mark};
 use crate::c::pattern::matches_any;
 use crate::c::problem::problem;
@@ -27,10 +28,13 @@ struct Use<'a> {
     definition: &'a Macro,
     arguments: Vec<Vec<Token>>,
     expanded: Vec<Option<Vec<Token>>>,
+    /// Not even an empty argument is given for the `...`.
+    lacks_rest: bool,
     at: Origin,
 }
 
 pub(super) struct Macros<'a> {
+    build: &'a Build,
     defined: FxHashMap<Rc<str>, Rc<Macro>>,
     pushed: FxHashMap<String, Vec<Option<Rc<Macro>>>>,
     /// Those whose replacement is being read.
@@ -42,6 +46,10 @@ pub(super) struct Macros<'a> {
     /// The operands of `defined` and `__has_include` are left as they are.
     in_condition: bool,
     counter: usize,
+    /// How often something was replaced by nothing. Where its space then goes is up to the compiler.
+    gaps: usize,
+    /// The arguments of macros that may have another definition.
+    pub unseen: Vec<Token>,
     spent: usize,
     depth: usize,
     cancel: &'a Cancel,
@@ -49,10 +57,11 @@ pub(super) struct Macros<'a> {
 }
 
 impl<'a> Macros<'a> {
-    pub fn new(cancel: &'a Cancel) -> Macros<'a> {
+    pub fn new(build: &'a Build, cancel: &'a Cancel) -> Macros<'a> {
         let (defined, pushed, active, doubted, marks, problems) = Default::default();
-        let (in_condition, counter, spent, depth) = Default::default();
+        let (in_condition, counter, gaps, unseen, spent, depth) = Default::default();
         Macros {
+            build,
             defined,
             pushed,
             active,
@@ -60,6 +69,8 @@ impl<'a> Macros<'a> {
             marks,
             in_condition,
             counter,
+            gaps,
+            unseen,
             spent,
             depth,
             cancel,
@@ -69,7 +80,7 @@ impl<'a> Macros<'a> {
 
     pub fn is_defined(&self, name: &str) -> bool {
         self.defined.contains_key(name)
-            || matches!(name, "__LINE__" | "__COUNTER__" | "__INCLUDE_LEVEL__")
+            || matches!(name, "__LINE__" | "__COUNTER__" | "_Pragma")
             || library::is_build_text(name)
     }
 
@@ -90,14 +101,38 @@ impl<'a> Macros<'a> {
         }
     }
 
+    /// The name stays as it is, like one that a missing header defines.
+    pub fn leave_open(&mut self, name: &Token) {
+        self.doubted.remove(&name.text);
+        let inert = Macro { parameters: None, variadic: false, body: Vec::new(), inert: true };
+        self.defined.insert(name.text.clone(), inert.into());
+    }
+
+    /// The words among the tokens, and those of the macros that they lead to.
+    pub fn words_behind(&self, tokens: &[Token]) -> FxHashSet<Rc<str>> {
+        let (mut words, mut pending) = (FxHashSet::default(), tokens.iter().collect::<Vec<_>>());
+        while let Some(token) = pending.pop() {
+            if token.kind == Kind::Word && words.insert(token.text.clone()) {
+                pending.extend(self.defined.get(&token.text).into_iter().flat_map(|own| &own.body));
+            }
+        }
+        words
+    }
+
     pub fn guess_behind(&self, name: &str) -> Option<GuessId> {
         Some(self.doubted.get(name)?.0)
     }
 
-    /// Saves a macro's definition, or brings the saved one back.
-    pub fn stack(&mut self, name: &str, push: bool) {
+    /// Saves a macro's definition, or brings the saved one back, if the pragma asks for that.
+    fn stack(&mut self, pragma: &str) {
+        let Some(("push_macro" | "pop_macro", rest)) =
+            pragma.split_once('(').map(|(verb, rest)| (verb.trim(), rest))
+        else {
+            return;
+        };
+        let name = rest.trim_matches(['"', ')', ' ']);
         let saved = self.pushed.entry(name.into()).or_default();
-        if push {
+        if pragma.trim_start().starts_with("push") {
             saved.push(self.defined.get(name).cloned());
         } else if let Some(definition) = saved.pop() {
             self.defined.remove(name);
@@ -174,6 +209,10 @@ impl<'a> Macros<'a> {
                     self.copy_query(token, &mut input, &mut output);
                     continue;
                 }
+                _ if token.is(predefined::ONE_OF) && !self.in_condition => {
+                    self.copy_query(token.clone(), &mut input, &mut Vec::new());
+                    token = Token::new(Kind::Word, library::UNKNOWN_INT, token.origin);
+                }
                 _ if token.is("__LINE__") => {
                     token = Token::new(Kind::Number, &token.origin.line.to_string(), token.origin);
                 }
@@ -185,6 +224,13 @@ impl<'a> Macros<'a> {
             }
             self.place_marks(&mut output);
             output.push(token);
+            if self.depth == 0 {
+                let pragma = pragma::take_operator(&mut output);
+                output.extend(pragma);
+                if let Some(pragma) = output.last().filter(|last| last.kind == Kind::Pragma) {
+                    self.stack(&pragma.text);
+                }
+            }
         }
         self.place_marks(&mut output);
         Ok(output)
@@ -223,7 +269,13 @@ impl<'a> Macros<'a> {
 
     /// Puts the replacement in front of the input; false if the name is not a use of the macro.
     fn replace(&mut self, name: &Token, definition: &Macro, input: &mut Vec<Token>) -> Limited<bool> {
-        let mut used = Use { definition, arguments: Vec::new(), expanded: Vec::new(), at: name.origin };
+        let mut used = Use {
+            definition,
+            arguments: Vec::new(),
+            expanded: Vec::new(),
+            lacks_rest: false,
+            at: name.origin,
+        };
         if let Some(parameters) = &definition.parameters {
             match self.next(input) {
                 Some(open) if open.is("(") => {}
@@ -239,8 +291,19 @@ impl<'a> Macros<'a> {
             }
             self.spend(used.arguments.iter().map(Vec::len).sum(), used.at)?;
             used.expanded = vec![None; parameters.len()];
+            if self.doubted.contains_key(&name.text) {
+                self.unseen.extend(used.arguments.iter().flatten().cloned());
+            }
         }
         let mut replacement = self.substitute(&definition.body, &mut used)?;
+        let is_annotation = |token: &&Token| token.kind == Kind::AnnotationStart;
+        if let Some(start) = used.arguments.iter().flatten().find(is_annotation)
+            && !replacement.iter().any(|token| is_annotation(&token))
+        {
+            let message = format!("the macro `{}` drops this annotation, so it has no effect", name.text);
+            self.problems.push(problem(Severity::Note, "unsupported", start.origin.span(), message));
+        }
+        self.gaps += usize::from(replacement.is_empty());
         if let Some(first) = replacement.first_mut() {
             first.spaced = name.spaced;
         }
@@ -277,7 +340,11 @@ impl<'a> Macros<'a> {
         }
         if used.definition.variadic && used.arguments.len() + 1 == count {
             used.arguments.push(Vec::new());
+            used.lacks_rest = true;
         }
+        // In `F()` there is no telling; ISO C sees an empty argument. cl.exe never minds the difference.
+        used.lacks_rest |=
+            count == 1 && !self.build.switches.strict || self.build.compiler.family == Family::Msvc;
         let given = used.arguments.len();
         if given == count { Ok(()) } else { Err(format!("is given {given} arguments, but takes {count}")) }
     }
@@ -286,6 +353,7 @@ impl<'a> Macros<'a> {
         let mut output: Vec<Token> = Vec::new();
         // Whether the left operand of a `##` would be empty.
         let (mut next, mut left_empty) = (0, true);
+        let gaps = self.gaps;
         self.spend(1, used.at)?;
         while next < body.len() {
             let pasted = body[next].is("##") && next + 1 < body.len();
@@ -293,14 +361,17 @@ impl<'a> Macros<'a> {
             let token = &body[next];
             let mut piece = self.piece(body, &mut next, pasted, used)?;
             self.spend(1 + piece.iter().map(|token| 1 + token.text.len() / 16).sum::<usize>(), used.at)?;
-            if let Some(first) = piece.first_mut() {
+            if let Some(first) = piece.first_mut().filter(|_| !pasted) {
                 first.spaced = token.spaced;
             }
             let empty = piece.is_empty();
+            self.gaps += usize::from(empty);
             let is_rest = used.definition.variadic && used.position(token) == Some(used.arguments.len() - 1);
             match output.last_mut().filter(|_| pasted && !left_empty) {
                 // GNU: `, ## __VA_ARGS__` drops the comma when there are no more arguments.
-                Some(left) if left.is(",") && is_rest => output.truncate(output.len() - usize::from(empty)),
+                Some(left) if left.is(",") && is_rest => {
+                    output.truncate(output.len() - usize::from(empty && used.lacks_rest));
+                }
                 Some(left) if !empty => {
                     let mut joined = paste(left, &piece.remove(0), used.at)?;
                     output.pop();
@@ -310,6 +381,9 @@ impl<'a> Macros<'a> {
             }
             output.append(&mut piece);
             left_empty = empty && (left_empty || !pasted);
+        }
+        if self.gaps > gaps {
+            output.iter_mut().for_each(|token| token.respelled = true);
         }
         Ok(output)
     }
@@ -328,8 +402,10 @@ impl<'a> Macros<'a> {
             && let Some(position) = body.get(*next).and_then(|name| used.position(name))
         {
             *next += 1;
-            let text = spell(&used.arguments[position].iter().map(escaped).collect::<Vec<_>>());
-            return Ok(vec![Token::new(Kind::String, &bounded(format!("\"{text}\""), used.at)?, used.at)]);
+            return Ok(vec![stringize(&used.arguments[position], used.at)?]);
+        }
+        if token.is("#") && used.definition.variadic && text_at(body, *next) == "__VA_OPT__" {
+            return Ok(vec![stringize(&self.piece(body, next, false, used)?, used.at)?]);
         }
         if token.is("__VA_OPT__") && used.definition.variadic && text_at(body, *next) == "(" {
             let open = std::mem::replace(next, skip_group(body, *next));
@@ -371,13 +447,29 @@ impl Use<'_> {
     }
 }
 
-/// Whether a macro's replacement changes no type and no value, as that of an export macro.
-fn is_decoration(body: &[Token]) -> bool {
-    let starts = "__attribute__ __declspec extern static inline __inline* __cdecl __stdcall";
-    body.is_empty()
-        || matches_any(starts, &body[0].text)
-            && body.iter().all(|token| !matches_any("pack* align* mode weak", token.text.trim_matches('_')))
-            && (body[0].text.starts_with("__") || body.len() == 1)
+/// Whether a macro's replacement changes no meaning, as that of an export macro.
+pub(super) fn is_decoration(body: &[Token]) -> bool {
+    const WORDS: &str = "attribute declspec extern inline forceinline cdecl stdcall visibility dllexport dllimport \
+        unused deprecated format printf nonnull warn_unused_result always_inline noinline hot cold fallthrough \
+        extension restrict register";
+    let is_harmless = |token: &Token| match token.kind {
+        Kind::Word => matches_any(WORDS, token.text.trim_matches('_')),
+        _ => body[0].kind == Kind::Word,
+    };
+    body.iter().all(is_harmless)
+}
+
+fn stringize(tokens: &[Token], at: Origin) -> Limited<Token> {
+    let is_unknown = |token: &Token| {
+        token.respelled
+            || token.inexact
+            || token.kind == Kind::AnnotationStart
+            || token.text.starts_with("__builtin_unknown")
+            || library::is_build_text(&token.text)
+    };
+    let text = spell(&tokens.iter().map(escaped).collect::<Vec<_>>());
+    let string = Token::new(Kind::String, &bounded(format!("\"{text}\""), at)?, at);
+    Ok(Token { inexact: tokens.iter().any(is_unknown), ..string })
 }
 
 /// The token as it stands within a string that `#` makes.

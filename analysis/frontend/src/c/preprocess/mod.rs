@@ -6,6 +6,7 @@ mod conditional;
 mod features;
 mod include;
 mod macros;
+mod pragma;
 mod predefined;
 
 use std::path::{Path, PathBuf};
@@ -30,6 +31,8 @@ pub(super) struct Preprocessed {
     pub problems: Vec<Problem>,
     pub gaps: Gaps,
     pub guesses: Guesses,
+    /// The file has no guard, so its includer may read it again to another effect.
+    pub may_recur: bool,
 }
 
 /// What the compiler knows and the front end does not.
@@ -38,6 +41,8 @@ pub(super) struct Gaps {
     pub missing_header: bool,
     /// A built-in header stands for one that declares more.
     pub abridged_header: bool,
+    /// With `tgmath.h`, the type of `sqrt(x)` is that of `x`.
+    pub generic_math: bool,
 }
 
 /// A limit was passed, and the whole file is refused.
@@ -54,9 +59,16 @@ pub(super) struct Surroundings<'a> {
     pub build: &'a Build,
     pub installation: &'a Installation,
     pub headers: &'a dyn Headers,
+    /// Which of the build's inclusions of the file is meant, from 0.
+    pub inclusion: usize,
 }
 
-pub(super) fn preprocess(text: &str, surroundings: Surroundings, cancel: &Cancel) -> Limited<Preprocessed> {
+/// `None` if the build's includer does not get to the file.
+pub(super) fn preprocess(
+    text: &str,
+    surroundings: Surroundings,
+    cancel: &Cancel,
+) -> Limited<Option<Preprocessed>> {
     if text.len() > limits::FILE_BYTES {
         return over_limit(Origin::default(), format!("the file is over {} MB", limits::FILE_BYTES >> 20));
     }
@@ -66,16 +78,23 @@ pub(super) fn preprocess(text: &str, surroundings: Surroundings, cancel: &Cancel
         surroundings.build.includer.as_ref().filter(|_| !preprocessor.search.has_arrived())
         && !preprocessor.read_up_to_file(includer)?
     {
-        preprocessor = Preprocessor::start(surroundings, cancel)?;
+        return Ok(None);
+    }
+    if preprocessor.is_fragment {
+        let message =
+            "this file is included within a declaration or a body, and is checked as a part of that";
+        let problems = vec![problem(Severity::Note, "build", 0..0, message.into())];
+        return Ok(Some(Preprocessed { problems, ..Preprocessed::default() }));
     }
     file.folder = preprocessor.search.enter_file();
     let tokens = preprocessor.tokenize(text, surroundings.path);
     preprocessor.macros.spend(tokens.len(), Origin::default())?;
     preprocessor.file(&tokens, &file, None)?;
-    preprocessor.flush()?;
+    preprocessor.note_skipped_functions();
     let mut output = preprocessor.output;
+    output.may_recur = surroundings.build.includer.is_some() && conditional::guard(&tokens).is_none();
     output.problems.append(&mut preprocessor.macros.problems);
-    Ok(output)
+    Ok(Some(output))
 }
 
 struct Preprocessor<'a> {
@@ -90,10 +109,14 @@ struct Preprocessor<'a> {
     /// Text whose macros are yet to be replaced: a call may go on past a conditional.
     pending: Vec<Token>,
     output: Preprocessed,
-    /// The folders of the files that are being read, outermost first.
-    open_folders: Vec<Option<PathBuf>>,
+    /// The files that are being read, outermost first.
+    open_files: Vec<Option<PathBuf>>,
     /// The guess on which the current branch was taken.
     within: Option<GuessId>,
+    /// A pragma has changed the compiler's options, and with them some of its macros.
+    has_changed_options: bool,
+    /// The includer has a bracket open where it includes the edited file.
+    is_fragment: bool,
 }
 
 /// The place of what the command line brings in.
@@ -107,21 +130,27 @@ impl<'a> Preprocessor<'a> {
             surroundings,
             types: Types::new(build.abi()),
             search: Search::new(surroundings),
-            macros: Macros::new(cancel),
+            macros: Macros::new(build, cancel),
             undefined: FxHashSet::default(),
             built_in: Vec::new(),
             pending: Vec::new(),
             output: Preprocessed::default(),
-            open_folders: Vec::new(),
+            open_files: Vec::new(),
             within: None,
+            has_changed_options: false,
+            is_fragment: false,
         };
         for note in &build.notes {
             preprocessor.report(Severity::Note, "build", COMMAND_LINE, note.clone());
         }
         if let Some(name) = &build.unknown_target {
-            let (guesses, subject) =
-                (&mut preprocessor.output.guesses, format!("the target `{name}`, which Holds does not know"));
-            guesses.everywhere = Some(guesses.add(None, subject));
+            preprocessor.output.guesses.doubt_all(format!("the target `{name}`, which Holds does not know"));
+        }
+        if build.is_foreign {
+            preprocessor.output.guesses.doubt_all("the rules of C, but the file is compiled as C++".into());
+        }
+        if let Some(name) = &build.unread_flags {
+            preprocessor.output.guesses.doubt_all(format!("the flags in `{name}`, which cannot be read"));
         }
         let directives = tokenize(&predefined::directives(build, &preprocessor.types));
         preprocessor.file(&directives, &File::default(), Some(COMMAND_LINE))?;
@@ -132,7 +161,7 @@ impl<'a> Preprocessor<'a> {
     /// `site` is the `#include` that all of a header's tokens map to.
     fn file(&mut self, tokens: &[Token], file: &File, site: Option<Origin>) -> Limited<()> {
         let (mut open, outer): (Vec<Conditional>, _) = (Vec::new(), self.within);
-        self.open_folders.push(file.path.as_deref().and_then(Path::parent).map(Path::to_owned));
+        self.open_files.push(file.path.clone());
         // What `#line` adds to the numbers of lines.
         let mut shift = 0_u32;
         let guard = conditional::guard(tokens);
@@ -145,9 +174,9 @@ impl<'a> Preprocessor<'a> {
             let is_directive = line[0].is("#");
             let skipping = open.last().filter(|conditional| !conditional.active);
             if let Some(skipping) =
-                skipping.filter(|_| !is_directive || !conditional::is_conditional(text_at(line, 1)))
+                skipping.filter(|_| !is_directive || !self.is_conditional(text_at(line, 1)))
             {
-                self.skip(line, skipping.guess);
+                self.skip(line, skipping.guess, site.is_none());
             } else if is_directive {
                 let code = line.iter().take_while(|token| token.kind != Kind::AnnotationStart);
                 let directive: Vec<Token> = code.map(placed).collect();
@@ -156,7 +185,7 @@ impl<'a> Preprocessor<'a> {
                     let message = "an annotation on the line of a directive has no effect".into();
                     self.report(Severity::Note, "unsupported", placed(start).origin, message);
                 }
-                if conditional::is_conditional(text_at(line, 1)) {
+                if self.is_conditional(text_at(line, 1)) {
                     self.conditional(&directive, at, file, &mut open, number == 0 && guard.is_some())?;
                 } else {
                     self.directive(&directive, at, file)?;
@@ -164,6 +193,9 @@ impl<'a> Preprocessor<'a> {
                 }
             } else {
                 self.pending.extend(line.iter().map(placed));
+                if line[0].is("_Pragma") && line[line.len() - 1].is(")") {
+                    self.flush()?;
+                }
             }
             if self.search.has_arrived() {
                 open.clear();
@@ -174,7 +206,8 @@ impl<'a> Preprocessor<'a> {
             self.report(Severity::Error, "syntax", conditional.at, "this `#if` has no `#endif`".into());
         }
         self.enter_branch(outer);
-        self.open_folders.pop();
+        self.flush()?;
+        self.open_files.pop();
         Ok(())
     }
 
@@ -193,7 +226,10 @@ impl<'a> Preprocessor<'a> {
     fn flush(&mut self) -> Limited<()> {
         if !self.pending.is_empty() {
             let mut tokens = self.macros.expand(std::mem::take(&mut self.pending))?;
+            tokens.iter().filter(|token| token.kind == Kind::Pragma).for_each(|own| self.pragma(&own.text));
             self.output.tokens.append(&mut tokens);
+            let unseen = std::mem::take(&mut self.macros.unseen);
+            self.output.guesses.skip(self.macros.words_behind(&unseen));
         }
         Ok(())
     }
@@ -213,6 +249,14 @@ impl<'a> Preprocessor<'a> {
             self.macros.doubt(rest, self.within);
         }
         match (name, text_at(rest, 0)) {
+            // As in `#ifndef PACKED`, `#define PACKED`: the missing header may give it any meaning.
+            ("define", name)
+                if self.output.gaps.missing_header
+                    && self.within.is_some_and(|guess| self.output.guesses.is_about(guess, name))
+                    && macros::is_decoration(&rest[1..]) =>
+            {
+                self.macros.leave_open(&rest[0]);
+            }
             ("define", _) => {
                 if self.macros.define(rest).is_none() {
                     self.report(Severity::Error, "syntax", at, "this `#define` is malformed".into());
@@ -223,12 +267,18 @@ impl<'a> Preprocessor<'a> {
                 self.undefined.insert(name.into());
             }
             ("include" | "include_next" | "import", _) => self.include(name, rest, at, file)?,
-            ("pragma", "once") => self.search.read_once(file, self.surroundings.headers),
-            ("pragma", "push_macro" | "pop_macro") => {
-                self.flush()?;
-                self.macros.stack(text_at(rest, 2).trim_matches('"'), rest[0].is("push_macro"));
+            ("pragma", subject) => {
+                self.pending.push(Token::new(Kind::Pragma, &spell(rest), at));
+                if subject == "pack" && self.within.is_some() {
+                    self.doubt_packing();
+                }
+                // The next `#if` may depend on it. Any other may stand within a macro's arguments.
+                if matches!(subject, "push_macro" | "pop_macro")
+                    || matches!(text_at(rest, 1), "optimize" | "target")
+                {
+                    self.flush()?;
+                }
             }
-            ("pragma", _) => self.pending.push(Token::new(Kind::Pragma, &spell(rest), at)),
             ("embed", _) => {
                 let guess =
                     self.output.guesses.add(self.within, "`#embed`, which Holds does not read".into());

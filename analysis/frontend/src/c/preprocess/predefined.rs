@@ -6,6 +6,9 @@ use crate::c::build::Architecture::{Aarch64, Arm, Avr, Msp430, Riscv32, Riscv64,
 use crate::c::build::{Build, Definition, Family, Standard, System};
 use crate::c::types::{Rank, Types};
 
+/// `ONE_OF(NAME, 1, 0, 2)` stands for a number that Holds cannot know. The likeliest comes first.
+pub(super) const ONE_OF: &str = "__holds_one_of";
+
 /// The directives that stand before every file.
 pub(super) fn directives(build: &Build, types: &Types) -> String {
     let mut writer = Writer { build, types, text: String::new() };
@@ -26,6 +29,11 @@ pub(super) fn directives(build: &Build, types: &Types) -> String {
                 writer.define(name, format_args!("{value} /**/"));
             }
             Definition::Undefine(name) => writer.undefine(name),
+            // Clang has told of its sanitizers in this way only since version 22.
+            Definition::Implied(name, _)
+                if name.starts_with("__SANITIZE")
+                    && build.compiler.family == Family::Clang
+                    && build.version() < 22 => {}
             Definition::Implied(name, Some(value)) => writer.define(name, value),
             Definition::Implied(name, None) => writer.undefine(name),
         }
@@ -42,6 +50,15 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn define(&mut self, name: impl Display, value: impl Display) {
         _ = writeln!(self.text, "#define {name} {value}");
+    }
+
+    fn one_of(&mut self, name: &str, likeliest: u32, others: impl IntoIterator<Item = u32>) {
+        let others: String =
+            others.into_iter().filter(|own| *own != likeliest).map(|own| format!(", {own}")).collect();
+        match &*others {
+            "" => self.define(name, likeliest),
+            _ => self.define(name, format_args!("{ONE_OF}({name}, {likeliest}{others})")),
+        }
     }
 
     fn undefine(&mut self, name: &str) {
@@ -79,32 +96,47 @@ impl Writer<'_> {
         self.all_if(build.target.system != System::Windows || switches.strict, "__STDC__");
         self.all_if(build.standard() >= Standard::C11 || !switches.strict, "__STDC_UTF_16__ __STDC_UTF_32__");
         self.all_if(switches.strict && !is_msvc, "__STRICT_ANSI__");
-        self.all_if(switches.openmp, if is_msvc { "_OPENMP=200203" } else { "_OPENMP=201511 _REENTRANT" });
+        match (switches.openmp, is_msvc) {
+            (true, true) => self.all("_OPENMP=200203"),
+            (true, false) => self.one_of("_OPENMP", 201511, [201811, 202011, 202111]),
+            (false, _) => {}
+        }
+        self.all_if(switches.openmp && is_gcc, "_REENTRANT");
+        self.one_of("__INCLUDE_LEVEL__", 0, 1..9);
         self.all_if(!self.types.abi.signed_char, "__CHAR_UNSIGNED__");
         self.all_if(!self.types.abi.signed_char && is_msvc, "_CHAR_UNSIGNED");
     }
 
     fn compiler(&mut self) {
         let (build, version) = (self.build, self.build.version());
+        let is_unnamed = build.compiler.version.is_none();
         if build.compiler.family == Family::Clang {
-            self.all(&format!(
-                "__clang__ __llvm__ __clang_major__={version} __clang_minor__=0 __clang_patchlevel__=0"
-            ));
+            self.all("__clang__ __llvm__");
+            self.one_of("__clang_major__", version, (10..=23).filter(|_| is_unnamed));
+            self.one_of("__clang_minor__", 0, [1]);
+            self.one_of("__clang_patchlevel__", 0, 1..=8);
         }
         match build.compiler.family {
             _ if build.target.system == System::Windows => {
-                return self
-                    .all("_MSC_VER=1933 _MSC_FULL_VER=193300000 _MSC_EXTENSIONS _MT _INTEGRAL_MAX_BITS=64");
+                self.one_of("_MSC_VER", 1933, 1920..=1950);
+                self.one_of("_MSC_FULL_VER", 193300000, (1920..=1951).map(|own| own * 100_000));
+                return self.all("_MSC_EXTENSIONS _MT _INTEGRAL_MAX_BITS=64");
             }
             Family::Clang => self.all("__GNUC__=4 __GNUC_MINOR__=2 __GNUC_PATCHLEVEL__=1"),
             Family::Gcc | Family::Msvc => {
-                self.all(&format!("__GNUC__={version} __GNUC_MINOR__=1 __GNUC_PATCHLEVEL__=0"))
+                self.one_of("__GNUC__", version, (7..=16).filter(|_| is_unnamed));
+                self.one_of("__GNUC_MINOR__", 1, 0..=if version < 5 { 9 } else { 5 });
+                self.one_of("__GNUC_PATCHLEVEL__", 0, 1..=if version < 5 { 7 } else { 1 });
             }
         }
         let is_old_inline = build.switches.gnu_inline || build.standard() < Standard::C99;
         self.all(if is_old_inline { "__GNUC_GNU_INLINE__" } else { "__GNUC_STDC_INLINE__" });
+        self.one_of("__FINITE_MATH_ONLY__", 0, build.switches.chooses_math.then_some(1));
+        let target = build.target;
+        let has_prefix = target.system == System::Darwin || target.is_windows() && target.architecture == X86;
+        self.define("__USER_LABEL_PREFIX__", if has_prefix { "_" } else { "" });
         self.all(
-            "__NO_INLINE__ __FINITE_MATH_ONLY__=0 __PRAGMA_REDEFINE_EXTNAME __USER_LABEL_PREFIX__= __ATOMIC_RELAXED=0 \
+            "__NO_INLINE__ __PRAGMA_REDEFINE_EXTNAME __ATOMIC_RELAXED=0 \
              __ATOMIC_CONSUME=1 __ATOMIC_ACQUIRE=2 __ATOMIC_RELEASE=3 __ATOMIC_ACQ_REL=4 __ATOMIC_SEQ_CST=5",
         );
     }
@@ -115,7 +147,10 @@ impl Writer<'_> {
         match target.system {
             System::Linux | System::Musl => self.all("__gnu_linux__"),
             System::Android => self.all("__ANDROID__"),
-            System::FreeBsd => self.all("__FreeBSD__=14 __unix __unix__"),
+            System::FreeBsd => {
+                self.one_of("__FreeBSD__", 14, 8..=16);
+                self.all("__unix __unix__");
+            }
             System::Darwin => self.all("__APPLE__ __MACH__"),
             System::MinGw => {
                 self.all(if is_wide { "__MINGW32__ __MINGW64__ __WIN64__" } else { "__MINGW32__" })
@@ -153,27 +188,43 @@ impl Writer<'_> {
         let (order, suffix) = if target.big_endian { ("BIG", "EB") } else { ("LITTLE", "EL") };
         self.all("__ORDER_LITTLE_ENDIAN__=1234 __ORDER_BIG_ENDIAN__=4321 __ORDER_PDP_ENDIAN__=3412");
         self.all(&format!("__BYTE_ORDER__=__ORDER_{order}_ENDIAN__ __FLOAT_WORD_ORDER__=__BYTE_ORDER__"));
-        self.define("__BIGGEST_ALIGNMENT__", self.types.abi.biggest_alignment);
-        self.define(
-            "__FLT_EVAL_METHOD__",
-            if target.architecture == X86 && !target.is_windows() { 2 } else { 0 },
-        );
+        let is_plain = !switches.chooses_features && target.system == System::Linux;
+        let alignments = [2, 4, 8, 16, 32, 64].into_iter().filter(|_| !is_plain);
+        self.one_of("__BIGGEST_ALIGNMENT__", self.types.abi.biggest_alignment as u32, alignments);
+        let is_open =
+            target.architecture == X86 && !is_plain || switches.chooses_math || switches.drops_features;
+        let methods = [0, 2].into_iter().filter(|_| is_open);
+        self.one_of("__FLT_EVAL_METHOD__", if target.architecture == X86 { 2 } else { 0 }, methods);
         if self.build.compiler.family == Family::Msvc {
             return;
         }
         self.all_if(self.build.compiler.family == Family::Clang, &format!("__{order}_ENDIAN__"));
         match target.architecture {
             X86 => self.all(if switches.strict { "__i386 __i386__" } else { "__i386 __i386__ i386" }),
-            X86_64 | X32 => self.all(
-                "__amd64 __amd64__ __x86_64 __x86_64__ __MMX__ __SSE__ __SSE2__ __SSE_MATH__ __SSE2_MATH__",
-            ),
-            Arm => self.all(&format!("__arm__ __ARM_EABI__ __ARM_32BIT_STATE __ARM{suffix}__")),
-            Aarch64 => self.all(&format!("__aarch64__ __ARM_64BIT_STATE __ARM_NEON __AARCH64{suffix}__")),
+            X86_64 | X32 => {
+                self.all("__amd64 __amd64__ __x86_64 __x86_64__");
+                self.all_if(!switches.drops_features, "__MMX__ __SSE__ __SSE2__ __SSE_MATH__ __SSE2_MATH__");
+            }
+            Arm => self.all(&format!("__arm__ __ARM_EABI__ __ARM{suffix}__")),
+            Aarch64 => {
+                self.all(&format!("__aarch64__ __ARM_64BIT_STATE __AARCH64{suffix}__"));
+                self.all_if(!switches.chooses_features, "__ARM_NEON");
+            }
             Riscv32 | Riscv64 => self.all(&format!("__riscv __riscv_xlen={}", target.pointer_bits())),
             Avr => self.all(if switches.strict { "__AVR __AVR__" } else { "__AVR __AVR__ AVR" }),
             Msp430 => self.all("__MSP430__"),
         }
         self.all_if(target.architecture == Aarch64 && target.system == System::Darwin, "__arm64__");
+        switches.device.iter().for_each(|name| self.device(name));
+    }
+
+    /// The headers of a microcontroller choose its registers by a macro such as `__AVR_ATmega328P__`.
+    fn device(&mut self, name: &str) {
+        let family = ["atxmega", "atmega", "attiny"].into_iter().find(|own| name.starts_with(own));
+        let (stem, rest) =
+            family.map_or((String::new(), name), |own| (format!("AT{}", &own[2..]), &name[own.len()..]));
+        let prefix = if self.build.target.architecture == Avr { "AVR_" } else { "" };
+        self.define(format_args!("__{prefix}{stem}{}__", rest.to_ascii_uppercase()), 1);
     }
 
     fn integers(&mut self) {
@@ -215,11 +266,15 @@ impl Writer<'_> {
                 }
             }
         }
-        let atomic = if self.build.target.architecture == Avr { Rank::Char } else { Rank::Int };
+        let atomic = match (self.build.target.architecture, self.build.compiler.family) {
+            (Avr, _) => Rank::Char,
+            (Msp430, Family::Clang) => Rank::Long,
+            _ => Rank::Int,
+        };
         self.named_type("SIZE", (abi.size, false));
         self.named_type("PTRDIFF", (abi.size, true));
         self.named_type("CHAR16", (abi.exact[1], false));
-        self.named_type("CHAR32", (abi.exact[2], false));
+        self.named_type("CHAR32", (abi.char32, false));
         for (name, ty) in [("WCHAR", abi.wchar), ("WINT", abi.wint), ("SIG_ATOMIC", (atomic, true))] {
             self.named_type(name, ty);
             let least = if ty.1 { format!("(-__{name}_MAX__ - 1)") } else { format!("0{}", self.suffix(ty)) };

@@ -43,7 +43,7 @@ impl<'a> Resolver<'a> {
                 "predicate" | "logic" if self.define_logic(&written).is_some() => {}
                 _ => self.pass_over(&written),
             }
-            self.note_dependences(Extent::token(before));
+            self.note_declared(Extent::token(before));
         }
     }
 

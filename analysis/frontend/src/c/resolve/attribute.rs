@@ -90,7 +90,8 @@ impl Resolver<'_> {
     }
 
     /// The type that `mode` or `vector_size` makes of the specifiers' type.
-    pub(super) fn altered(&self, ty: Type, attributes: &[Attribute]) -> Type {
+    pub(super) fn altered(&mut self, ty: Type, attributes: &[Attribute]) -> Type {
+        self.has_vectors |= has_attribute(attributes, "vector_size ext_vector_type neon_vector_type");
         attributes.iter().fold(ty, |ty, Attribute { name, arguments }| match &**name {
             "vector_size" | "ext_vector_type" | "neon_vector_type" | "hardbool" => Type::Unknown,
             "mode" => {

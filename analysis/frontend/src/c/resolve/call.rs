@@ -9,7 +9,7 @@ use crate::c::problem::{Attempt, Refusal};
 use crate::c::streams;
 use crate::c::syntax::tree::{self, Operand};
 use crate::c::token::{Extent, Kind};
-use crate::c::types::Type;
+use crate::c::types::{Precision, Type};
 
 impl Resolver<'_> {
     pub(super) fn call(&mut self, callee: &tree::Expr, list: &[Operand], at: Extent) -> Attempt<Expr> {
@@ -97,10 +97,14 @@ impl Resolver<'_> {
         Ok(Expr::new(Form::Builtin(builtin, arguments), ty, at))
     }
 
-    /// What may be a macro of a missing header. It can write what its arguments name, and any local in scope.
+    /// What may be a macro of a missing header. It can write what its arguments name, and any variable in scope.
     pub(super) fn unknown_macro(&mut self, mut arguments: Vec<Expr>, at: Extent) -> Expr {
         if !self.body.unevaluated && !self.scopes.at_file_scope() {
             self.let_escape(at);
+            self.program
+                .objects
+                .iter_mut()
+                .for_each(|object| object.escaped |= object.file_scope && !object.is_ghost);
             let mut locals: Vec<_> = self.scopes.locals().collect();
             locals.sort_unstable();
             for local in locals {
@@ -177,7 +181,7 @@ impl Resolver<'_> {
                     || switches.no_builtins
                     || draft.is_alias
             }
-            None => library::is_unreserved(name) && self.gaps.missing_header,
+            None => library::is_unreserved(name) && self.gaps.missing_header || self.may_shadow_library(),
         };
         let undeclared = if elsewhere { Type::Unknown } else { self.types().int() };
         match known {
@@ -208,6 +212,7 @@ impl Resolver<'_> {
             Some((Builtin::Fills, ty @ Type::Pointer(_))) => {
                 (Builtin::Fills, declared.filter(|own| !own.is_integer()).unwrap_or(ty))
             }
+            Some((builtin, Type::Float(_))) if self.gaps.generic_math => (builtin, Precision::Other.real()),
             Some((builtin, ty)) => (builtin, declared.unwrap_or(ty)),
             None if never_returns => (Builtin::Stop, Type::Void),
             None => {
@@ -218,7 +223,7 @@ impl Resolver<'_> {
                         Builtin::Unmodelled
                     }
                     Some(_) => Builtin::External,
-                    None if library::is_standard(name) => Builtin::Unmodelled,
+                    None if library::is_standard(name) && !self.may_shadow_library() => Builtin::Unmodelled,
                     None if self.gaps.missing_header => Builtin::Macro,
                     None => Builtin::External,
                 };

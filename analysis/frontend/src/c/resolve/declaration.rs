@@ -7,10 +7,11 @@ use super::operators::convert;
 use super::scope::Symbol;
 use crate::c::ast::{Assignment, Expr, Form, Initial, Object, ObjectId, Statement, Step, Storage};
 use crate::c::build::Standard;
+use crate::c::library::Builtin;
 use crate::c::problem::{Attempt, Refusal};
 use crate::c::syntax::tree::{self, Declaration, Initializer, Item, Specifiers, UNKNOWN_MACRO};
 use crate::c::token::Extent;
-use crate::c::types::{Length, Type};
+use crate::c::types::{Flavour, Length, Type};
 
 impl Resolver<'_> {
     /// What stands outside functions and is not one.
@@ -42,6 +43,7 @@ impl Resolver<'_> {
         for item in items {
             self.body.sizes = (!self.scopes.at_file_scope()).then(Vec::new);
             let mut declared = self.declarator(&item.declarator, specifiers, &base)?;
+            steps.append(&mut self.take_lengths());
             steps.extend(self.body.sizes.take().into_iter().flatten());
             let name = declared.name.ok_or_else(|| Refusal::unsupported(item.at, "this declarator"))?;
             if let Some(inferred) = self.inferred_type(specifiers, item)? {
@@ -74,18 +76,20 @@ impl Resolver<'_> {
             |word: &&str| matches!(*word, "" | "auto" | "const" | "constexpr" | "static" | "volatile");
         let is_bare =
             specifiers.has("auto") && specifiers.base.is_none() && specifiers.words.iter().all(is_qualifier);
-        let is_old = self.build.standard() < Standard::C23 && !specifiers.has("inferred");
+        let (build, has_draft) = (self.build, self.build.switches.draft && !self.build.is_at_least(13, 18));
+        let is_old = (build.standard() < Standard::C23 || has_draft) && !specifiers.has("inferred");
         let Some(Initializer::Value(value)) =
             item.value.as_ref().filter(|_| is_bare || specifiers.has("inferred"))
         else {
             return Ok(None);
         };
-        if is_old && self.build.switches.standard.is_some() {
+        if is_old && build.switches.standard.is_some() && !has_draft {
             return Ok(None);
         }
         let ty = self.unevaluated(|this| this.value(value))?.ty;
         // With no flag to tell, it is not known which the author means.
-        let ty = if is_old && ty != self.types().int() { Type::Unknown } else { ty };
+        let is_field = matches!(ty, Type::Int(own) if own.flavour == Flavour::BitField);
+        let ty = if is_old && ty != self.types().int() || is_field { Type::Unknown } else { ty };
         Ok(Some(if specifiers.has("volatile") { ty.volatile() } else { ty }))
     }
 
@@ -95,6 +99,7 @@ impl Resolver<'_> {
         match declared.ty {
             Type::Record(record) if is_macro || declared.has_attribute("align*") => {
                 self.program.types.records[record].layout = None;
+                self.unsettled.insert(record);
                 declared.ty
             }
             Type::Pointer(_) | Type::Function(_) if is_macro => declared.ty,
@@ -140,7 +145,9 @@ impl Resolver<'_> {
                 earlier
             }
             _ => {
-                let storage = if specifiers.has("static") { Storage::Static } else { Storage::Global };
+                // The contract of a function with no body may speak of any ghost.
+                let is_private = specifiers.has("static") && !(file_scope && self.body.in_ghost_code);
+                let storage = if is_private { Storage::Static } else { Storage::Global };
                 let object = self.object(name, declared.ty.clone(), storage, specifiers);
                 self.program.add_object(Object { file_scope, ..object })
             }
@@ -207,10 +214,22 @@ impl Resolver<'_> {
                 read_early.into_iter().chain([Step::Declare(id, Some(values))]).collect()
             }
         };
-        for cleanup in declared.attributes.iter().filter(|own| &*own.name == "cleanup") {
-            steps.push(Step::Defer(self.cleanup(cleanup.arguments, name)?));
+        match &declared.attributes.iter().filter(|own| own.name.ends_with("cleanup")).collect::<Vec<_>>()[..]
+        {
+            [] => {}
+            [only] if &*only.name == "cleanup" => {
+                steps.push(Step::Defer(self.cleanup(only.arguments, name)?))
+            }
+            [.., last] => {
+                return Err(Refusal::unsupported(last.arguments, "a `cleanup` that compilers disagree on"));
+            }
         }
-        // A macro may say `static` or `volatile`, and assembly may use a register variable.
+        if declared.has_attribute(UNKNOWN_MACRO) {
+            self.body.defers = true;
+            let call = Form::Builtin(Builtin::Unmodelled, Vec::new());
+            steps.push(Step::Defer(Expr::new(call, Type::Void, Extent::token(name))));
+        }
+        // A macro may say `cleanup`, `static` or `volatile`, and assembly may use a register variable.
         if declared.has_attribute(&format!("asm {UNKNOWN_MACRO}")) {
             self.note_references(declared);
             self.program.objects[id].stop_modelling();

@@ -1,8 +1,10 @@
 //! Declarators: the pointers, arrays and parameter lists around a declared name.
 
 use super::Resolver;
+use super::attribute::has_attribute;
+use super::operators::sequence;
 use super::scope::Symbol;
-use crate::c::ast::{Object, ObjectId, Statement, Step, Storage};
+use crate::c::ast::{Expr, Object, ObjectId, Statement, Step, Storage};
 use crate::c::limits;
 use crate::c::problem::{Attempt, Refusal};
 use crate::c::syntax::tree::{self, Attribute, Declaration, Declarator, Layer, Specifiers, TypeName};
@@ -15,6 +17,8 @@ pub(super) struct Declared {
     pub ty: Type,
     /// Those of the parameter list that is nearest to the name.
     pub parameters: Vec<ObjectId>,
+    /// Evaluates the lengths in their types, as a definition does on entry.
+    pub lengths: Vec<Statement>,
     /// Its own, and those among the specifiers.
     pub attributes: Vec<Attribute>,
 }
@@ -29,10 +33,17 @@ impl Resolver<'_> {
     ) -> Attempt<Declared> {
         let attributes = [&specifiers.attributes[..], &declarator.attributes].concat();
         let (mut ty, mut parameters) = (self.altered(base.clone(), &attributes), Vec::new());
+        // In any other place, compilers disagree on what `mode` applies to.
+        if has_attribute(&attributes, "mode") && (declarator.name.is_none() || !declarator.layers.is_empty())
+        {
+            ty = Type::Unknown;
+        }
+        let mut lengths = Vec::new();
         for layer in &declarator.layers {
             ty = match layer {
-                Layer::Pointer { volatile: true } => ty.pointer().volatile(),
-                Layer::Pointer { volatile: false } => ty.pointer(),
+                Layer::Pointer { sized, .. } if *sized || specifiers.has("sized") => Type::Unknown,
+                Layer::Pointer { volatile: true, .. } => ty.pointer().volatile(),
+                Layer::Pointer { .. } => ty.pointer(),
                 Layer::Array(None) => Type::Array(ty.into(), Length::Unknown),
                 Layer::Array(Some(size)) => match self.length(size)? {
                     // It has a length, so an initialiser must not give it one.
@@ -40,14 +51,17 @@ impl Resolver<'_> {
                     length => Type::Array(ty.into(), length),
                 },
                 Layer::Function(list) => {
+                    let outer = std::mem::take(&mut self.body.lengths);
                     parameters = self.parameters(list)?;
+                    lengths = self.take_lengths();
+                    self.body.lengths = outer;
                     Type::Function(ty.unqualified().clone().into())
                 }
             };
             self.check_depth(&ty, declarator.name)?;
         }
         self.check_depth(&ty, declarator.name)?;
-        Ok(Declared { name: declarator.name, ty, parameters, attributes })
+        Ok(Declared { name: declarator.name, ty, parameters, lengths, attributes })
     }
 
     fn check_depth(&self, ty: &Type, name: Option<usize>) -> Attempt<()> {
@@ -86,6 +100,11 @@ impl Resolver<'_> {
         let (ty, at) = (self.types().promoted(&size.ty), size.at);
         let Some(sizes) = self.body.sizes.as_mut().filter(|_| ty.is_integer()) else {
             self.refuse_effects(at)?;
+            let is_object =
+                |index| matches!(self.scopes.find(self.code.text(index)), Some(Symbol::Object(_)));
+            if !self.body.unevaluated && at.range().len() > 1 && at.range().any(is_object) {
+                self.body.lengths.push(size);
+            }
             return Ok(Length::Unknown);
         };
         let hidden = self.program.add_object(Object::new("length".into(), ty, Storage::Hidden, at));
@@ -97,13 +116,37 @@ impl Resolver<'_> {
     pub(super) fn refuse_effects(&self, expression: Extent) -> Attempt<()> {
         let has_effect = |index: usize| match self.code.text(index) {
             "==" | "!=" | "<=" | ">=" => false,
-            "++" | "--" => true,
-            text => text.ends_with('=') || matches!(self.scopes.find(text), Some(Symbol::Routine(_))),
+            text => text.ends_with('=') || self.steps_or_calls(index),
         };
         if !self.scopes.at_file_scope() && expression.range().any(has_effect) {
             return Err(Refusal::unsupported(expression, "a side effect in the length of this array"));
         }
         Ok(())
+    }
+
+    pub(super) fn steps_or_calls(&self, index: usize) -> bool {
+        let text = self.code.text(index);
+        matches!(text, "++" | "--")
+            || matches!(self.scopes.find(text), Some(Symbol::Routine(_))) && self.code.text(index + 1) == "("
+    }
+
+    /// Has the lengths that `resolve` meets evaluated before its result.
+    pub(super) fn after_lengths(
+        &mut self,
+        resolve: impl FnOnce(&mut Self) -> Attempt<Expr>,
+    ) -> Attempt<Expr> {
+        let outer = std::mem::take(&mut self.body.lengths);
+        let value = resolve(self);
+        let lengths = std::mem::replace(&mut self.body.lengths, outer);
+        Ok(lengths.into_iter().rfold(value?, |value, length| {
+            let at = value.at;
+            sequence(length, value, at)
+        }))
+    }
+
+    pub(super) fn take_lengths(&mut self) -> Vec<Statement> {
+        let evaluate = |length: Expr| Statement { at: length.at, step: Step::Evaluate(length) };
+        std::mem::take(&mut self.body.lengths).into_iter().map(evaluate).collect()
     }
 
     fn parameters(&mut self, list: &[TypeName]) -> Attempt<Vec<ObjectId>> {

@@ -12,7 +12,7 @@ use crate::c::literal::{self, Number};
 use crate::c::problem::{Attempt, Refusal};
 use crate::c::syntax::tree::{self, Form as Syntax, Initializer, TypeName};
 use crate::c::token::{Extent, Kind};
-use crate::c::types::{Floating, Length, Precision, Type};
+use crate::c::types::{Flavour, Floating, Length, Precision, Type};
 use crate::c::{library, term};
 
 impl Resolver<'_> {
@@ -54,14 +54,14 @@ impl Resolver<'_> {
             Syntax::Conditional(test, then, otherwise) => {
                 self.ternary(test, then.as_deref(), otherwise, at)?
             }
-            Syntax::Cast(ty, operand) => self.cast(ty, operand, at)?,
+            Syntax::Cast(ty, operand) => self.after_lengths(|this| this.cast(ty, operand, at))?,
             Syntax::Index(base, position) => index(self.value(base)?, self.value(position)?, at),
             Syntax::Member(base) => {
                 let base = self.expression(base)?;
                 self.member(base, at)
             }
             Syntax::Call(callee, arguments) => self.call(callee, arguments, at)?,
-            Syntax::Measure(operand) => self.measure(operand, at)?,
+            Syntax::Measure(operand) => self.after_lengths(|this| this.measure(operand, at))?,
             Syntax::OffsetOf(ty, path) => self.offset_of(ty, path, at)?,
             Syntax::CompoundLiteral(ty, values) => self.compound_literal(ty, values, at)?,
             Syntax::Generic(control, associations) => self.generic(control, associations, at)?,
@@ -92,6 +92,9 @@ impl Resolver<'_> {
     fn number(&mut self, at: Extent) -> Attempt<(Form, Type)> {
         let is_c89 = self.build.standard() < Standard::C99;
         Ok(match literal::number(&self.text(at.first)) {
+            Some(Number::Integer(own)) if own.may_wrap() && self.build.switches.microsoft_extensions => {
+                (Form::Unknown("a number that compilers disagree on"), Type::Unknown)
+            }
             Some(Number::Integer(own)) if let Some(ty) = own.ty(self.types(), is_c89) => {
                 (Form::Const(i128::from(own.value).into()), ty)
             }
@@ -148,9 +151,8 @@ impl Resolver<'_> {
                 let errno = Object::new(name.clone(), self.types().int().volatile(), Storage::Global, at);
                 (Form::Object(self.program.add_object(errno)), self.types().int())
             }
-            (_, library::UNKNOWN_INT | "__INCLUDE_LEVEL__") => {
-                (Form::Unknown("this constant"), self.types().int())
-            }
+            (_, library::UNKNOWN_INT) => (Form::Unknown("this constant"), self.types().int()),
+            (_, library::UNKNOWN_VALUE) => (Form::Unknown("this constant"), Type::Unknown),
             _ => {
                 self.undeclared(at);
                 self.program.concurrent |= library::starts_concurrency(&name);
@@ -231,7 +233,18 @@ impl Resolver<'_> {
         };
         let operator = if self.code.tokens[sign].is("++") { Binary::Add } else { Binary::Sub };
         let target = self.expression(operand)?;
-        self.update(kind, operator, [target, Expr::implied(1, self.types().int())], at)
+        let value = self.update(kind, operator, [target, Expr::implied(1, self.types().int())], at)?;
+        Ok(if kind == Assignment::Postfix { self.apart_from_field(value) } else { value })
+    }
+
+    /// For a bit-field's value that only GCC still promotes as it would the field.
+    pub(super) fn apart_from_field(&self, value: Expr) -> Expr {
+        let is_disputed = matches!(value.ty, Type::Int(own) if own.flavour == Flavour::BitField);
+        if is_disputed && self.build.compiler.family != Family::Gcc {
+            convert(value, &Type::Unknown)
+        } else {
+            value
+        }
     }
 
     fn cast(&mut self, ty: &TypeName, operand: &tree::Expr, at: Extent) -> Attempt<Expr> {

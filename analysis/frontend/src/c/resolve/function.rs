@@ -5,13 +5,13 @@ use std::rc::Rc;
 use super::declarator::Declared;
 use super::scope::Symbol;
 use super::{Context, Resolver};
-use crate::c::ast::{Body, Definition, Object, ObjectId, Routine, RoutineId, Statement, Storage};
+use crate::c::ast::{Body, Definition, Object, ObjectId, Routine, RoutineId, Statement, Step, Storage};
 use crate::c::build::Standard;
 use crate::c::library;
 use crate::c::pattern::matches_any;
 use crate::c::problem::{Attempt, NOT_CHECKED, Refusal};
 use crate::c::syntax::Piece;
-use crate::c::syntax::tree::{Head, Specifiers};
+use crate::c::syntax::tree::{Head, Specifiers, UNKNOWN_MACRO};
 use crate::c::syntax::words::looks_like_macro;
 use crate::c::token::{Extent, spell};
 use crate::c::types::Type;
@@ -36,6 +36,16 @@ pub(super) struct Draft {
     pub first_parameter: Option<ObjectId>,
     /// Its definition is only for inlining, and the real one may follow.
     is_provisional: bool,
+    /// Some declaration is more than `inline`, so that a definition here is the external one.
+    has_linkage: bool,
+    /// Evaluates the lengths in its parameters' types.
+    lengths: Vec<Statement>,
+}
+
+/// Whether a function that nothing calls has a name such as vector tables use.
+pub(super) fn is_named_as_handler(name: &str) -> bool {
+    let is_telling = |part: &str| matches_any("isr irq vect interrupt", &part.to_ascii_lowercase());
+    name.ends_with("_Handler") || name.ends_with("IRQHandler") || name.split('_').any(is_telling)
 }
 
 impl Resolver<'_> {
@@ -54,15 +64,24 @@ impl Resolver<'_> {
         }
         let routine = self.routine(text.clone(), &declared, &head.specifiers, piece.head);
         self.program.routines[routine].is_entry |= is_macro;
+        self.program.constructors |= is_macro;
+        if head.old_style.is_empty() && (name..piece.head.end).any(|index| self.code.text(index) == "{") {
+            return Err(Refusal::unsupported(at, "a type that is defined among parameters"));
+        }
         let is_library = self.drafts[routine].is_system && self.code.tokens[name].origin.system;
         let is_static = self.program.routines[routine].is_static;
-        if library::reserved(&text).is_some() || is_library && (!is_static || library::is_modelled(&text)) {
+        // Nothing reserves `assume`, so a body says what it does.
+        let is_reserved = library::reserved(&text).is_some() && &*text != "assume";
+        if is_reserved || is_library && (!is_static || library::is_modelled(&text)) {
             self.drop_annotations(piece.extent());
             return Ok(());
         }
         let (contracts, build) = (self.take_contract(piece.head.first, Some(piece.head.end)), self.build);
         let draft = &mut self.drafts[routine];
         if draft.source.is_some_and(|earlier| earlier.body.is_some()) && !draft.is_provisional {
+            if declared.has_attribute("overloadable") {
+                return Err(Refusal::unsupported(at, "an overloaded function"));
+            }
             return Err(Refusal::error("name", at, format!("`{text}` is defined twice")));
         }
         let inlines_only = build.switches.gnu_inline
@@ -71,9 +90,14 @@ impl Resolver<'_> {
         let is_provisional = inlines_only && head.specifiers.has("extern") && head.specifiers.has("inline");
         self.program.routines[routine].replaceable |= is_provisional;
         draft.is_provisional = is_provisional;
+        draft.has_linkage |= inlines_only || build.target.is_windows();
+        draft.lengths = declared.lengths;
+        let is_annotated =
+            !contracts.is_empty() || self.annotations.range(piece.extent().range()).next().is_some();
         draft.contracts.extend(contracts.into_iter().map(|at| (at, declared.parameters.clone())));
         (draft.source, draft.name, draft.parameters) = (Some(piece), at, declared.parameters);
-        if self.program.routines[routine].is_entry || !self.code.tokens[name].origin.included {
+        let origin = self.code.tokens[name].origin;
+        if self.program.routines[routine].is_entry || !origin.included || is_annotated && !origin.system {
             self.reach(routine);
         }
         Ok(())
@@ -96,6 +120,9 @@ impl Resolver<'_> {
             if draft.source.is_none() {
                 draft.source = Some(Piece { head: whole, body: None });
                 (draft.name, draft.parameters) = (Extent::token(name), declared.parameters.clone());
+            }
+            if !self.code.tokens[name].origin.included {
+                self.reach(routine);
             }
         }
     }
@@ -122,18 +149,20 @@ impl Resolver<'_> {
         let handles_interrupt = marked("interrupt* signal isr")
             || self.code.pragmas.interrupts.contains(&head.first)
             || matches_any("ISR(* SIGNAL(* INTERRUPT(*", &name)
-            || name.ends_with("IRQHandler")
-            || matches_any("SysTick_Handler PendSV_Handler NMI_Handler", &name)
             || self.has_macro(declared, &["ISR", "INTERRUPT"]);
-        let is_weak = marked("weak") || self.has_macro(declared, &["WEAK"]);
+        let is_weak = marked("weak overloadable") || self.has_macro(declared, &["WEAK"]);
+        let may_be_constructor = marked(UNKNOWN_MACRO) && declared.parameters.is_empty() && &*name != "main";
         let (routine, draft) = (&mut self.program.routines[id], &mut self.drafts[id]);
         self.program.concurrent |= handles_interrupt;
-        self.program.constructors |= marked("constructor");
+        self.program.constructors |= marked("constructor ifunc") || may_be_constructor;
+        draft.has_linkage |=
+            !specifiers.has("inline") || specifiers.has("extern") || specifiers.has("static");
         routine.is_static |= specifiers.has("static");
         routine.never_returns |= specifiers.has("noreturn") || marked("noreturn Noreturn");
         routine.replaceable |= is_weak;
-        routine.is_entry |=
-            handles_interrupt || marked("constructor destructor used retain dllexport externally_visible");
+        routine.is_entry |= handles_interrupt
+            || may_be_constructor
+            || marked("constructor destructor used retain dllexport externally_visible");
         draft.is_system |= declared.name.is_some_and(|name| self.code.tokens[name].origin.system);
         routine.is_entry |= marked("asm") && !draft.is_system;
         draft.is_alias |= marked(super::attribute::ALIASES);
@@ -150,6 +179,8 @@ impl Resolver<'_> {
     pub(super) fn define(&mut self, routine: RoutineId) {
         let Draft { source: Some(piece), name, ref parameters, .. } = self.drafts[routine] else { return };
         let parameters = parameters.clone();
+        // The compiler may call the external definition of another file instead.
+        self.program.routines[routine].replaceable |= !self.drafts[routine].has_linkage;
         let returns = self.program.routines[routine].returns.clone();
         let result = self.program.add_object(Object::new("\\result".into(), returns, Storage::Result, name));
         let returns_twice = |name: &str| {
@@ -202,9 +233,9 @@ impl Resolver<'_> {
             return if self.left_out.contains(&name) { Body::Refused } else { Body::Absent };
         };
         let guess = self.guess_within(piece.extent());
-        let depends =
-            |subject| Refusal::note("guess", self.drafts[routine].name, format!("this depends on {subject}"));
-        let (body, refusal) = match (guess.map(depends), self.function_body(braces)) {
+        let at = self.drafts[routine].name;
+        let depends = |subject| Refusal::note("guess", at, format!("this depends on {subject}"));
+        let (body, refusal) = match (guess.map(depends), self.function_body(routine, braces)) {
             (None, Ok(body)) => return Body::Known(body),
             (Some(refusal), Ok(body)) => (Body::Guessed(body), refusal),
             // The error may be that of the guess.
@@ -224,7 +255,7 @@ impl Resolver<'_> {
         }
     }
 
-    fn function_body(&mut self, braces: Extent) -> Attempt<Statement> {
+    fn function_body(&mut self, routine: RoutineId, braces: Extent) -> Attempt<Statement> {
         let [open, close] = [braces.first, braces.end - 1].map(|brace| self.code.tokens[brace].origin.span());
         let errors = self.input.errors;
         let next_error = errors.get(errors.partition_point(|error| *error < open.start));
@@ -236,7 +267,10 @@ impl Resolver<'_> {
             ));
         }
         let tree = self.parse(braces, |parser| parser.statement())?;
-        let body = self.statement(&tree)?;
+        let mut body = self.statement(&tree)?;
+        if let Step::Block(statements) = &mut body.step {
+            statements.splice(0..0, std::mem::take(&mut self.drafts[routine].lengths));
+        }
         self.follow_gotos()?;
         Ok(body)
     }

@@ -18,11 +18,21 @@ impl Resolver<'_> {
         self.body.in_ghost_code = false;
         self.scopes.close_to(depth);
         if let Err(refusal) = &statements {
-            for index in written.condition.range() {
-                if let Some(&Symbol::Object(object)) = self.scopes.find(&self.text(index))
-                    && self.program.objects[object].is_ghost
-                {
-                    self.program.objects[object].stop_modelling();
+            let objects = &mut self.program.objects;
+            let named = written.condition.range().filter_map(|index| {
+                match self.scopes.find(&self.code.tokens[index].text) {
+                    Some(&Symbol::Object(object)) if objects[object].is_ghost => Some(object),
+                    _ => None,
+                }
+            });
+            let named: Vec<_> = named.collect();
+            // Through a pointer, it may write any of them.
+            let is_indirect = named.iter().any(|object| {
+                !matches!(objects[*object].ty.unqualified(), Type::Bool | Type::Int(_) | Type::Array(..))
+            });
+            for (id, object) in objects.iter_mut().enumerate() {
+                if object.is_ghost && (is_indirect || named.contains(&id)) {
+                    object.stop_modelling();
                 }
             }
             let cause =

@@ -32,15 +32,26 @@ impl Resolver<'_> {
         guesses
     }
 
-    /// For the names that a piece of the file's scope has just declared.
-    pub(super) fn note_dependences(&mut self, piece: Extent) {
+    /// Notes the names that a piece of the file's scope has just declared.
+    pub(super) fn note_declared(&mut self, piece: Extent) {
         let names = self.scopes.take_new_globals();
-        if self.input.guesses.is_empty() || self.code.tokens[piece.first].origin.system {
-            return;
+        if !self.input.guesses.is_empty() && !self.code.tokens[piece.first].origin.system && !names.is_empty()
+        {
+            self.declarations.push((piece, names));
         }
-        let guesses = self.dependences(piece);
-        for name in names.into_iter().filter(|_| !guesses.is_empty()) {
-            self.rests_on.insert(name, guesses.clone());
+    }
+
+    /// It takes several passes, as a struct may be defined after the names that are declared with it.
+    pub(super) fn find_dependences(&mut self) {
+        let (declarations, mut grows) = (std::mem::take(&mut self.declarations), true);
+        while std::mem::take(&mut grows) {
+            for (piece, names) in &declarations {
+                let guesses = self.dependences(*piece);
+                for name in names.iter().filter(|_| !guesses.is_empty()) {
+                    let known = self.rests_on.entry(name.clone()).or_default();
+                    guesses.iter().for_each(|guess| grows |= known.insert(*guess));
+                }
+            }
         }
     }
 
@@ -56,6 +67,10 @@ impl Resolver<'_> {
                     "Holds does not model OpenMP, so this file is checked as if built without `-fopenmp`";
                 self.refusals.push(Refusal::note("unsupported", Extent::token(index), message));
             }
+        }
+        let head = self.code.tokens[function.range()].iter().take_while(|token| !token.is("{"));
+        if head.filter(|token| token.kind == Kind::String).any(|option| option.text.contains("wrapv")) {
+            return Some("an option in an attribute, which Holds does not follow".into());
         }
         if guesses.is_empty() {
             return None;

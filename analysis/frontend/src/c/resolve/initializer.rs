@@ -7,9 +7,11 @@ use holds_domains::Num;
 use super::Resolver;
 use super::operators::{convert, decay};
 use crate::c::ast::{Expr, Form, Initial};
+use crate::c::pattern::matches_any;
 use crate::c::problem::{Attempt, Refusal};
 use crate::c::syntax::Table;
 use crate::c::syntax::tree::{self, Designator, Entry, Initializer};
+use crate::c::syntax::words::is_name;
 use crate::c::token::Extent;
 use crate::c::types::{Length, Type};
 use crate::c::{limits, literal};
@@ -36,10 +38,15 @@ struct Values {
     copies: BTreeSet<Vec<u64>>,
     /// It is not certain which parts get which values.
     uncertain: bool,
+    /// Some part is given a second value, so that the first may not be evaluated.
+    overrides: bool,
 }
 
 impl Values {
     fn add(&mut self, part: Part, value: Expr) {
+        self.overrides |= !self.list.is_empty()
+            && part.path <= self.furthest
+            && self.list.iter().any(|(path, _)| *path == part.path);
         self.furthest = std::mem::take(&mut self.furthest).max(part.path.clone());
         self.note_override(&part);
         if matches!(part.ty, Type::Record(_)) {
@@ -64,7 +71,9 @@ impl Values {
     fn clear(&mut self, part: &Part) {
         self.note_override(part);
         if part.path <= self.furthest {
+            let before = self.list.len();
             self.list.retain(|(path, _)| !path.starts_with(&part.path));
+            self.overrides |= self.list.len() < before;
         }
     }
 }
@@ -87,6 +96,15 @@ impl Resolver<'_> {
                 self.single(whole, value, &mut values)?
             }
         };
+        if values.overrides
+            && self.body.result.is_some()
+            && syntax.at().range().any(|index| self.steps_or_calls(index))
+        {
+            return Err(Refusal::unsupported(
+                syntax.at(),
+                "a side effect in an initialiser that overrides a value",
+            ));
+        }
         if values.uncertain {
             values.list.iter_mut().for_each(|(_, initial)| initial.cell = None);
         }
@@ -167,6 +185,9 @@ impl Resolver<'_> {
                 if !way.is_empty() {
                     open = way;
                 }
+                if entry.designators.is_empty() && self.may_be_list(&entry.value) {
+                    return self.stray_entries(&entries[number..], values).map(|()| 0);
+                }
                 let (mut value, inner) = match &entry.value {
                     Initializer::Value(value) => (Some(self.expression(value)?), &[][..]),
                     Initializer::List(_, inner) => (None, &inner[..]),
@@ -194,6 +215,15 @@ impl Resolver<'_> {
             }
         }
         Ok(length)
+    }
+
+    /// Whether it may be a macro of a missing header that stands for several values, or for none.
+    fn may_be_list(&self, value: &Initializer) -> bool {
+        let first = &self.code.tokens[value.at().first];
+        self.gaps.missing_header
+            && is_name(first)
+            && self.scopes.find(&first.text).is_none()
+            && !matches_any("NULL true false __builtin_*", &first.text)
     }
 
     /// Whether it is unknown how much a value without braces fills, and so where the value after it goes.

@@ -30,6 +30,9 @@ impl Resolver<'_> {
             ("__builtin_expect" | "__builtin_expect_with_probability", [value, hint, ..]) => {
                 let long = self.types().integer(Rank::Long, true);
                 let (value, hint) = (convert(self.argument(value)?, &long), self.argument(hint)?);
+                if value.constant().is_some() && hint.at.range().any(|index| self.steps_or_calls(index)) {
+                    return Err(Refusal::unsupported(hint.at, "a side effect that the compiler may drop"));
+                }
                 if hint.constant().is_some() { Expr { at, ..value } } else { sequence(hint, value, at) }
             }
             ("__builtin_va_arg" | "va_arg", [arguments, ty]) => {
@@ -56,7 +59,9 @@ impl Resolver<'_> {
                 let [left, right, result] = [left, right, result].map(|operand| self.argument(operand));
                 let operands =
                     [left?, right?].map(|own| if let Some(ty) = &ty { convert(own, ty) } else { own });
-                self.overflows(operator, operands, result?, name.ends_with("_p"), at)?
+                let result = result?;
+                let result = if let Some(ty) = ty { convert(result, &ty.pointer()) } else { result };
+                self.overflows(operator, operands, result, name.ends_with("_p"), at)?
             }
             _ => return Ok(None),
         }))

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use holds_program::{Binary, Comparison};
+use holds_domains::Num;
+use holds_program::{Binary, Comparison, IntType};
 use rustc_hash::FxHashMap;
 
 use super::Resolver;
@@ -12,6 +13,7 @@ use crate::c::acsl::Written;
 use crate::c::ast::{Expr, Form};
 use crate::c::library::Builtin;
 use crate::c::limits;
+use crate::c::pattern::matches_any;
 use crate::c::problem::Refusal;
 use crate::c::syntax::stray;
 use crate::c::syntax::words::{Keyword, keyword};
@@ -39,7 +41,9 @@ pub(super) struct Bound {
 }
 
 struct Definition {
-    parameters: Vec<Rc<str>>,
+    /// Each with whether it is a `boolean`.
+    parameters: Vec<(Rc<str>, bool)>,
+    is_truth: bool,
     body: Extent,
 }
 
@@ -59,11 +63,20 @@ impl Resolver<'_> {
             next = skip_group(tokens, open);
             for parameter in tokens.get(open + 1..next - 1)?.split(|token| token.is(",")) {
                 let outside_brackets = parameter.iter().take_while(|token| !token.is("["));
-                parameters.extend(outside_brackets.last().map(|last| last.text.clone()));
+                parameters.extend(
+                    outside_brackets.last().map(|last| (last.text.clone(), parameter[0].is("boolean"))),
+                );
             }
         }
         let (key, body) = ((name.clone(), parameters.len()), Extent::new(next + 1, tokens.len()));
-        let definition = (text_at(tokens, next) == "=").then(|| Definition { parameters, body }.into());
+        let is_truth = written.word == "predicate" || text_at(tokens, written.condition.first) == "boolean";
+        // An integer that is passed for one of these would be divided as a real is.
+        let has_reals = tokens.get(written.condition.first..next)?.iter().any(|token| {
+            matches_any("real float double", &token.text)
+                || matches!(self.named_type(&token.text), Some(Type::Float(_)))
+        });
+        let definition = (text_at(tokens, next) == "=" && !has_reals)
+            .then(|| Definition { parameters, is_truth, body }.into());
         let is_read = definition.is_some() && !self.logic.definitions.contains_key(&key);
         self.logic.definitions.insert(key, definition.filter(|_| is_read));
         self.scopes.note_global(name);
@@ -95,23 +108,43 @@ impl Resolver<'_> {
     fn apply(&mut self, name: &Rc<str>, arguments: &[Term]) -> Option<Expr> {
         let definition = self.logic.definitions.get(&(name.clone(), arguments.len()))?.clone()?;
         (!self.logic.active.contains(name) && self.logic.active.len() < limits::LOGIC_DEPTH).then_some(())?;
-        let values: Vec<Symbol> = arguments.iter().map(|argument| self.bound(argument)).collect();
+        let given = arguments.iter().zip(&definition.parameters);
+        let values: Vec<Symbol> =
+            given.map(|(argument, (_, is_truth))| self.bound(argument, *is_truth)).collect();
         let locals = self.scopes.set_locals_aside();
         self.scopes.open();
         definition
             .parameters
             .iter()
             .zip(values)
-            .for_each(|(name, value)| self.scopes.declare(name.clone(), value));
+            .for_each(|((name, _), value)| self.scopes.declare(name.clone(), value));
         self.logic.active.push(name.clone());
         let value = self.formula(definition.body);
         self.logic.active.pop();
         self.scopes.bring_back(locals);
-        Some(value)
+        Some(if definition.is_truth { self.as_truth(value) } else { value })
     }
 
-    fn bound(&mut self, value: &Term) -> Symbol {
+    /// Whether it is a predicate or a `boolean`.
+    fn is_truth(&self, value: &Expr) -> bool {
+        match &value.form {
+            Form::Compare(..) | Form::And(..) | Form::Or(..) | Form::Not(_) | Form::ForAll(_) => true,
+            Form::Const(_) => value.at.range().any(|index| matches_any("\\true \\false", &self.text(index))),
+            Form::Conditional(parts) => self.is_truth(&parts[1]) || self.is_truth(&parts[2]),
+            Form::Old(inner) => self.is_truth(inner),
+            _ => false,
+        }
+    }
+
+    fn as_truth(&self, value: Expr) -> Expr {
+        let at = value.at;
+        let not = |operand: Expr| Expr::new(Form::Not(operand.into()), Type::Mathematical, at);
+        if self.is_truth(&value) || !value.ty.is_integer() { value } else { not(not(value)) }
+    }
+
+    fn bound(&mut self, value: &Term, is_truth: bool) -> Symbol {
         let (before, value) = (self.logic.size, self.term(value));
+        let value = if is_truth { self.as_truth(value) } else { value };
         Symbol::Term(
             Bound { value, within_old: self.logic.within_old, size: self.logic.size - before }.into(),
         )
@@ -192,6 +225,14 @@ impl Resolver<'_> {
             }),
             (Shape::Atom, _) if first.starts_with('\\') => unknown(at),
             (Shape::Atom, _) => self.name(at),
+            // A bound name stands for a value, which need not have the name's type.
+            (Shape::SizeOf, _)
+                if at
+                    .range()
+                    .any(|index| matches!(self.scopes.find(&self.text(index)), Some(Symbol::Term(_)))) =>
+            {
+                unknown(at)
+            }
             (Shape::SizeOf, _) => {
                 let size = self.parse(at, |parser| parser.expression()).and_then(|size| self.value(&size));
                 size.ok()
@@ -199,7 +240,7 @@ impl Resolver<'_> {
                     .map_or(unknown(at), |size| integer(Form::Const(size)))
             }
             (Shape::Let(name, value, body), _) => {
-                let value = self.bound(value);
+                let value = self.bound(value, false);
                 self.with_name(*name, value, body)
             }
             (Shape::Group(inner), _) => self.term(inner),
@@ -242,6 +283,12 @@ impl Resolver<'_> {
                     let link = Form::Compare(comparison, self.term(middle).into(), second.into());
                     truth(Form::And(first.into(), truth(link).into()))
                 }
+                // An integer that is compared with a truth value becomes one.
+                _ if self.is_truth(&first) || self.is_truth(&second) => truth(Form::Compare(
+                    comparison,
+                    self.as_truth(first).into(),
+                    self.as_truth(second).into(),
+                )),
                 _ => truth(Form::Compare(comparison, first.into(), second.into())),
             };
         }
@@ -296,6 +343,11 @@ impl Resolver<'_> {
             return None;
         };
         matches!((left.form, right.form), (Form::Position, Form::Position)).then_some(())?;
+        let int = self.types().int().machine().filter(|_| self.code.tokens[name - 1].is("int"));
+        let (low, high) = match int {
+            Some(int) => (within(*low, Binary::Max, int), within(*high, Binary::Min, int)),
+            None => (*low, *high),
+        };
         let bound = |end: Expr, comparison, exact| match comparison {
             _ if comparison == exact => Some(end),
             Comparison::Lt | Comparison::Le => {
@@ -303,13 +355,38 @@ impl Resolver<'_> {
             }
             _ => None,
         };
-        let parts = [bound(*low, from, Comparison::Le)?, bound(*high, to, Comparison::Lt)?, *body];
+        let parts = [bound(low, from, Comparison::Le)?, bound(high, to, Comparison::Lt)?, *body];
         Some(Expr::new(Form::ForAll(parts.into()), Type::Mathematical, at))
     }
 }
 
 pub(super) fn unknown(at: Extent) -> Expr {
     Expr::new(Form::Unknown("this part of an annotation"), Type::Unknown, at)
+}
+
+/// The lower bound of a quantifier (`Max`), or its upper bound (`Min`), kept within the type of its variable.
+fn within(bound: Expr, operator: Binary, ty: IntType) -> Expr {
+    let fits = |own: &Expr| match &own.without_conversions().form {
+        Form::Const(value) => ty.range().contains(value),
+        _ => own.without_conversions().ty.machine().is_some_and(|own| own.range().is_subset(&ty.range())),
+    };
+    let (inwards, end) =
+        if operator == Binary::Max { (Binary::Add, ty.min()) } else { (Binary::Sub, ty.max() + Num::ONE) };
+    let is_within = match &bound.form {
+        Form::Arithmetic(step, base, by) if *step == inwards => {
+            fits(base) && matches!(by.without_conversions().form, Form::Const(_))
+        }
+        _ => fits(&bound),
+    };
+    let at = bound.at;
+    match is_within {
+        true => bound,
+        false => Expr::new(
+            Form::Arithmetic(operator, bound.into(), Expr::implied(end, Type::Mathematical).into()),
+            Type::Mathematical,
+            at,
+        ),
+    }
 }
 
 fn mathematical(value: Expr) -> Expr {

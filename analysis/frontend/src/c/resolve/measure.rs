@@ -24,18 +24,24 @@ impl Resolver<'_> {
 
     /// The type that `sizeof` or `typeof` is applied to.
     pub(super) fn measured(&mut self, operand: &Operand) -> Attempt<Type> {
-        let operand = match operand {
+        let (operand, is_address) = match operand {
             Operand::Type(ty) => return self.type_name(ty),
-            Operand::Value(value) => self.unevaluated(|this| this.expression(value))?,
+            Operand::Value(value) => {
+                let mut words = value.at.range().map(|index| self.code.text(index));
+                let is_address = words.find(|word| *word != "(") == Some("&");
+                (self.unevaluated(|this| this.expression(value))?, is_address)
+            }
         };
-        if has_variable_length(&operand.ty) {
+        if is_variably_modified(&operand.ty) {
             self.refuse_effects(operand.at)?;
         }
         Ok(match (operand.form, operand.ty) {
             (Form::Object(object), _) => self.program.objects[object].ty.clone(),
             // Compilers disagree on the type of a bit-field's value.
             (_, Type::Int(own)) if own.flavour == Flavour::BitField => Type::Unknown,
-            (Form::Unknown(_), Type::Pointer(target)) if matches!(*target, Type::Function(_)) => {
+            (Form::Unknown(_), Type::Pointer(target))
+                if matches!(*target, Type::Function(_)) && !is_address =>
+            {
                 (*target).clone()
             }
             (_, ty) => ty,
@@ -45,6 +51,9 @@ impl Resolver<'_> {
     /// The operator is the first token.
     pub(super) fn measure(&mut self, operand: &Operand, at: Extent) -> Attempt<Expr> {
         let ty = self.measured(operand)?;
+        if !self.code.tokens[at.first].is("sizeof") || !has_variable_length(&ty) {
+            self.body.lengths.clear();
+        }
         let alignment = match (&*self.text(at.first), operand) {
             ("sizeof", _) => return Ok(self.size_of(&ty, at)),
             // An object or a field may have an alignment of its own.
@@ -107,6 +116,11 @@ impl Resolver<'_> {
                 .map(|_| (offset + record.fields[position].offset, record.fields[position].ty.clone()))
         })
     }
+}
+
+fn is_variably_modified(ty: &Type) -> bool {
+    has_variable_length(ty)
+        || matches!(ty.unqualified(), Type::Pointer(target) if is_variably_modified(target))
 }
 
 fn has_variable_length(ty: &Type) -> bool {

@@ -21,7 +21,7 @@ mod specifier;
 mod statement;
 mod tagged;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::rc::Rc;
 
 use holds_program::{Cancel, Cancelled};
@@ -78,12 +78,16 @@ pub(super) fn resolve(input: Input, cancel: &Cancel) -> Result<(Program, Vec<Ref
         left_out: FxHashSet::default(),
         referred: code.pragmas.aliased.clone(),
         rests_on: FxHashMap::default(),
+        declarations: Vec::new(),
         const_names: FxHashSet::default(),
         logic: logic::Logic::default(),
         streams_use_memory: false,
         reached: VecDeque::new(),
         annotations: code.annotations.clone(),
         refusals: Vec::new(),
+        unsettled: FxHashSet::default(),
+        may_pack: false,
+        has_vectors: false,
         body: Context::default(),
     };
     resolver.file_scope(cancel)?;
@@ -111,7 +115,9 @@ struct Resolver<'a> {
     /// The functions and objects that attributes, pragmas and assembly give another name or another user.
     referred: Vec<Rc<str>>,
     /// For a name or a tag of the file's scope: the guesses that its declaration depends on.
-    rests_on: FxHashMap<Rc<str>, Vec<GuessId>>,
+    rests_on: FxHashMap<Rc<str>, BTreeSet<GuessId>>,
+    /// The pieces of the file's scope that may rest on one, with the names that they declare.
+    declarations: Vec<(Extent, Vec<Rc<str>>)>,
     /// The names that some `typedef` gives to a type that may be `const`.
     const_names: FxHashSet<Rc<str>>,
     logic: logic::Logic,
@@ -122,6 +128,12 @@ struct Resolver<'a> {
     /// Those that nothing has taken yet.
     annotations: BTreeMap<usize, Vec<Extent>>,
     refusals: Vec<Refusal>,
+    /// The records whose layout an attribute outside their definition may change.
+    unsettled: FxHashSet<usize>,
+    /// A macro that is not known may have turned packing on.
+    may_pack: bool,
+    /// A type that is not known may be a vector.
+    has_vectors: bool,
     body: Context,
 }
 
@@ -152,6 +164,8 @@ struct Context {
     in_ghost_code: bool,
     /// While a local declarator is read: the statements that set its variable lengths.
     sizes: Option<Vec<Statement>>,
+    /// The variable lengths of other types, which are evaluated for their checks alone.
+    lengths: Vec<Expr>,
 }
 
 impl Resolver<'_> {
@@ -167,8 +181,20 @@ impl Resolver<'_> {
         match self.scopes.find(name) {
             Some(Symbol::Type(ty)) => Some(ty.clone()),
             Some(_) => None,
+            // Many a project has a `bool` of its own, and ISO C does not reserve the names of POSIX.
+            None if self.gaps.missing_header && name == "bool" && self.build.standard() < Standard::C23 => {
+                Some(Type::Unknown)
+            }
+            None if self.may_shadow_library() && library::is_posix_type(name, self.types()) => {
+                Some(Type::Unknown)
+            }
             None => library::named_type(name, self.build, self.types()),
         }
+    }
+
+    /// Whether a name of the library that nothing declares is likelier a missing header's than a built-in one's.
+    fn may_shadow_library(&self) -> bool {
+        self.gaps.missing_header && !self.gaps.abridged_header
     }
 
     fn with_parser<T>(&self, extent: Extent, parse: impl FnOnce(Parser) -> T) -> T {
@@ -198,6 +224,9 @@ impl Resolver<'_> {
                 }
                 _ => {}
             }
+            let first = self.code.text(next);
+            self.may_pack |=
+                self.gaps.missing_header && first.contains("PACK") && self.scopes.find(first).is_none();
             let (piece, parsed) =
                 self.with_parser(Extent::new(next, self.code.length), |parser| parser.external());
             next = piece.extent().end;
@@ -220,14 +249,18 @@ impl Resolver<'_> {
                     self.refuse(refusal, &cost);
                 }
                 self.leave_out(piece);
+                // As in `module_init(start);`, it may have a function run before `main`.
+                self.program.constructors |= self.gaps.missing_header && !origin.system;
                 refused.push(piece);
             }
-            self.note_dependences(piece.head);
+            self.body.lengths.clear();
+            self.note_declared(piece.head);
         }
         for piece in refused {
             self.expose(piece.extent());
             self.code.tokens[piece.head.range()].iter().for_each(|token| self.doubt_first_value(&token.text));
         }
+        self.find_dependences();
         self.allow_for_unseen_code();
         Ok(())
     }
@@ -325,7 +358,7 @@ impl Resolver<'_> {
         match self.scopes.global(name) {
             Some(&Symbol::Object(object)) => self.program.objects[object].escaped = true,
             Some(&Symbol::Routine(routine)) => {
-                self.program.routines[routine].address_taken = true;
+                self.program.routines[routine].is_named_unseen = true;
                 self.reach(routine);
             }
             _ => {}
@@ -350,8 +383,17 @@ impl Resolver<'_> {
             }
             self.drop_annotations(body);
         }
+        let mut uncalled = self.program.definitions().filter(|(id, own)| {
+            self.program.routines[*id].callers.is_empty()
+                && own.parameters.is_empty()
+                && !self.program.routines[*id].is_static
+        });
+        let has_handler =
+            uncalled.any(|(id, _)| function::is_named_as_handler(&self.program.routines[id].name));
+        drop(uncalled);
+        self.program.concurrent |= has_handler;
         self.program.points_to_exit |= self.program.routines.iter().any(|routine| {
-            routine.address_taken
+            routine.may_be_pointed_to()
                 && routine.definition.is_none()
                 && (routine.never_returns || self.may_end_run(&routine.name))
         });

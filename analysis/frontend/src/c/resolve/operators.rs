@@ -73,11 +73,16 @@ impl Resolver<'_> {
             ty @ Type::Int(_) => (convert(left, &ty), convert(right, &ty)),
             _ => (left, right),
         };
-        Expr::new(Form::Compare(comparison, left.into(), right.into()), self.types().int(), at)
+        let may_be_vector = self.has_vectors && (left.ty == Type::Unknown || right.ty == Type::Unknown);
+        let truth = Expr::new(Form::Compare(comparison, left.into(), right.into()), self.types().int(), at);
+        if may_be_vector { convert(truth, &Type::Unknown) } else { truth }
     }
 
     pub(super) fn conditional(&self, test: Expr, then: Expr, otherwise: Expr, at: Extent) -> Expr {
-        let is_null = |own: &Expr| own.ty == Type::Void.pointer() && own.without_conversions().is_zero();
+        let is_null = |own: &Expr| {
+            let is_zero = matches!(&own.form, Form::Convert(inner) if inner.constant().is_some_and(|value| value.is_zero()));
+            own.ty == Type::Void.pointer() && (is_zero || own.is_zero())
+        };
         let ty = match (&then.ty, &otherwise.ty) {
             (Type::Void, _) | (_, Type::Void) => Type::Void,
             (_, other @ Type::Pointer(_)) if is_null(&then) => other.clone(),

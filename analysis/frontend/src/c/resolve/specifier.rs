@@ -29,6 +29,9 @@ impl Resolver<'_> {
             Some(Base::Atomic(inner)) => self.type_name(inner)?.volatile(),
             Some(Base::Opaque) => Type::Unknown,
         };
+        // Clang pads an atomic struct.
+        let is_atomic = specifiers.has("atomic") || matches!(specifiers.base, Some(Base::Atomic(_)));
+        let ty = if is_atomic && matches!(ty.unqualified(), Type::Record(_)) { Type::Unknown } else { ty };
         Ok(if specifiers.has("volatile") || specifiers.has("register") { ty.volatile() } else { ty })
     }
 

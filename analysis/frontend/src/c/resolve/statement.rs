@@ -27,6 +27,7 @@ impl Resolver<'_> {
         let mut statements = Vec::new();
         for syntax in list {
             statements.append(&mut self.code_annotations(syntax.at.first));
+            let (place, outer) = (statements.len(), std::mem::take(&mut self.body.lengths));
             match &syntax.step {
                 Syntax::Labelled(parts) => statements.append(&mut self.statements(parts)?),
                 Syntax::Label | Syntax::Case(..) | Syntax::Default => {
@@ -35,6 +36,8 @@ impl Resolver<'_> {
                 }
                 _ => statements.push(Statement { step: self.step(syntax)?, at: syntax.at }),
             }
+            statements.splice(place..place, self.take_lengths());
+            self.body.lengths = outer;
         }
         Ok(statements)
     }
@@ -65,9 +68,11 @@ impl Resolver<'_> {
             Syntax::Expression(None) => nothing,
             Syntax::Expression(Some(value)) => Step::Evaluate(self.effect(value)?),
             Syntax::If(test, then, otherwise) => {
+                self.scopes.open();
                 let (test, then) = (self.test(test)?, self.substatement(then)?);
                 let otherwise =
                     otherwise.as_ref().map(|otherwise| self.substatement(otherwise)).transpose()?;
+                self.scopes.close();
                 Step::If(test, then.into(), otherwise.map(Box::new))
             }
             _ if self.body.in_ghost_code => {
@@ -161,11 +166,13 @@ impl Resolver<'_> {
     }
 
     fn switch(&mut self, value: &tree::Expr, body: &tree::Statement) -> Attempt<Step> {
+        self.scopes.open();
         let value = self.value(value)?;
         let ty = if value.ty.is_integer() { self.types().promoted(&value.ty) } else { Type::Unknown };
         self.body.switches.push((ty.clone(), self.aimed()));
         let body = self.substatement(body)?;
         self.body.switches.pop();
+        self.scopes.close();
         Ok(Step::Switch(convert(value, &ty), body.into()))
     }
 
@@ -255,6 +262,7 @@ impl Resolver<'_> {
         if let Form::Assign(_, target, _) = &value.form {
             self.note_change(target);
         }
+        let value = self.apart_from_field(value);
         let ty = value.ty.clone();
         Ok(Expr::new(Form::Block(statements.into(), value.into()), ty, block.at))
     }

@@ -10,6 +10,7 @@ use crate::c::build::{Family, Standard, System};
 use crate::c::problem::{Attempt, Refusal};
 use crate::c::syntax::Pack;
 use crate::c::syntax::tree::{Base, Declaration, Enumerator, Item, Specifiers, Tagged, UNKNOWN_MACRO};
+use crate::c::syntax::words::{is_name, looks_like_macro};
 use crate::c::types::{Flavour, Integer, Layout, Length, Member, Packing, Rank, Record, Type};
 
 impl Resolver<'_> {
@@ -36,6 +37,9 @@ impl Resolver<'_> {
         {
             self.scopes.declare_tag(name, Type::Record(record));
         }
+        if tagged.members.is_none() && !tagged.attributes.is_empty() {
+            self.unsettled.insert(record);
+        }
         if let Some(declarations) = &tagged.members {
             let (mut members, sizes) = (Vec::new(), self.body.sizes.take());
             for declaration in declarations {
@@ -45,7 +49,8 @@ impl Resolver<'_> {
             if self.types().records[record].depth > 0 {
                 return Err(Refusal::error("type", tagged.at, "this type is defined within itself"));
             }
-            let packing = self.packing(tagged, specifiers, &members);
+            let packing =
+                self.packing(tagged, specifiers, &members).filter(|_| !self.unsettled.contains(&record));
             self.program.types.define(record, members, packing);
         }
         Ok(Type::Record(record))
@@ -63,11 +68,13 @@ impl Resolver<'_> {
             [Pack::AtMost(first), Pack::AtMost(last)] if first == last => Some(last),
             _ => return None,
         };
-        let may_be_macro = self.gaps.missing_header && self.is_macro_after(tagged.at.end);
+        let names_type = specifiers.has("typedef") || tagged.name.is_none();
+        let may_be_macro = self.may_pack || self.is_macro_after(tagged.at.end, names_type);
         let is_microsoft = self.build.target.system == System::Windows;
         let is_disputed = is_microsoft
             && (members.is_empty() || most.is_some() && members.iter().any(|own| own.aligned.is_some()))
-            || self.build.switches.pack_all && most.is_some();
+            || self.build.switches.pack_all && most.is_some()
+            || tagged.attributes.iter().filter(|own| &*own.name == "aligned").count() > 1;
         (!may_be_macro
             && !is_disputed
             && !has_attribute(&specifiers.attributes, &format!("align {UNKNOWN_MACRO}")))
@@ -77,8 +84,13 @@ impl Resolver<'_> {
     }
 
     /// As in `struct s { ... } PACKED;`, which reads like the declaration of a variable.
-    fn is_macro_after(&self, index: usize) -> bool {
-        self.code.text(index).to_ascii_uppercase().contains("PACK") || self.code.text(index).contains("ALIGN")
+    fn is_macro_after(&self, index: usize, needs_name: bool) -> bool {
+        let (token, upper) =
+            (&self.code.tokens[index.min(self.code.length - 1)], self.code.text(index).to_ascii_uppercase());
+        let is_telling = upper.contains("PACK") || upper.contains("ALIGN");
+        self.gaps.missing_header
+            && is_name(token)
+            && (is_telling || !needs_name && looks_like_macro(&token.text))
     }
 
     fn members(&mut self, declaration: &Declaration, members: &mut Vec<Member>) -> Attempt<()> {
@@ -87,8 +99,13 @@ impl Resolver<'_> {
         let is_anonymous = matches!(&specifiers.base, Some(Base::Record(record)) if record.name.is_none());
         let lends_fields =
             is_anonymous || self.build.switches.microsoft_extensions || self.build.target.is_windows();
-        if items.is_empty() && lends_fields && matches!(base.unqualified(), Type::Record(_) | Type::Unknown) {
-            let aligned = self.requested_alignment(&specifiers.attributes);
+        // A lone name that is not declared may be a macro for some members.
+        let is_macro = matches!(specifiers.base, Some(Base::Name(_))) && base == Type::Unknown;
+        if items.is_empty()
+            && (is_macro || lends_fields && matches!(base.unqualified(), Type::Record(_) | Type::Unknown))
+        {
+            let is_disputed = has_attribute(&specifiers.attributes, "aligned packed");
+            let aligned = self.requested_alignment(&specifiers.attributes).filter(|_| !is_disputed);
             let (layout, aligned) =
                 (self.member_layout(&base).filter(|_| aligned.is_some()), aligned.flatten());
             members.push(Member {
@@ -185,20 +202,28 @@ impl Resolver<'_> {
         let name = tagged.name.map(|name| self.text(name));
         let own = |ty: Type| match ty.unqualified() {
             Type::Int(integer) => Type::Int(Integer { flavour: Flavour::Enum(tagged.at.first), ..*integer }),
-            other => other.clone(),
+            // Clang converts to it by dropping bits.
+            _ => Type::Unknown,
         };
         let fixed = underlying.map(|ty| self.base_type(ty)).transpose()?.map(own);
-        let ty = match (&tagged.members, name.as_ref().and_then(|name| self.scopes.tag(name, false))) {
-            (None, Some(earlier)) => return Ok(earlier.clone()),
-            (None, None) => fixed.unwrap_or(Type::Unknown),
-            (Some(enumerators), _) => {
-                let values = self.enumerators(enumerators, fixed.as_ref())?;
-                let is_fixed = fixed.is_some();
-                let ty = fixed.unwrap_or_else(|| own(self.enum_type(tagged, &values)));
-                self.settle_enumerators(enumerators, values, &ty, is_fixed);
-                ty
-            }
-        };
+        let ty =
+            match (&tagged.members, name.as_ref().and_then(|name| self.scopes.tag(name, fixed.is_some()))) {
+                (None, Some(earlier)) => return Ok(earlier.clone()),
+                (None, None) if !tagged.attributes.is_empty() => {
+                    return Err(Refusal::unsupported(
+                        tagged.at,
+                        "an attribute on an enum that is not yet defined",
+                    ));
+                }
+                (None, None) => fixed.unwrap_or(Type::Unknown),
+                (Some(enumerators), _) => {
+                    let values = self.enumerators(enumerators, fixed.as_ref())?;
+                    let is_fixed = fixed.is_some();
+                    let ty = fixed.unwrap_or_else(|| own(self.enum_type(tagged, &values)));
+                    self.settle_enumerators(enumerators, values, &ty, is_fixed);
+                    ty
+                }
+            };
         name.into_iter().for_each(|name| self.scopes.declare_tag(name, ty.clone()));
         Ok(ty)
     }
@@ -236,7 +261,7 @@ impl Resolver<'_> {
             return types.int();
         }
         let may_be_altered = has_attribute(&tagged.attributes, &format!("mode align* {UNKNOWN_MACRO}"))
-            || self.gaps.missing_header && self.is_macro_after(tagged.at.end);
+            || self.is_macro_after(tagged.at.end, true);
         let values: Option<Vec<&Num>> = values.iter().map(Option::as_ref).collect();
         let Some(values) = values.filter(|_| !may_be_altered) else { return Type::Unknown };
         let signed = values.iter().any(|value| value.is_negative());

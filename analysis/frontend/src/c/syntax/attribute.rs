@@ -49,23 +49,35 @@ impl Parser<'_> {
     }
 
     fn attribute_list(&self, list: Extent, found: &mut Vec<Attribute>) {
-        let (mut index, mut is_foreign) = (list.first, false);
+        let is_standard = self.text(list.first) == "[";
+        let (mut index, mut vendor) = (list.first, "");
         while index < list.end {
-            let (name, is_word) = (self.text(index).trim_matches('_'), self.kind(index) == Some(Kind::Word));
+            let (first, name) = (index, self.text(index).trim_matches('_'));
             index += 1;
-            if is_word && self.text(index) == ":" {
-                is_foreign = !matches!(name, "gnu" | "clang");
-            } else if is_word {
-                let open = index;
-                if self.text(open) == "(" {
-                    index = self.after_group(open).min(list.end);
-                }
-                let arguments =
-                    if index > open + 1 { Extent::new(open + 1, index - 1) } else { Extent::default() };
-                found.extend(
-                    (!std::mem::take(&mut is_foreign)).then(|| Attribute { name: name.into(), arguments }),
-                );
+            if self.kind(first) != Some(Kind::Word) {
+                continue;
             }
+            if self.text(index) == ":" {
+                vendor = name;
+                continue;
+            }
+            if self.text(index) == "(" {
+                index = self.after_group(index).min(list.end);
+            }
+            let arguments =
+                if index > first + 2 { Extent::new(first + 2, index - 1) } else { Extent::default() };
+            found.push(match (is_standard, std::mem::take(&mut vendor), name) {
+                _ if self.lenient && !name.contains(char::is_lowercase) => {
+                    Attribute { name: UNKNOWN_MACRO.into(), arguments: Extent::new(first, index) }
+                }
+                // In brackets, it may belong to the type, and then can lower the alignment.
+                (true, "gnu", "aligned") => bare("align"),
+                (false, ..)
+                | (_, "gnu", _)
+                | (_, "", "noreturn" | "Noreturn")
+                | (_, "clang", "overloadable") => Attribute { name: name.into(), arguments },
+                _ => continue,
+            });
         }
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::pragma::Pragmas;
 use crate::c::guess::{GuessId, Mark};
-use crate::c::token::{Extent, Kind, Token, skip_group, spell, starts_clause, text_at};
+use crate::c::token::{Extent, Kind, Token, starts_clause, text_at};
 
 #[derive(Default)]
 pub(in crate::c) struct Code {
@@ -66,6 +66,7 @@ impl Code {
     fn set_aside(&mut self, input: &[Token], start: usize, logic: &mut Vec<Token>) -> usize {
         let length = input[start..].iter().take_while(|token| token.kind != Kind::AnnotationEnd).count();
         let mut own = Vec::new();
+        self.branch_at(self.tokens.len()).into_iter().for_each(|guess| self.mark(Mark::Uses(guess)));
         for token in &input[start..start + length] {
             match token.kind {
                 Kind::Mark(mark) => self.mark(mark),
@@ -93,12 +94,6 @@ impl Code {
             (Kind::Mark(mark), _) => self.mark(mark),
             (Kind::Pragma, text) => self.pragmas.read(text, index, token.origin),
             (Kind::Word, "__extension__") => {}
-            (Kind::Word, "_Pragma" | "__pragma") if text_at(input, next + 1) == "(" => {
-                let end = skip_group(&input[..input.len().min(next + 1000)], next + 1);
-                let text = spell(input.get(next + 2..end - 1).unwrap_or_default()).replace("\\\"", "\"");
-                self.pragmas.read(text.trim_start_matches('L').trim_matches('"'), index, token.origin);
-                return end;
-            }
             _ => self.tokens.push(token.clone()),
         }
         next + 1

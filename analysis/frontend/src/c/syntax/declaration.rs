@@ -160,7 +160,9 @@ impl Parser<'_> {
                     // `_Complex` may go with the name of a floating type.
                     has_type |= matches!(keyword, Keyword::Type(_))
                         && (plain != "complex" || !self.text(first + 1).starts_with("_Float"));
-                    specifiers.words.push(plain);
+                    specifiers
+                        .words
+                        .extend([plain].into_iter().chain((word == "_Atomic").then_some("atomic")));
                     self.next += 1;
                     continue;
                 }

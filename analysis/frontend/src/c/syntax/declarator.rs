@@ -59,16 +59,27 @@ impl Parser<'_> {
     fn pointers(&mut self) -> Declarator {
         let mut declarator = Declarator::default();
         loop {
+            let earlier = declarator.attributes.len();
             self.attributes(&mut declarator.attributes);
+            let is_between = matches!(self.peek(), "*" | "(");
+            for attribute in &mut declarator.attributes[earlier..] {
+                // Here these may belong to a type rather than to what is declared.
+                match &*attribute.name {
+                    "aligned" | "packed" => attribute.name = "align".into(),
+                    "cleanup" if is_between => attribute.name = "#cleanup".into(),
+                    _ => {}
+                }
+            }
             if let Some(Keyword::Modifier(word)) = self.keyword(self.next) {
-                if let Some(Layer::Pointer { volatile }) = declarator.layers.last_mut() {
+                if let Some(Layer::Pointer { volatile, sized }) = declarator.layers.last_mut() {
                     *volatile |= word == "volatile";
+                    *sized |= word == "sized";
                 }
                 self.next += 1;
             } else if let Some(end) = self.specifier_macro_end(self.next, true) {
                 declarator.attributes.push(self.unknown_macro(end));
             } else if self.eat("*") {
-                declarator.layers.push(Layer::Pointer { volatile: false });
+                declarator.layers.push(Layer::Pointer { volatile: false, sized: false });
             } else {
                 return declarator;
             }

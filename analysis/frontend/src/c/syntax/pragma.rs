@@ -44,8 +44,8 @@ impl Pragmas {
         let names =
             || tokens.iter().skip(1).filter(|token| token.kind == Kind::Word).map(|own| own.text.clone());
         match text_at(&tokens, 0) {
-            "pack" => self.pack(&tokens, index),
-            "ms_struct" | "options" | "align" => drop(self.packs.insert(index, Pack::Unknown)),
+            "pack" if text_at(&tokens, 1) == "(" => self.pack(&tokens, index),
+            "pack" | "ms_struct" | "options" | "align" => drop(self.packs.insert(index, Pack::Unknown)),
             "weak" if tokens.len() == 2 => self.weak.extend(names()),
             "weak" | "redefine_extname" => self.aliased.extend(names()),
             "vector" | "interrupt" | "INTERRUPT" => self.interrupts.push(index),
@@ -75,6 +75,7 @@ impl Pragmas {
             _ => {}
         }
         match rest.last().map(|last| last.text.parse::<u64>()) {
+            Some(Ok(_)) if action == "pop" => pack = Pack::Unknown,
             Some(Ok(most @ (1 | 2 | 4 | 8 | 16))) => pack = Pack::AtMost(most),
             // Some compilers replace a macro here, and others take it for a label.
             Some(_) if action != "pop" => pack = Pack::Unknown,

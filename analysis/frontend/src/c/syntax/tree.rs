@@ -76,7 +76,11 @@ pub(in crate::c) struct Declarator {
 }
 
 pub(in crate::c) enum Layer {
-    Pointer { volatile: bool },
+    /// A keyword such as `__far` may give it another size.
+    Pointer {
+        volatile: bool,
+        sized: bool,
+    },
     Array(Option<Expr>),
     Function(Vec<TypeName>),
 }

@@ -63,12 +63,15 @@ pub(in crate::c) fn keyword(word: &str) -> Option<Keyword> {
 
 /// The keywords of C23 and of other compilers, which many programs use as names. The parser goes by the place.
 pub(super) fn soft_keyword(word: &str) -> Option<Keyword> {
-    const PLACEMENTS: &str = "thread_local __near __far __huge __tiny __flash __flash1 __memx __eeprom __xdata __data \
-        __idata __pdata __code __bdata __seg_fs __seg_gs __ptr32 __ptr64 __unaligned __w64 __sptr __uptr _inline \
+    const PLACEMENTS: &str = "thread_local __near __tiny __flash __flash1 __eeprom __data \
+        __idata __pdata __bdata __seg_fs __seg_gs __unaligned __w64 __sptr __uptr _inline \
         xdata idata pdata bdata code far near";
     Some(match word {
         "constexpr" => Keyword::Modifier("constexpr"),
         "typeof_unqual" => Keyword::TypeOf,
+        "__memx" | "__far" | "__huge" | "__ptr32" | "__ptr64" | "__xdata" | "__code" => {
+            Keyword::Modifier("sized")
+        }
         "alignof" => Keyword::Measure,
         "alignas" => Keyword::Attribute,
         "__bit" => Keyword::Type("bool"),

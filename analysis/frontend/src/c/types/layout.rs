@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Length, Precision, Type, Types};
+use super::{Length, Precision, Rank, Type, Types};
 use crate::c::build::BitFields;
 
 /// In bytes.
@@ -67,6 +67,9 @@ impl Types {
     pub fn alignment(&self, ty: &Type) -> Option<u64> {
         if let Type::Array(element, _) = ty {
             return self.alignment(element);
+        }
+        if self.abi.disputes_short && matches!(ty.unqualified(), Type::Int(own) if own.rank == Rank::Short) {
+            return None;
         }
         let Layout { size, alignment } = self.layout(ty)?;
         let may_be_raised =

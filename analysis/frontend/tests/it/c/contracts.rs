@@ -4,7 +4,7 @@ use expect_test::expect;
 use holds_frontend::{Language, print};
 use holds_program::Cond;
 
-use super::{Program, check_bodies, check_runs};
+use super::{Folder, Program, check_bodies, check_runs};
 
 #[test]
 fn terms_are_mathematical() {
@@ -52,10 +52,7 @@ fn clauses_are_checked_where_they_must_hold() {
             "int f(void) {\n//@ loop invariant 0 <= i <= 2;\nfor (int i = 0; i < 3; i++) continue; }",
             "invariant: 0 <= i <= 2",
         ),
-        (
-            "int f(void) { int i = 1;\n//@ assert i; loop invariant i == 0;\nwhile (0); }",
-            "invariant: i == 0",
-        ),
+        ("int f(void) { int i = 1;\n//@ assert i; loop invariant i == 0;\nwhile (0); }", "invariant: i == 0"),
     ]);
 }
 
@@ -85,4 +82,54 @@ fn a_contract_is_not_written_over_a_name_that_it_cannot_see() {
         let global = Cond::nonzero((*function.inputs().last().unwrap()).into());
         assert_eq!(print::contract(&global, function, Language::C).as_deref(), printed, "{text}");
     }
+}
+
+#[test]
+fn annotations_mean_what_the_manual_says() {
+    check_bodies(&[
+        ("int x = 1, y = 2; //@ assert (x > 0) == y && 2 == \\true;\nreturn 1;", "1"),
+        ("int x = 1; /*@ assert x == 1; */ /*@ assert named: x == 2; */", "assert: x == 2"),
+        ("int x = 1; //@ assert (x << 100) > 0 ^^ x == 0;\nreturn 1;", "1"),
+        ("int x = 3; //@ assert \\let y = x + 1; y == sizeof(int);\nreturn 1;", "1"),
+        ("int x = 3; //@ ghost int old = x;\nx++; //@ ghost old += 1;\n//@ assert old == x;\nreturn 1;", "1"),
+    ]);
+    check_runs(&[
+        (
+            "//@ predicate odd(integer n) = n % 2 == 1;\n//@ logic boolean on(boolean b) = b;\nint f(void) { //@ assert odd(3) && on(2) == 3;\nreturn 1; }",
+            "1",
+        ),
+        (
+            "/*@ behavior low: assumes n < 0; ensures \\result == 0;\nbehavior high: assumes n > 0; ensures \\result == 2; */\nint g(int n) { return n > 0; } int main() { g(-1); return g(1); }",
+            "ensures: \\result == 2",
+        ),
+    ]);
+}
+
+#[test]
+fn what_is_not_an_integer_is_not_read_as_one() {
+    for (logic, claim) in [
+        ("logic real half(real c) = c / 2;", "half(1) == 0"),
+        ("logic real one = 1;", "one / 2 == 0"),
+        ("logic integer size(int x) = sizeof(x);", "size(c) == 1"),
+        ("predicate down(integer x) = down(x - 1);", "down(c)"),
+    ] {
+        let text = format!("//@ {logic}\nint f(void) {{ char c = 0; //@ assert {claim};\nreturn 1; }}");
+        assert_eq!(Program::new(&text).run(&[]), "unknown", "{text}");
+    }
+}
+
+#[test]
+fn no_annotation_is_dropped_in_silence() {
+    let header = Folder(vec![(
+        "src/a.h",
+        "//@ ensures \\result == 1;\nint unused(void) { return 2; }\n//@ lemma l: 1;",
+    )]);
+    let text = "#include \"a.h\"\n#define DROP(x)\n//@ assigns \\nothing;\nvoid g(void);\nvoid f(void) { DROP(/*@ assert 0; */) }";
+    let program = Program::with(text, Default::default(), header);
+    assert_eq!(program.item("unused").unwrap().lowered.map.checks.len(), 1);
+    expect![[r#"
+        Note unsupported at `#include "a.h"`: in a header that this line includes: Holds neither checks nor uses `lemma`
+        Note unsupported at `assigns \nothing;`: Holds neither checks nor uses `assigns`
+        Note unsupported at `/*@`: the macro `DROP` drops this annotation, so it has no effect
+    "#]].assert_eq(&program.problems());
 }

@@ -25,7 +25,7 @@ fn rare_syntax_is_read() {
 fn operands_are_evaluated_as_in_gcc() {
     check_bodies(&[
         ("int x = 0; __builtin_constant_p(x++); __builtin_object_size(&x + x++, 0); return x;", "0"),
-        ("int x = 0, y = __builtin_expect(2, x++); return __builtin_expect(x + y, 0);", "3"),
+        ("int x = 0, z = 2, y = __builtin_expect(z, x++); return __builtin_expect(x + y, 0);", "3"),
         ("int x = 0; __builtin_choose_expr(1, x += 2, x = 1); return x;", "2"),
     ]);
     for body in ["int n = 1; sizeof(int[n++]); return n;", "int n = 1, a[2][n]; sizeof a[n++]; return n;"] {

@@ -1,8 +1,11 @@
 //! The tests of the C front end, and what they share.
 
+mod builds;
 mod contracts;
 mod dialect;
+mod guesses;
 mod initializers;
+mod language;
 mod library;
 mod meaning;
 mod memory;
@@ -46,7 +49,16 @@ impl Program {
 
     /// The text is that of `src/main.c`.
     fn with(text: &str, options: c::Options, headers: impl c::Headers + 'static) -> Program {
-        let mut file = c::File::new(Some("src/main.c".into()), options, Arc::new(headers));
+        Program::of(text, c::File::new(Some("src/main.c".into()), options, Arc::new(headers)))
+    }
+
+    fn built(command: &str, text: &str, headers: impl c::Headers + 'static) -> Program {
+        let words: Vec<String> = command.split_whitespace().map(String::from).collect();
+        let builds = c::Build::from_command(&words, Path::new(""));
+        Program::of(text, c::File::for_builds(Some("src/main.c".into()), &builds, Arc::new(headers)))
+    }
+
+    fn of(text: &str, mut file: c::File) -> Program {
         let items = file.items(&text.into(), &Cancel::default()).unwrap();
         items.iter().for_each(|item| check_promises(&item.lowered, &text[item.start..]));
         Program { text: text.into(), items }
@@ -113,4 +125,17 @@ fn check_bodies(cases: &[(&str, &str)]) {
     check_runs(
         &texts.iter().zip(cases).map(|(text, (_, expected))| (&**text, *expected)).collect::<Vec<_>>(),
     );
+}
+
+/// Under each command, the run of the text ends as stated, whatever notes there are.
+#[track_caller]
+fn check_builds(cases: &[(&str, &str, &str)]) {
+    let differs = |(command, text, expected): &(&str, &str, &str)| {
+        let program = Program::built(command, text, Folder(Vec::new()));
+        let problems = program.problems();
+        let found = if problems.contains("Error") { problems } else { program.run(&[]) };
+        (found != *expected).then(|| format!("{command}: {text}\n  gives `{found}`, not `{expected}`\n"))
+    };
+    let wrong: String = cases.iter().filter_map(differs).collect();
+    assert!(wrong.is_empty(), "{wrong}");
 }
