@@ -125,7 +125,9 @@ fn a_header_is_read_as_the_files_that_get_to_it_read_it() {
         ("a.c", "#ifdef _WIN32\n#include \"p.h\"\n#endif"),
         ("b.c", "#define N 9\n#include \"p.h\""),
         ("c.c", ""),
+        ("plain.c", "#include \"p.h\""),
     ];
+    assert_eq!(project(&files, &["gcc plain.c", "gcc b.c"]).verdicts("p.h"), ["fails"]);
     assert_eq!(project(&files, &["gcc a.c", "gcc b.c"]).verdicts("p.h"), ["fails"]);
     assert_eq!(project(&files, &["gcc a.c", "gcc -DN=9 -include pch.h c.c"]).verdicts("p.h"), ["fails"]);
 }

@@ -22,6 +22,8 @@ pub(super) struct Program {
     pub routines: Vec<Routine>,
     /// Threads or signal handlers may run.
     pub concurrent: bool,
+    /// It defines `main`, and not only on a guess, so that its functions are not a library's.
+    pub has_main: bool,
     /// Code may run before `main`.
     pub constructors: bool,
     /// A pointer may hold a function that has no body here and may end the run, such as `exit`.

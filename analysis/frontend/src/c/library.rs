@@ -155,7 +155,7 @@ pub(super) fn is_unreserved(name: &str) -> bool {
 /// Whether Holds knows the function better than a macro of the same name in the system's header would tell.
 pub(super) fn is_modelled(name: &str) -> bool {
     let build = Build::default();
-    function(name, &build, &Types::new(build.abi())).is_some() && !name.starts_with("__")
+    !name.starts_with("__") && function(name, &build, &Types::new(build.abi())).is_some()
 }
 
 const MATH: &str = "acos asin atan atan2 cbrt ceil copysign cos cosh exp exp2 fabs floor fmax fmin fmod hypot \

@@ -7,6 +7,8 @@ pub(super) const PREPROCESSED_TOKENS: usize = 4_000_000;
 pub(super) const PREPROCESSOR_DEPTH: usize = 200;
 /// How often a file with no guard is read for one includer.
 pub(super) const INCLUSIONS: usize = 16;
+/// Headers that are looked through although a guess leaves them out. Any more count as missing.
+pub(super) const SKIPPED_HEADERS: usize = 200;
 pub(super) const TOKEN_BYTES: usize = 1 << 16;
 pub(super) const BRACKET_DEPTH: usize = 500;
 /// The depth of a syntax tree, which a chain of operators adds to.

@@ -14,23 +14,36 @@ pub(super) struct Includes(Mutex<Known>);
 
 #[derive(Default)]
 struct Known {
-    /// The names that each file includes.
-    names: HashMap<PathBuf, Vec<String>>,
+    files: HashMap<PathBuf, Directives>,
     /// `None` where there is no file.
     real_paths: HashMap<PathBuf, Option<PathBuf>>,
 }
 
+#[derive(Default)]
+struct Directives {
+    included: Vec<String>,
+    /// What follows each `#define`.
+    defined: Vec<String>,
+}
+
 impl Includes {
+    /// The file's definitions of the macros that are among the words.
+    pub fn definitions_for(&self, file: &Path, words: &HashSet<&str>) -> Vec<String> {
+        let known = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let defined = known.files.entry(file.to_owned()).or_insert_with(|| directives(file)).defined.iter();
+        defined.filter(|own| words_of(own).next().is_some_and(|name| words.contains(name))).cloned().collect()
+    }
+
     /// `wanted` is a real path.
     pub fn leads_to(&self, file: &Path, build: &Build, wanted: &Path) -> bool {
-        let Known { names, real_paths } = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let Known { files, real_paths } = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let (mut pending, mut seen) = (vec![file.to_owned()], HashSet::new());
         pending.extend(build.forced_headers().filter_map(|path| path.canonicalize().ok()));
         if pending.iter().any(|own| own == wanted) {
             return true;
         }
         while let Some(file) = pending.pop() {
-            for name in names.entry(file.clone()).or_insert_with(|| included_names(&file)).iter() {
+            for name in &files.entry(file.clone()).or_insert_with(|| directives(&file)).included {
                 let folders = file.parent().into_iter().chain(build.header_folders());
                 // All that may be meant are followed, as `#include_next` goes past the first.
                 for path in folders.map(|folder| folder.join(name)) {
@@ -49,11 +62,18 @@ impl Includes {
     }
 }
 
-fn included_names(file: &Path) -> Vec<String> {
-    let Some(Ok(file)) = file.is_file().then(|| SourceFile::read(file)) else { return Vec::new() };
-    let name = |line: &str| {
-        let rest = line.trim_start().strip_prefix('#')?.trim_start().strip_prefix("include")?;
-        Some(rest.split(['"', '<', '>']).nth(1)?.to_owned())
-    };
-    file.content.split(['\r', '\n']).filter_map(name).collect()
+pub(super) fn words_of(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|own: char| !own.is_alphanumeric() && own != '_').filter(|word| !word.is_empty())
+}
+
+fn directives(file: &Path) -> Directives {
+    let Some(Ok(file)) = file.is_file().then(|| SourceFile::read(file)) else { return Directives::default() };
+    let lines =
+        file.content.split(['\r', '\n']).filter_map(|line| Some(line.trim_start().strip_prefix('#')?.trim()));
+    let name = |line: &str| Some(line.strip_prefix("include")?.split(['"', '<', '>']).nth(1)?.to_owned());
+    let definition = |line: &str| Some(line.strip_prefix("define")?.trim_start().to_owned());
+    Directives {
+        included: lines.clone().filter_map(name).collect(),
+        defined: lines.filter_map(definition).collect(),
+    }
 }

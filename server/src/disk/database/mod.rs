@@ -13,8 +13,8 @@ use holds_ide::Build;
 use serde::Deserialize;
 
 use self::includes::Includes;
-use super::has_extension;
 use super::project::in_real_folder;
+use super::{SourceFile, has_extension};
 
 /// Only so many of the nearest files are searched for an `#include` of a file that has no entry.
 const MOST_INCLUDERS: usize = 2000;
@@ -87,13 +87,17 @@ impl Database {
         builds
     }
 
-    /// A part of a unity build is read for each file that includes it; a header, once for each set of flags.
+    /// A part of a unity build is read for each file that includes it; a header, once for each set of flags and macros.
     fn includers_builds(&self, file: &Path, neighbours: &[&Entry]) -> Vec<Build> {
         let (mut builds, mut flags) = (Vec::<Build>::new(), Vec::new());
+        let text = SourceFile::read(file).map(|own| own.content).unwrap_or_default();
+        let words = includes::words_of(&text).collect();
         let (is_header, mut readings) = (has_extension(file, &["h"]), 0);
         for entry in neighbours.iter().take(MOST_INCLUDERS) {
             for own in entry.builds() {
-                let alike = flags.iter().filter(|earlier| is_header && **earlier == own).count();
+                let mut build = own.clone();
+                build.set_preset(self.includes.definitions_for(&entry.file, &words));
+                let alike = flags.iter().filter(|earlier| is_header && **earlier == build).count();
                 if alike == MOST_ALIKE || !self.includes.leads_to(&entry.file, own, file) {
                     continue;
                 }
@@ -105,10 +109,9 @@ impl Database {
                     builds.iter_mut().for_each(|build| build.add_note(note.clone()));
                     return builds;
                 }
-                let mut build = own.clone();
+                flags.push(build.clone());
                 build.set_includer(entry.file.clone());
                 builds.push(build);
-                flags.push(own);
             }
         }
         builds

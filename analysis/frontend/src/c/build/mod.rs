@@ -33,6 +33,8 @@ pub struct Build {
     pub(super) folders: Folders,
     /// The file that includes this one, if this one is not compiled alone.
     pub(super) includer: Option<PathBuf>,
+    /// The includer's own `#define` lines that this file may ask for.
+    pub(super) preset: Vec<String>,
     pub(super) notes: Vec<String>,
 }
 
@@ -199,6 +201,11 @@ impl Build {
     /// The file is read as a part of this one, after all that comes before its `#include`.
     pub fn set_includer(&mut self, file: PathBuf) {
         self.includer = Some(file);
+    }
+
+    /// Tells this build from one with the same flags whose includer defines other macros for the file.
+    pub fn set_preset(&mut self, definitions: Vec<String>) {
+        self.preset = definitions;
     }
 
     /// A remark on where the flags come from, to be shown with the file.

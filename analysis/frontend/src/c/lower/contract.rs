@@ -25,7 +25,7 @@ impl<'a> Lowerer<'a> {
         self.scope.extend(self.frame.objects.iter().filter(|id| objects[**id].storage == Storage::Referent));
         // Without `main`, a contract ends the following of pointers, so none may be offered that needs it.
         self.visible =
-            if self.unit.memory.has_main { self.nameable(&self.frame.on_entry) } else { without_referents }
+            if self.unit.program.has_main { self.nameable(&self.frame.on_entry) } else { without_referents }
                 .into();
         (self.frame.function.entry, self.frame.function.exit) = (self.node(), self.node());
         self.at = self.frame.function.entry;
@@ -60,10 +60,13 @@ impl<'a> Lowerer<'a> {
 
     /// It would be judged for its calls, but some are not seen. They need not pass what a counterexample would.
     fn doubt_arguments(&mut self) {
-        let (routine, has_main) = (&self.unit.program.routines[self.routine], self.unit.memory.has_main);
+        let (routine, has_main) = (&self.unit.program.routines[self.routine], self.unit.program.has_main);
         let is_private =
             routine.is_static && self.definition.contract.is_empty() || has_main && &*routine.name != "main";
-        if is_private && routine.is_named_unseen && !routine.address_taken && !routine.is_entry {
+        let is_main_guessed = !has_main && self.unit.memory.main.is_some();
+        let is_open = is_private && routine.is_named_unseen
+            || is_main_guessed && !is_private && !routine.callers.is_empty();
+        if is_open && !routine.address_taken && !routine.is_entry {
             self.doubt_passing();
         }
     }

@@ -26,7 +26,6 @@ pub(super) struct Memory {
     changing: BTreeSet<ObjectId>,
     pub effects: Vec<Effects>,
     pub internal: Vec<bool>,
-    pub has_main: bool,
     /// The `main` that starts the run, if nothing else calls it.
     pub main: Option<RoutineId>,
     /// The functions that are defined or have a contract, and that a pointer may hold.
@@ -39,7 +38,7 @@ impl Memory {
         const ROUNDS: usize = 8;
         let main = program.definitions().map(|(id, _)| id).find(|id| &*program.routines[*id].name == "main");
         let mut memory =
-            Memory { internal: internal(program, main), has_main: main.is_some(), ..Memory::default() };
+            Memory { internal: internal(program, main.filter(|_| program.has_main)), ..Memory::default() };
         memory.main = main.filter(|main| {
             program.routines[*main].callers.is_empty() && !program.routines[*main].may_be_pointed_to()
         });

@@ -116,11 +116,12 @@ impl Preprocessor<'_> {
 
     pub(super) fn is_defined(&self, name: &str, at: Origin) -> Answer {
         let holds = self.macros.is_defined(name) || features::has_query(self.surroundings.build, name);
-        let guess = match self.macros.guess_behind(name) {
+        let behind = self.macros.guesses_behind(name).iter().find_map(|guess| self.unless_given(*guess));
+        let guess = match behind {
             // What a missing header defines is not for the system's headers to ask, but the processor is.
             _ if at.system => (!holds && features::tells_processor(self.surroundings.build, name))
                 .then(|| format!("`{name}`, which the compiler may define").into()),
-            Some(guess) => self.unless_given(guess),
+            Some(subject) => Some(subject),
             None if self.has_changed_options && features::tells_options(name) => {
                 Some(format!("`{name}`, which a pragma may change").into())
             }

@@ -1,12 +1,13 @@
 //! `#if` and its like: which branch is read, and on what guess.
 
 use super::include::File;
+use super::macros::words_of;
 use super::{Limited, Preprocessor};
 use crate::Severity;
 use crate::c::build::{Family, Standard};
 use crate::c::guess::{GuessId, Mark};
 use crate::c::problem::{NOT_CHECKED, problem};
-use crate::c::token::{Kind, Origin, Token, spell, text_at};
+use crate::c::token::{Kind, Origin, Token, spell, text_at, tokenize};
 
 /// An `#if` that is open.
 pub(super) struct Conditional {
@@ -82,11 +83,12 @@ impl Preprocessor<'_> {
     }
 
     /// Notes what a line would do, if it is left out on a guess.
-    pub(super) fn skip(&mut self, line: &[Token], guess: Option<GuessId>, is_own_text: bool) {
+    pub(super) fn skip(&mut self, line: &[Token], guess: Option<GuessId>, file: &File, is_own_text: bool) {
         let Some(guess) = guess else { return };
         match (text_at(line, 0), text_at(line, 1)) {
-            ("#", "define" | "undef") => self.macros.doubt(&line[2..], Some(guess)),
-            ("#", "include") => self.output.gaps.missing_header |= text_at(line, 2) != "<",
+            ("#", "define" | "undef") => self.macros.doubt_also(&line[2..], guess),
+            ("#", "include") => self.skip_header(&line[2..], guess, file),
+            ("#", "pragma") if text_at(line, 2) == "pop_macro" => self.doubt_popped(&line[2..], guess),
             ("#", "pragma") if text_at(line, 2) == "pack" => self.doubt_packing(),
             ("#", "pragma") if text_at(line, 2) == "weak" => {
                 self.pending.push(Token::new(Kind::Pragma, &spell(&line[2..]), Origin::default()));
@@ -96,7 +98,7 @@ impl Preprocessor<'_> {
                 let last = &line[line.len() - 1];
                 // The name may otherwise be the library's.
                 if first == "typedef" && last.is(";") && line.len() > 3 {
-                    self.macros.doubt(&line[line.len() - 2..], Some(guess));
+                    self.macros.doubt_also(&line[line.len() - 2..], guess);
                 }
                 // Of a run of lines, the last tells whether they end where a declaration or a statement does.
                 let is_own = |last: &mut Token| matches!(last.kind, Kind::Mark(Mark::Uses(own) | Mark::Skips(own)) if own == guess);
@@ -107,7 +109,19 @@ impl Preprocessor<'_> {
                 self.pending.push(Token { origin: earlier.or(body).unwrap_or_default(), ..mark.token() });
             }
         }
-        self.output.guesses.skip(self.macros.words_behind(line));
+        if line.iter().any(|token| token.kind == Kind::String && token.text.starts_with("\"pack(")) {
+            self.doubt_packing();
+        }
+        let words = self.macros.words_behind(words_of(line));
+        if words.contains("__COUNTER__") {
+            self.macros.doubt_also(&tokenize("__COUNTER__ 0"), guess);
+        }
+        self.output.guesses.skip(words);
+    }
+
+    /// For `pop_macro("NAME")`.
+    pub(super) fn doubt_popped(&mut self, pragma: &[Token], guess: GuessId) {
+        self.macros.doubt_also(&tokenize(&format!("{} 0", text_at(pragma, 2).trim_matches('"'))), guess);
     }
 
     pub(super) fn doubt_packing(&mut self) {

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{COMMAND_LINE, Limited, Preprocessor, Surroundings, built_in, conditional, over_limit};
 use crate::c::build::{Family, Literals, Standard, System};
-use crate::c::guess::Mark;
+use crate::c::guess::{GuessId, Mark};
 use crate::c::pattern::matches_any;
 use crate::c::problem::problem;
 use crate::c::token::{Kind, Lexis, Origin, Token, spell, tokenize, tokenize_with};
@@ -44,6 +44,8 @@ pub(super) struct Search {
     files: FxHashMap<PathBuf, Option<Rc<[Token]>>>,
     /// Headers that are not read again.
     once: FxHashSet<PathBuf>,
+    /// Those that have been left out on a guess.
+    skipped: FxHashSet<(PathBuf, GuessId)>,
     /// While what comes before the edited file is read: its real path, and how it was found once it is.
     sought: Option<PathBuf>,
     /// How many of its inclusions are still to be read as those of any header.
@@ -179,12 +181,17 @@ impl Preprocessor<'_> {
         at: Origin,
         from: &File,
     ) -> Limited<()> {
+        let outer = self.within;
         let header = match header_name(rest) {
             None => {
                 let mut tokens = self.macros.expand(rest.to_vec())?;
                 // Another header may be meant, which then is missing.
-                self.output.gaps.missing_header |=
-                    tokens.iter().any(|token| matches!(token.kind, Kind::Mark(_)));
+                for token in &tokens {
+                    if let Kind::Mark(Mark::Uses(guess)) = token.kind {
+                        self.output.gaps.missing_header = true;
+                        self.enter_branch(Some(guess));
+                    }
+                }
                 tokens.retain(|token| !matches!(token.kind, Kind::Mark(_)));
                 header_name(&tokens)
             }
@@ -202,7 +209,31 @@ impl Preprocessor<'_> {
             None if self.output.gaps.missing_header => self.note_missing(&spell(rest), at),
             None => self.report(Severity::Error, "syntax", at, "`#include` needs \"FILE\" or <FILE>".into()),
         }
+        self.enter_branch(outer);
         Ok(())
+    }
+
+    /// An `#include` that is left out on a guess leaves out all the lines of a project's header.
+    pub(super) fn skip_header(&mut self, rest: &[Token], guess: GuessId, from: &File) {
+        self.pending.push(Mark::Skips(guess).token());
+        match header_name(rest).and_then(|header| self.find(&header, false, from)) {
+            Some(found) if found.file.is_system => {}
+            Some(Found { file, real_path, tokens }) => {
+                let is_guarded =
+                    conditional::guard(&tokens).is_some_and(|guard| self.macros.is_defined(guard));
+                let is_read = is_guarded || self.search.once.contains(&real_path);
+                if !is_read
+                    && self.search.skipped.len() < limits::SKIPPED_HEADERS
+                    && self.search.skipped.insert((real_path, guess))
+                {
+                    for line in tokens.chunk_by(|_, next| !next.starts_line) {
+                        self.skip(line, Some(guess), &file, false);
+                    }
+                }
+                self.output.gaps.missing_header |= self.search.skipped.len() == limits::SKIPPED_HEADERS;
+            }
+            None => self.output.gaps.missing_header |= !rest.first().is_some_and(|first| first.is("<")),
+        }
     }
 
     /// `None` if only the compiler can tell.
@@ -256,10 +287,17 @@ impl Preprocessor<'_> {
             return over_limit(at, format!("`{name}` is included more than {limit} headers deep"));
         }
         self.macros.spend(tokens.len() + 1, at)?;
-        // The system's headers mean the same wherever they are first included, so no guess is made of them.
+        self.enter_header(&tokens, &file, at)
+    }
+
+    /// The system's headers mean the same wherever they are first included: only whether they are is a guess.
+    fn enter_header(&mut self, tokens: &[Token], file: &File, at: Origin) -> Limited<()> {
         let outer = self.within;
         self.enter_branch(outer.filter(|_| !file.is_system));
-        self.file(&tokens, &file, Some(Origin { included: true, system: file.is_system, ..at }))?;
+        let around = self.around_system;
+        self.around_system = around.or(outer.filter(|_| file.is_system && !at.system));
+        self.file(tokens, file, Some(Origin { included: true, system: file.is_system, ..at }))?;
+        self.around_system = around;
         self.enter_branch(outer);
         Ok(())
     }
@@ -273,16 +311,14 @@ impl Preprocessor<'_> {
         if name == "assert.h" || !self.built_in.iter().any(|own| own == name) {
             // Where the system's header leads on to the compiler's, nothing is left out.
             self.built_in.extend((!at.system || header.abridged).then(|| name.into()));
-            let (file, outer) = (File { is_system: true, ..File::default() }, self.within);
-            self.enter_branch(None);
-            self.file(&tokenize(header.text), &file, Some(Origin { included: true, system: true, ..at }))?;
-            self.enter_branch(outer);
+            self.enter_header(&tokenize(header.text), &File { is_system: true, ..File::default() }, at)?;
         }
         Ok(())
     }
 
     fn note_missing(&mut self, name: &str, at: Origin) {
         self.output.gaps.missing_header = true;
+        self.undefined.clear();
         // Within a declaration or a body, what it holds would be a part of that.
         let guess = self.output.guesses.add(self.within, format!("`{name}`, which was not found"));
         self.pending.push(Mark::Skips(guess).token());

@@ -23,6 +23,14 @@ struct Macro {
     inert: bool,
 }
 
+/// What a name's definition, or its lack of one, depends on.
+#[derive(Default)]
+struct Doubt {
+    guesses: Vec<GuessId>,
+    /// Otherwise it matters only to conditions.
+    changes_code: bool,
+}
+
 /// One use of a macro.
 struct Use<'a> {
     definition: &'a Macro,
@@ -39,8 +47,7 @@ pub(super) struct Macros<'a> {
     pushed: FxHashMap<String, Vec<Option<Rc<Macro>>>>,
     /// Those whose replacement is being read.
     active: FxHashSet<Rc<str>>,
-    /// The names whose definition, or lack of one, depends on a guess; with whether that can change code.
-    doubted: FxHashMap<Rc<str>, (GuessId, bool)>,
+    doubted: FxHashMap<Rc<str>, Doubt>,
     /// The guesses that the next token of the output depends on.
     marks: Vec<GuessId>,
     /// The operands of `defined` and `__has_include` are left as they are.
@@ -88,17 +95,30 @@ impl<'a> Macros<'a> {
         self.defined.remove(name);
     }
 
-    /// Notes a `#define` or `#undef` that is read, or skipped, under a guess; without one, the name is certain.
+    /// Notes a `#define` or `#undef` that is read under a guess; without one, the name is certain.
     pub fn doubt(&mut self, line: &[Token], guess: Option<GuessId>) {
-        let Some((name, body)) = line.split_first() else { return };
+        let Some(name) = line.first() else { return };
         match guess {
             Some(guess) => {
-                let earlier = self.defined.get(&name.text).is_some_and(|own| !is_decoration(&own.body));
-                let matters = earlier || self.doubted.get(&name.text).is_some_and(|(_, matters)| *matters);
-                self.doubted.insert(name.text.clone(), (guess, matters || !is_decoration(body)));
+                self.doubted.entry(name.text.clone()).or_default().guesses.clear();
+                self.doubt_also(line, guess);
             }
             None => drop(self.doubted.remove(&name.text)),
         }
+    }
+
+    /// Notes one that is skipped on a guess.
+    pub fn doubt_also(&mut self, line: &[Token], guess: GuessId) {
+        let Some((name, body)) = line.split_first() else { return };
+        let earlier = self.defined.get(&name.text).is_some_and(|own| !is_decoration(&own.body));
+        let doubt = self.doubted.entry(name.text.clone()).or_default();
+        doubt.changes_code |= earlier || !is_decoration(body);
+        doubt.guesses.extend((!doubt.guesses.contains(&guess)).then_some(guess));
+    }
+
+    /// Notes that only a guess brings the name in; if it is used, it has this meaning.
+    pub fn doubt_presence(&mut self, name: &Token, guess: GuessId) {
+        self.doubted.insert(name.text.clone(), Doubt { guesses: vec![guess], changes_code: false });
     }
 
     /// The name stays as it is, like one that a missing header defines.
@@ -108,19 +128,24 @@ impl<'a> Macros<'a> {
         self.defined.insert(name.text.clone(), inert.into());
     }
 
-    /// The words among the tokens, and those of the macros that they lead to.
-    pub fn words_behind(&self, tokens: &[Token]) -> FxHashSet<Rc<str>> {
-        let (mut words, mut pending) = (FxHashSet::default(), tokens.iter().collect::<Vec<_>>());
-        while let Some(token) = pending.pop() {
-            if token.kind == Kind::Word && words.insert(token.text.clone()) {
-                pending.extend(self.defined.get(&token.text).into_iter().flat_map(|own| &own.body));
+    /// The words, and those of the macros that they lead to; `##` among them if one may make any other.
+    pub fn words_behind<'t>(&'t self, words: impl Iterator<Item = &'t Rc<str>>) -> FxHashSet<Rc<str>> {
+        let (mut all, mut pending) = (FxHashSet::default(), words.collect::<Vec<_>>());
+        while let Some(word) = pending.pop() {
+            if all.insert(word.clone()) {
+                let body = self.defined.get(word).map_or(&[][..], |own| &own.body);
+                let pastes_names =
+                    |pair: &&[Token]| pair[1].is("##") && pair[0].kind == Kind::Word && body.len() > 3;
+                pending.extend(
+                    words_of(body).chain(body.windows(2).filter(pastes_names).map(|pair| &pair[1].text)),
+                );
             }
         }
-        words
+        all
     }
 
-    pub fn guess_behind(&self, name: &str) -> Option<GuessId> {
-        Some(self.doubted.get(name)?.0)
+    pub fn guesses_behind(&self, name: &str) -> &[GuessId] {
+        self.doubted.get(name).map_or(&[], |doubt| &doubt.guesses)
     }
 
     /// Saves a macro's definition, or brings the saved one back, if the pragma asks for that.
@@ -196,8 +221,8 @@ impl<'a> Macros<'a> {
         input.reverse();
         while let Some(mut token) = self.next(&mut input) {
             let replaceable = token.kind == Kind::Word && !token.frozen;
-            if replaceable && let Some(&(guess, matters)) = self.doubted.get(&token.text) {
-                self.marks.extend((matters || self.in_condition).then_some(guess));
+            if replaceable && let Some(doubt) = self.doubted.get(&token.text) {
+                self.marks.extend(doubt.guesses.iter().filter(|_| doubt.changes_code || self.in_condition));
             }
             let definition =
                 replaceable.then(|| self.defined.get(&token.text).filter(|own| !own.inert).cloned());
@@ -449,7 +474,7 @@ impl Use<'_> {
 
 /// Whether a macro's replacement changes no meaning, as that of an export macro.
 pub(super) fn is_decoration(body: &[Token]) -> bool {
-    const WORDS: &str = "attribute declspec extern inline forceinline cdecl stdcall visibility dllexport dllimport \
+    const WORDS: &str = "attribute declspec inline forceinline cdecl stdcall visibility dllexport dllimport \
         unused deprecated format printf nonnull warn_unused_result always_inline noinline hot cold fallthrough \
         extension restrict register";
     let is_harmless = |token: &Token| match token.kind {
@@ -457,6 +482,10 @@ pub(super) fn is_decoration(body: &[Token]) -> bool {
         _ => body[0].kind == Kind::Word,
     };
     body.iter().all(is_harmless)
+}
+
+pub(super) fn words_of(tokens: &[Token]) -> impl Iterator<Item = &Rc<str>> {
+    tokens.iter().filter(|token| token.kind == Kind::Word).map(|word| &word.text)
 }
 
 fn stringize(tokens: &[Token], at: Origin) -> Limited<Token> {

@@ -91,6 +91,9 @@ pub(super) fn preprocess(
     preprocessor.macros.spend(tokens.len(), Origin::default())?;
     preprocessor.file(&tokens, &file, None)?;
     preprocessor.note_skipped_functions();
+    // A macro that was left out may name one that is defined later.
+    let words = preprocessor.macros.words_behind(preprocessor.output.guesses.skipped());
+    preprocessor.output.guesses.skip(words);
     let mut output = preprocessor.output;
     output.may_recur = surroundings.build.includer.is_some() && conditional::guard(&tokens).is_none();
     output.problems.append(&mut preprocessor.macros.problems);
@@ -113,6 +116,8 @@ struct Preprocessor<'a> {
     open_files: Vec<Option<PathBuf>>,
     /// The guess on which the current branch was taken.
     within: Option<GuessId>,
+    /// The guess on which the current header of the system was included.
+    around_system: Option<GuessId>,
     /// A pragma has changed the compiler's options, and with them some of its macros.
     has_changed_options: bool,
     /// The includer has a bracket open where it includes the edited file.
@@ -137,6 +142,7 @@ impl<'a> Preprocessor<'a> {
             output: Preprocessed::default(),
             open_files: Vec::new(),
             within: None,
+            around_system: None,
             has_changed_options: false,
             is_fragment: false,
         };
@@ -176,7 +182,7 @@ impl<'a> Preprocessor<'a> {
             if let Some(skipping) =
                 skipping.filter(|_| !is_directive || !self.is_conditional(text_at(line, 1)))
             {
-                self.skip(line, skipping.guess, site.is_none());
+                self.skip(line, skipping.guess, file, site.is_none());
             } else if is_directive {
                 let code = line.iter().take_while(|token| token.kind != Kind::AnnotationStart);
                 let directive: Vec<Token> = code.map(placed).collect();
@@ -229,7 +235,7 @@ impl<'a> Preprocessor<'a> {
             tokens.iter().filter(|token| token.kind == Kind::Pragma).for_each(|own| self.pragma(&own.text));
             self.output.tokens.append(&mut tokens);
             let unseen = std::mem::take(&mut self.macros.unseen);
-            self.output.guesses.skip(self.macros.words_behind(&unseen));
+            self.output.guesses.skip(self.macros.words_behind(macros::words_of(&unseen)));
         }
         Ok(())
     }
@@ -246,14 +252,19 @@ impl<'a> Preprocessor<'a> {
             self.flush()?;
         }
         if matches!(name, "define" | "undef") {
-            self.macros.doubt(rest, self.within);
+            match (self.around_system, rest.first()) {
+                (Some(guess), Some(name)) if self.within.is_none() && !self.macros.is_defined(&name.text) => {
+                    self.macros.doubt_presence(name, guess);
+                }
+                _ => self.macros.doubt(rest, self.within),
+            }
         }
         match (name, text_at(rest, 0)) {
             // As in `#ifndef PACKED`, `#define PACKED`: the missing header may give it any meaning.
             ("define", name)
                 if self.output.gaps.missing_header
                     && self.within.is_some_and(|guess| self.output.guesses.is_about(guess, name))
-                    && macros::is_decoration(&rest[1..]) =>
+                    && (macros::is_decoration(&rest[1..]) || spell(&rest[1..]) == "extern") =>
             {
                 self.macros.leave_open(&rest[0]);
             }
@@ -271,6 +282,9 @@ impl<'a> Preprocessor<'a> {
                 self.pending.push(Token::new(Kind::Pragma, &spell(rest), at));
                 if subject == "pack" && self.within.is_some() {
                     self.doubt_packing();
+                }
+                if let Some(guess) = self.within.filter(|_| subject == "pop_macro") {
+                    self.doubt_popped(rest, guess);
                 }
                 // The next `#if` may depend on it. Any other may stand within a macro's arguments.
                 if matches!(subject, "push_macro" | "pop_macro")

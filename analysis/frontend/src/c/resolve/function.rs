@@ -65,6 +65,7 @@ impl Resolver<'_> {
         let routine = self.routine(text.clone(), &declared, &head.specifiers, piece.head);
         self.program.routines[routine].is_entry |= is_macro;
         self.program.constructors |= is_macro;
+        self.program.has_main |= &*text == "main" && self.code.branch_at(name).is_none();
         if head.old_style.is_empty() && (name..piece.head.end).any(|index| self.code.text(index) == "{") {
             return Err(Refusal::unsupported(at, "a type that is defined among parameters"));
         }

@@ -68,6 +68,7 @@ pub(super) fn resolve(input: Input, cancel: &Cancel) -> Result<(Program, Vec<Ref
             routines: Vec::new(),
             concurrent: build.switches.openmp && !code.pragmas.openmp.is_empty(),
             constructors: false,
+            has_main: false,
             points_to_exit: false,
             wraps,
             shifts_wrap: wraps || build.standard() < Standard::C99,
@@ -266,9 +267,21 @@ impl Resolver<'_> {
     }
 
     fn allow_for_unseen_code(&mut self) {
-        for name in self.input.guesses.skipped() {
+        let guesses = self.input.guesses;
+        let has_word = |word: &str| guesses.may_declare(word) || guesses.may_declare(&format!("__{word}__"));
+        for name in guesses.skipped() {
             self.program.concurrent |= library::starts_concurrency(name);
             self.escape(name);
+            if let Some(&Symbol::Routine(routine)) = self.scopes.global(name).filter(|_| has_word("weak")) {
+                self.program.routines[routine].replaceable = true;
+            }
+        }
+        self.program.constructors |= has_word("constructor") || self.input.is_included;
+        if has_word("constructor") || guesses.may_declare("##") {
+            self.program.objects.iter_mut().for_each(|object| object.escaped |= object.file_scope);
+            for (routine, draft) in self.program.routines.iter_mut().zip(&self.drafts) {
+                routine.is_named_unseen |= draft.reached && &*routine.name != "main";
+            }
         }
         for name in &self.code.pragmas.weak {
             match self.scopes.global(name) {

@@ -1,6 +1,6 @@
 //! No run rests on what a missing header, the linker or the hardware decides.
 
-use super::{Program, check_builds, check_runs};
+use super::{Folder, Program, check_builds, check_runs};
 
 #[test]
 fn a_missing_header_may_hold_a_part_of_the_code() {
@@ -108,4 +108,44 @@ fn a_function_that_is_left_out_on_a_guess_gets_a_note() {
     let program =
         Program::new("#include \"gone.h\"\n#ifdef EXTRA\nint f(int x)\n{\n    return 1 / x;\n}\n#endif");
     assert!(program.problems().contains("left out on a guess about `EXTRA`"), "{}", program.problems());
+}
+
+#[test]
+fn what_a_guess_includes_or_leaves_out_is_in_doubt() {
+    let headers = || {
+        Folder(vec![
+            ("src/more.h", "Y,"),
+            ("src/eight.h", "#undef N\n#define N 8"),
+            ("src/four.h", "#define N 4"),
+        ])
+    };
+    const SIZE: &str = "int f(void) { return N; }";
+    for text in [
+        "enum { X,\n#ifdef A\n#include \"more.h\"\n#endif\nN };",
+        "#define N 4\n#ifdef A\n#include \"eight.h\"\n#endif",
+        "#ifdef A\n#define PORT \"eight.h\"\n#else\n#define PORT \"four.h\"\n#endif\n#include PORT",
+        "#ifndef A\n#include <limits.h>\n#endif\n#ifdef PATH_MAX\n#define N 1\n#else\n#define N 2\n#endif",
+        "#undef A\n#include \"lost.h\"\n#ifdef A\n#define N 1\n#else\n#define N 2\n#endif",
+        "#define N 1\n#pragma push_macro(\"N\")\n#undef N\n#define N 2\n#ifndef A\n#pragma pop_macro(\"N\")\n#endif",
+        "#ifdef A\nint a = __COUNTER__;\n#endif\n#define N __COUNTER__",
+    ] {
+        let program = Program::built("gcc", &format!("#include \"gone.h\"\n{text}\n{SIZE}"), headers());
+        assert_eq!(program.run(&[]), "unknown", "{text}");
+    }
+}
+
+#[test]
+fn code_that_is_left_out_on_a_guess_may_change_the_rest() {
+    for text in [
+        "static int n;\n#ifdef A\n__attribute__((constructor))\n#endif\nstatic void set(void) { n = 1; }\nint main() { return n; }",
+        "static int n_a;\n#define UP(x) n_##x++\nvoid g(void) {\n#ifdef A\nUP(a);\n#endif\n} int main() { g(); return n_a; }",
+        "#ifdef A\n#define EXTERN extern\n#else\n#define EXTERN\n#endif\nEXTERN int n; int main() { return n; }",
+        "#ifdef A\nint g(void) __attribute__((weak));\n#endif\nint g(void) { return 1; } int main() { return g(); }",
+    ] {
+        check_builds(&[("gcc", &format!("#include \"gone.h\"\n{text}"), "unknown")]);
+    }
+    let library = Program::new(
+        "#include \"gone.h\"\nint f(int d) { return 1 / d; }\n#ifndef A\nint main() { f(1); }\n#endif",
+    );
+    assert!(!library.item("f").unwrap().lowered.function.as_ref().unwrap().internal);
 }
