@@ -10,8 +10,8 @@ int lookup(unsigned hash) {
     return table[hash & (SLOTS - 1)];
 }
 
-//@ requires 0 <= used <= SLOTS;
-//@ ensures 0 <= \result < SLOTS;
+/*@ requires 0 <= used <= SLOTS;
+    ensures 0 <= \result < SLOTS; */
 int advance(int used) {
     int position = 0;
     for (int step = 0; step < used; step++) {

@@ -319,6 +319,7 @@ impl Preprocessor<'_> {
     fn note_missing(&mut self, name: &str, at: Origin) {
         self.output.gaps.missing_header = true;
         self.undefined.clear();
+        self.output.guesses.skip(self.macros.words_behind(self.macros.own_functions()));
         // Within a declaration or a body, what it holds would be a part of that.
         let guess = self.output.guesses.add(self.within, format!("`{name}`, which was not found"));
         self.pending.push(Mark::Skips(guess).token());

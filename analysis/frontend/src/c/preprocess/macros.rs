@@ -21,6 +21,7 @@ struct Macro {
     body: Vec<Token>,
     /// The name keeps the meaning that Holds gives it.
     inert: bool,
+    is_system: bool,
 }
 
 /// What a name's definition, or its lack of one, depends on.
@@ -112,7 +113,8 @@ impl<'a> Macros<'a> {
         let Some((name, body)) = line.split_first() else { return };
         let earlier = self.defined.get(&name.text).is_some_and(|own| !is_decoration(&own.body));
         let doubt = self.doubted.entry(name.text.clone()).or_default();
-        doubt.changes_code |= earlier || !is_decoration(body);
+        let is_keyword = matches_any("static extern const volatile signed unsigned long", &name.text);
+        doubt.changes_code |= earlier || is_keyword || !is_decoration(body);
         doubt.guesses.extend((!doubt.guesses.contains(&guess)).then_some(guess));
     }
 
@@ -124,7 +126,8 @@ impl<'a> Macros<'a> {
     /// The name stays as it is, like one that a missing header defines.
     pub fn leave_open(&mut self, name: &Token) {
         self.doubted.remove(&name.text);
-        let inert = Macro { parameters: None, variadic: false, body: Vec::new(), inert: true };
+        let inert =
+            Macro { parameters: None, variadic: false, body: Vec::new(), inert: true, is_system: false };
         self.defined.insert(name.text.clone(), inert.into());
     }
 
@@ -142,6 +145,15 @@ impl<'a> Macros<'a> {
             }
         }
         all
+    }
+
+    /// Those with parameters that the file or its project defines, as for a list of X-macros.
+    pub fn is_own_function(&self, name: &str) -> bool {
+        self.defined.get(name).is_some_and(|own| own.parameters.is_some() && !own.is_system && !own.inert)
+    }
+
+    pub fn own_functions(&self) -> impl Iterator<Item = &Rc<str>> {
+        self.defined.keys().filter(|name| self.is_own_function(name))
     }
 
     pub fn guesses_behind(&self, name: &str) -> &[GuessId] {
@@ -181,6 +193,7 @@ impl<'a> Macros<'a> {
             body = &body[close + 1..];
         }
         let (mut body, is_function) = (body.to_vec(), parameters.is_some());
+        let is_system = name.origin.system || name.origin.end == 0;
         let mut inert = library::reserved(&name.text).is_some()
             || name.origin.system && (name.is("errno") || is_function && library::is_modelled(&name.text));
         // As under `NDEBUG`: the condition is still checked, but the program does not evaluate it.
@@ -192,7 +205,7 @@ impl<'a> Macros<'a> {
             (parameters, variadic, inert) = (None, false, false);
             body = vec![Token::new(Kind::Word, library::UNEVALUATED_ASSERT, name.origin)];
         }
-        self.defined.insert(name.text.clone(), Macro { parameters, variadic, body, inert }.into());
+        self.defined.insert(name.text.clone(), Macro { parameters, variadic, body, inert, is_system }.into());
         Some(())
     }
 

@@ -19,7 +19,7 @@ use self::include::{File, Search};
 use self::macros::Macros;
 use super::build::{Build, Installation};
 use super::guess::{GuessId, Guesses, Mark};
-use super::problem::problem;
+use super::problem::{NOT_CHECKED, problem};
 use super::token::{Kind, Origin, Token, spell, text_at, tokenize};
 use super::types::Types;
 use super::{Headers, limits};
@@ -233,11 +233,29 @@ impl<'a> Preprocessor<'a> {
         if !self.pending.is_empty() {
             let mut tokens = self.macros.expand(std::mem::take(&mut self.pending))?;
             tokens.iter().filter(|token| token.kind == Kind::Pragma).for_each(|own| self.pragma(&own.text));
+            if self.output.gaps.missing_header {
+                self.note_passed_macros(&tokens);
+            }
             self.output.tokens.append(&mut tokens);
             let unseen = std::mem::take(&mut self.macros.unseen);
             self.output.guesses.skip(self.macros.words_behind(macros::words_of(&unseen)));
         }
         Ok(())
+    }
+
+    /// As in `LIST(X)`, where a missing header has `LIST` apply the macro `X` to each of its items.
+    fn note_passed_macros(&mut self, tokens: &[Token]) {
+        for [before, name, after] in tokens.array_windows() {
+            let is_argument = (before.is("(") || before.is(",")) && (after.is(")") || after.is(","));
+            if is_argument && !name.origin.system && self.macros.is_own_function(&name.text) {
+                self.macros.unseen.push(name.clone());
+                let message = format!(
+                    "a missing header may apply the macro `{}` here, and that code {NOT_CHECKED}",
+                    name.text
+                );
+                self.report(Severity::Note, "guess", name.origin, message);
+            }
+        }
     }
 
     /// What looks wrong in a header of the system is not the user's error.

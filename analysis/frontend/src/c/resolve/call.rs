@@ -222,6 +222,7 @@ impl Resolver<'_> {
                     {
                         Builtin::Unmodelled
                     }
+                    Some(draft) if draft.is_decorated => Builtin::MayStop,
                     Some(_) => Builtin::External,
                     None if library::is_standard(name) && !self.may_shadow_library() => Builtin::Unmodelled,
                     None if self.gaps.missing_header => Builtin::Macro,

@@ -31,6 +31,8 @@ pub(super) struct Draft {
     /// A header of the system declares it.
     pub is_system: bool,
     pub returns_twice: bool,
+    /// A macro that is not known stands beside it, and may say `noreturn` or `const`.
+    pub is_decorated: bool,
     /// If it is `const` or `pure`: whether it reads memory.
     pub purity: Option<bool>,
     pub first_parameter: Option<ObjectId>,
@@ -167,6 +169,7 @@ impl Resolver<'_> {
         draft.is_system |= declared.name.is_some_and(|name| self.code.tokens[name].origin.system);
         routine.is_entry |= marked("asm") && !draft.is_system;
         draft.is_alias |= marked(super::attribute::ALIASES);
+        draft.is_decorated |= marked(UNKNOWN_MACRO);
         draft.returns_twice |= marked("returns_twice");
         draft.purity =
             if marked("const") { Some(false) } else { draft.purity.or(marked("pure").then_some(true)) };

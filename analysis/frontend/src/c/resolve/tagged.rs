@@ -69,7 +69,9 @@ impl Resolver<'_> {
             _ => return None,
         };
         let names_type = specifiers.has("typedef") || tagged.name.is_none();
-        let may_be_macro = self.may_pack || self.is_macro_after(tagged.at.end, names_type);
+        let may_be_macro = self.may_pack
+            || self.is_macro_after(tagged.at.end, names_type)
+            || self.is_macro_as_tag(tagged.name);
         let is_microsoft = self.build.target.system == System::Windows;
         let is_disputed = is_microsoft
             && (members.is_empty() || most.is_some() && members.iter().any(|own| own.aligned.is_some()))
@@ -91,6 +93,11 @@ impl Resolver<'_> {
         self.gaps.missing_header
             && is_name(token)
             && (is_telling || !needs_name && looks_like_macro(&token.text))
+    }
+
+    /// As in `typedef struct PACKED { ... } name;`.
+    fn is_macro_as_tag(&self, tag: Option<usize>) -> bool {
+        tag.is_some_and(|tag| looks_like_macro(self.code.text(tag)) && self.is_macro_after(tag, true))
     }
 
     fn members(&mut self, declaration: &Declaration, members: &mut Vec<Member>) -> Attempt<()> {
@@ -261,7 +268,8 @@ impl Resolver<'_> {
             return types.int();
         }
         let may_be_altered = has_attribute(&tagged.attributes, &format!("mode align* {UNKNOWN_MACRO}"))
-            || self.is_macro_after(tagged.at.end, true);
+            || self.is_macro_after(tagged.at.end, true)
+            || self.is_macro_as_tag(tagged.name);
         let values: Option<Vec<&Num>> = values.iter().map(Option::as_ref).collect();
         let Some(values) = values.filter(|_| !may_be_altered) else { return Type::Unknown };
         let signed = values.iter().any(|value| value.is_negative());

@@ -21,6 +21,8 @@ impl Parser<'_> {
         Some(match self.kind(index + 1) {
             _ if takes_number && has_arguments => self.after_group(index + 1),
             Some(Kind::Number) if takes_number => index + 2,
+            // The headers of Linux use it as a name.
+            _ if text == "__align" => return None,
             _ => index + 1,
         })
     }

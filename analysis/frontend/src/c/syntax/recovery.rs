@@ -1,6 +1,6 @@
 //! What to say of text that does not parse, and where to go on after it.
 
-use super::words::{Keyword, is_name, keyword};
+use super::words::{Keyword, is_name, keyword, looks_like_macro};
 use super::{Code, Parser};
 use crate::c::limits;
 use crate::c::problem::{Attempt, Refusal};
@@ -91,7 +91,12 @@ impl Parser<'_> {
         let nearby = index.saturating_sub(8).max(self.first)..(index + 8).min(self.tokens.len());
         let may_be_macro = |own: usize| {
             let is_used = self.text(own + 1) == "(" || self.kind(own + 1) != Some(Kind::Punctuation);
-            self.is_undeclared(own) && (self.lenient && is_used || self.text(own).starts_with("__"))
+            // The parser may have taken it for the name that is declared.
+            let is_new = self.is_name(own)
+                && (self.outer)(self.text(own)).is_none()
+                && looks_like_macro(self.text(own));
+            self.lenient && is_new && matches!(self.text(own + 1), "(" | "{")
+                || self.is_undeclared(own) && (self.lenient && is_used || self.text(own).starts_with("__"))
         };
         // A macro's arguments may be many.
         let call =

@@ -86,6 +86,7 @@ fn a_layout_that_compilers_disagree_on_is_unknown() {
     ] {
         check_runs(&[(&format!("{declarations}\nint f(void) {{ return sizeof(struct s); }}"), "unknown")]);
     }
+    check_bodies(&[("return sizeof(union { char __data[3]; long __align; });", "8")]);
     check_bodies(&[("return sizeof(struct [[packed]] { char c; int a; });", "8")]);
     check_builds(&[(
         "clang",
