@@ -37,6 +37,7 @@ pub struct FunctionStatus {
     /// Of the name.
     pub span: Span,
     pub counts: Counts,
+    /// Or it has no checks only because its body is not read.
     pub has_errors: bool,
 }
 
@@ -109,6 +110,10 @@ impl fmt::Display for Counts {
 }
 
 impl Part {
+    fn is_unchecked(&self) -> bool {
+        self.lowered.problems.iter().any(Problem::leaves_code_unchecked)
+    }
+
     /// None without an analysis. The other methods here take these alone.
     pub(crate) fn checks(&self) -> impl Iterator<Item = CheckId> + use<> {
         (0..self.analysis.as_ref().map_or(0, |analysis| analysis.outcomes.len())).map(CheckId::new)
@@ -168,9 +173,7 @@ impl Snapshot {
 
     /// How many functions have code that is not checked, as a note says of each.
     pub fn unchecked(&self) -> usize {
-        let has_note =
-            |placed: &Placed| placed.part.lowered.problems.iter().any(Problem::leaves_code_unchecked);
-        self.parts().filter(has_note).count()
+        self.parts().filter(|placed| placed.part.is_unchecked()).count()
     }
 
     /// The functions written in the file, in order.
@@ -180,7 +183,8 @@ impl Snapshot {
                 name: placed.function()?.name.to_string(),
                 span: placed.absolute(&placed.map().name),
                 counts: placed.counts(),
-                has_errors: placed.part.analysis.is_none() && !placed.part.is_queued,
+                has_errors: placed.part.analysis.is_none() && !placed.part.is_queued
+                    || placed.part.is_unchecked() && placed.counts().total() == 0,
             })
         };
         self.parts()

@@ -1,6 +1,7 @@
 //! What the server sends unasked: diagnostics, status, and requests to ask again.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use serde_json::{Value, json};
@@ -109,7 +110,11 @@ fn status(session: &Session, identity: &Identity, results: &Results) -> Option<V
 pub(super) async fn refresh_when_told(session: Arc<Session>) {
     let (client, support) = (&session.client, &session.support);
     loop {
-        session.refresh.notified().await;
+        let is_told = timeout(REFRESH_PATIENCE, session.refresh.notified()).await.is_ok();
+        // VS Code drops a refresh that comes on the heels of its first answer, so one more follows when all is quiet.
+        if !is_told && !session.answered_early.swap(false, Ordering::Relaxed) {
+            session.refresh.notified().await;
+        }
         let hints = async {
             if support.has("/workspace/inlayHint/refreshSupport") {
                 _ = client.inlay_hint_refresh().await;

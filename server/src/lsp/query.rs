@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use holds_ide::{Cancel, Snapshot};
@@ -63,7 +64,10 @@ pub(super) async fn with_results<T: Send + 'static>(
     let covered = state.wait_for(|state| state.edits != edits || state.current().is_some_and(is_covered));
     match wait {
         Wait::ForAll => drop(covered.await),
-        Wait::Briefly(_) => drop(tokio::time::timeout(PATIENCE, covered).await),
+        Wait::Briefly(_) => {
+            let is_early = tokio::time::timeout(PATIENCE, covered).await.is_err();
+            session.answered_early.fetch_or(is_early, Ordering::Relaxed);
+        }
     }
     let results = match state.wait_for(|state| state.edits != edits || state.current().is_some()).await {
         Ok(state) => {

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use holds_ide::Cache;
@@ -25,6 +26,8 @@ pub(super) struct Session {
     pub cache: Arc<Cache>,
     /// Tells that the hints and lenses which the client holds are out of date.
     pub refresh: Notify,
+    /// A request for hints or lenses got its answer before the results were there.
+    pub answered_early: AtomicBool,
     initial_settings: Value,
     shared: Mutex<Shared>,
 }
@@ -58,6 +61,7 @@ impl Session {
             root: root.unwrap_or_default(),
             cache: Arc::default(),
             refresh: Notify::new(),
+            answered_early: AtomicBool::new(false),
             initial_settings: options.map(settings::section).cloned().unwrap_or_default(),
             shared: Mutex::default(),
         });
