@@ -56,7 +56,7 @@ const OTHER_TYPES: [&str; 8] = [
 ];
 const VALUES: &str = "CHAR_MIN INT_MAX UINT_MAX LONG_MAX USHRT_MAX*2>0 SIZE_MAX/2 PTRDIFF_MAX WCHAR_MAX WCHAR_MIN \
     SIG_ATOMIC_MAX INTPTR_MAX DBL_MANT_DIG LDBL_MANT_DIG '\\377' sizeof(L\"a\") sizeof(U'a') -1L<1U -1<0xFFFF \
-    sizeof(UINT32_C(1)) sizeof(INT64_C(1))";
+    -1<UINT8_MAX -1<UINT16_C(1) -1<UINT_FAST16_MAX sizeof(UINT32_C(1)) sizeof(INT64_C(1))";
 
 /// What Clang prints for the text.
 fn compile(flags: &str, text: &str) -> String {

@@ -78,7 +78,12 @@ impl Build {
     }
 
     fn prefixes(&self) -> impl Iterator<Item = &Path> {
-        self.compiler.prefix.as_deref().into_iter().chain([Path::new("/usr")])
+        // For a machine with no system, Clang does not look into GCC's installation.
+        let is_alone = self.compiler.family == Family::Clang
+            && self.target.system == System::BareMetal
+            && self.target.architecture != Architecture::Avr;
+        let all = self.compiler.prefix.as_deref().into_iter().chain([Path::new("/usr")]);
+        all.filter(move |prefix| !is_alone || *prefix != Path::new("/usr"))
     }
 
     /// The places where the C library may be, likeliest first.

@@ -99,7 +99,7 @@ impl Resolver<'_> {
 
     /// What may be a macro of a missing header. It can write what its arguments name, and any variable in scope.
     pub(super) fn unknown_macro(&mut self, mut arguments: Vec<Expr>, at: Extent) -> Expr {
-        if !self.body.unevaluated && !self.scopes.at_file_scope() {
+        if !self.body.unevaluated {
             self.let_escape(at);
             self.program
                 .objects

@@ -26,6 +26,7 @@ fn a_missing_header_may_define_any_name_that_is_not_declared() {
         "struct s { char a; int b; } TIGHT; int f(void) { return sizeof(struct s); }",
         "struct s { char a; int b; } __attribute__((TIGHT)); int f(void) { return sizeof(struct s); }",
         "BEGIN_PACK struct r { char a; }; struct s { char a; int b; }; int f(void) { return sizeof(struct s); }",
+        "static int n; const entry_t table[] = { ENTRY(n) }; int f(void) { return n; }",
         "typedef struct PACKED { char a; int b; } T; int f(void) { return sizeof(T); }",
         "typedef enum __PACKED { A } T; int f(void) { return sizeof(T); }",
         "typedef __PACKED_STRUCT { char a; } T; enum { LIST(X) COUNT }; int f(void) { return sizeof(T); }",

@@ -95,3 +95,14 @@
 #define WCHAR_WIDTH __WCHAR_WIDTH__
 #define WINT_WIDTH __WINT_WIDTH__
 #endif
+/* Up to version 19 at least, Clang's own header makes these unsigned. */
+#if defined __clang__ && __clang_major__ <= 19 && !__STDC_HOSTED__
+#define UINT8_C(c) c ## U
+#define UINT16_C(c) c ## U
+#define UINT8_MAX 255U
+#define UINT16_MAX 65535U
+#define UINT_LEAST8_MAX 255U
+#define UINT_LEAST16_MAX 65535U
+#define UINT_FAST8_MAX 255U
+#define UINT_FAST16_MAX 65535U
+#endif
