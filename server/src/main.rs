@@ -3,6 +3,7 @@
 mod cli;
 mod config;
 mod disk;
+mod log;
 mod lsp;
 
 use std::any::Any;
@@ -13,6 +14,7 @@ use std::{io, thread};
 const STACK_SIZE: usize = 64 << 20;
 
 fn main() -> ExitCode {
+    log::start();
     match spawn("main", cli::main).map(thread::JoinHandle::join) {
         Ok(Ok(status)) => ExitCode::from(status),
         // The panic has printed its own message.
@@ -34,5 +36,5 @@ fn spawn<T: Send + 'static>(
 fn describe_panic(payload: &(dyn Any + Send)) -> String {
     let message = payload.downcast_ref::<String>().map(String::as_str);
     let message = message.or_else(|| payload.downcast_ref::<&str>().copied());
-    format!("internal error in Holds: {}", message.unwrap_or("no message"))
+    format!("internal error in Holds: {}; {}", message.unwrap_or("no message"), holds_ide::HOW_TO_REPORT)
 }

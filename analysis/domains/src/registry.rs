@@ -2,9 +2,9 @@
 
 use crate::State;
 use crate::combinators::{Packed, Product};
+use crate::octagon::{Octagon, Zone};
 use crate::relational::{Affine, Grid, Polyhedron, SymbolicRange, Template};
 use crate::values::{Congruences, ConstantSets, Constants, Intervals, Signs};
-use crate::weak::{Octagon, Zone};
 
 /// Each domain's name and its top, cheapest first.
 type Entry = (&'static str, fn() -> State);

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::fmt::{self, Debug};
 use std::sync::Arc;
 
-use crate::{Constraint, Domain, Interval, Linear, Operation, Stride, Thresholds, Var, work};
+use crate::{Constraint, Domain, Interval, Linear, Operation, Stride, Thresholds, Var};
 
 /// What any operation costs at least. A domain adds what grows with its size.
 const WORK_PER_OPERATION: usize = 16;
@@ -102,12 +102,12 @@ impl State {
     }
 
     fn metered(&self) -> &dyn Erased {
-        work::spend(WORK_PER_OPERATION);
+        holds_numbers::spend(WORK_PER_OPERATION);
         &*self.0
     }
 
     fn unshared(&mut self) -> &mut dyn Erased {
-        work::spend(WORK_PER_OPERATION);
+        holds_numbers::spend(WORK_PER_OPERATION);
         if Arc::get_mut(&mut self.0).is_none() {
             self.0 = self.0.duplicate();
         }
@@ -151,7 +151,7 @@ impl Domain for State {
     }
     fn assume_all(&mut self, constraints: &[Constraint]) {
         if !constraints.is_empty() && !self.is_bottom() {
-            work::spend(WORK_PER_OPERATION * constraints.len() / 2);
+            holds_numbers::spend(WORK_PER_OPERATION * constraints.len() / 2);
             self.unshared().assume_all(constraints);
         }
     }

@@ -1,17 +1,8 @@
 //! What an analysis depends on, beyond the function itself.
 
-use std::sync::Arc;
+use holds_program::Cancel;
 
-use holds_program::{Cancel, Functions};
-
-use crate::{Settings, Summary};
-
-/// The other functions of a program. A result depends on just those summaries and bodies that the
-/// engine asked for; it asks for a body only while a check is open.
-pub trait Callees: Functions {
-    /// `None` makes the results of a call, and the arrays passed to it, unknown.
-    fn summary(&self, name: &str) -> Option<Arc<Summary>>;
-}
+use crate::{Callees, Settings};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub enum Effort {

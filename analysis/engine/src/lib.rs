@@ -1,41 +1,28 @@
-//! Invariants, counterexamples, preconditions and certificates for Holds.
+//! Invariants, counterexamples, preconditions and certificates for Holds. This crate serves the `holds` binary.
 //!
-//! The engine knows no source language, and no domain except through the registry.
+//! The engine knows no source language, and no domain except through the registry. Each folder uses only those
+//! before it: `graph`, `infer`, `prove`, `refute`, `driver`, `explain`.
 
-mod analysis;
-mod auto;
-mod backward;
-mod cases;
-pub mod certificate;
+mod budgets;
 mod context;
-mod fixpoint;
-mod induction;
-mod inline;
-mod judge;
-mod layer;
-mod logic;
+mod driver;
+mod explain;
+mod graph;
+mod infer;
+#[cfg(test)]
+mod layering;
 #[cfg(test)]
 mod notation;
-mod order;
-mod plan;
 mod polynomial;
-pub mod precondition;
-pub mod readable;
-mod recursion;
-pub mod search;
+mod prove;
+mod refute;
 mod settings;
-pub mod slice;
-mod space;
-mod store;
-mod strategy;
-mod summary;
-mod symbolic;
-mod transfer;
-mod trial;
-mod worth;
 
-pub use analysis::{Analysis, Counterexample, Origin, Outcome, Proof};
-pub use context::{Callees, Context, Effort};
-pub use judge::{analyse, analyse_reached, resume};
+pub use context::{Context, Effort};
+pub use driver::analysis::{Analysis, Counterexample, Outcome, Proof};
+pub use driver::judge::{analyse, analyse_reached, resume};
+pub use explain::{certificate, precondition, readable, slice};
+pub use graph::inline::Origin;
+pub use graph::summary::{Callees, Summary};
+pub use refute::search;
 pub use settings::{Settings, Technique};
-pub use summary::Summary;

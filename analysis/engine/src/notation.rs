@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use holds_domains::solver::{Answer, Budget};
 use holds_program::{Cond, Function};
+use holds_solver::{Answer, Budget};
 
-use crate::logic::Prover;
+use crate::prove::logic::Prover;
 
 /// The first function of the text.
 pub(crate) fn lower(text: &str) -> Arc<Function> {

@@ -1,4 +1,4 @@
-//! The Toy and C front ends of Holds: from text to graphs, with a map back to the text.
+//! The Toy and C front ends of Holds: from text to graphs, with a map back to the text. This crate serves the `holds` binary.
 
 pub mod c;
 mod pasted;

@@ -1,4 +1,4 @@
-//! Documents, the function cache and the editor features of Holds, as plain data.
+//! Documents, the function cache and the editor features of Holds, as plain data. This crate serves the `holds` binary.
 //!
 //! A [`Text`] is edited at once. An [`Analyser`] follows the edits and yields [`Snapshot`]s, on which every
 //! query runs. Nothing here reads a file or knows the protocol.
@@ -20,7 +20,7 @@ mod variants;
 mod verdicts;
 
 pub use actions::{Action, ActionKind, Effect, FixScope, Fixed, Precondition};
-pub use diagnostics::{CheckRef, CheckReport, Diagnostic, DiagnosticOptions, Severity};
+pub use diagnostics::{CheckRef, CheckReport, Diagnostic, DiagnosticOptions, HOW_TO_REPORT, Severity};
 pub use document::{Analyser, CInput, Cache, Input, Snapshot};
 pub use hints::{Annotation, Comparison, Density, Hint, HintKind, bracketed};
 pub use holds_engine::Settings;

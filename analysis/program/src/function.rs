@@ -259,7 +259,11 @@ impl Action {
             }
             Action::NewArray { array, .. } => vec![function.array(*array).length],
             Action::Call(call) => call.results.iter().flatten().copied().collect(),
-            _ => Vec::new(),
+            Action::Skip
+            | Action::Assume(..)
+            | Action::Check(..)
+            | Action::Store { .. }
+            | Action::ForgetArray(..) => Vec::new(),
         }
     }
 

@@ -65,6 +65,14 @@ export class Server {
     this.changes.fire(undefined);
   }
 
+  /** The server logs as much as the output channel shows, from Debug on. */
+  private logSetting(): { HOLDS_LOG?: string } {
+    if (this.log.logLevel === vscode.LogLevel.Trace) {
+      return { HOLDS_LOG: "trace" };
+    }
+    return this.log.logLevel === vscode.LogLevel.Debug ? { HOLDS_LOG: "debug" } : {};
+  }
+
   private async start(): Promise<void> {
     const command = await locateServer(this.context);
     if (command === undefined) {
@@ -74,7 +82,7 @@ export class Server {
     const client = new LanguageClient(
       "holds",
       "Holds",
-      { command, args: ["lsp"], options: { cwd: homedir() } },
+      { command, args: ["lsp"], options: { cwd: homedir(), env: { ...process.env, ...this.logSetting() } } },
       {
         documentSelector: LANGUAGES.map((language) => ({ language })),
         initializationOptions: { status: true },

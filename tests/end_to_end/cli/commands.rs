@@ -102,3 +102,20 @@ fn completions_know_the_flags() {
         Folder::with(&[]).run(&format!("completions {shell}")).expect(0, &["certify", "data-model"]);
     }
 }
+
+#[test]
+fn the_log_shows_each_function_each_step_and_the_graph() {
+    let folder = Folder::with(&[("a.c", "int half(int n, int d) { return n / d; }")]);
+    let log = |level| {
+        let output = folder.command("check --format json a.c").env("HOLDS_LOG", level).output().unwrap();
+        assert!(serde_json::from_slice::<serde_json::Value>(&output.stdout).is_ok());
+        String::from_utf8(output.stderr).unwrap()
+    };
+    assert_eq!(log(""), "");
+    assert!(log("loud").contains("expected off, info, debug or trace"));
+    let parts = ["function{name=\"half\"", "opening{by=", "check division 0: d#1 != 0"];
+    for (place, level) in ["info", "debug", "trace"].into_iter().enumerate() {
+        let log = log(level);
+        assert_eq!(parts.map(|part| log.contains(part)), [0, 1, 2].map(|own| own <= place), "{log}");
+    }
+}

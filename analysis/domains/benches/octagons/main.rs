@@ -2,8 +2,8 @@
 
 // Closure alone is not public, so its modules are compiled in here.
 #[allow(unused)]
-#[path = "../../src/weak"]
-mod weak {
+#[path = "../../src/octagon"]
+mod octagon {
     mod aligned;
     mod cells;
     mod closure;
@@ -18,9 +18,6 @@ mod weak {
     pub mod versus_ppl;
 }
 mod operations;
-#[allow(unused)]
-#[path = "../../src/work.rs"]
-mod work;
 
 use std::time::Duration;
 
@@ -42,6 +39,6 @@ fn main() {
     // `cargo test --all-targets` runs this too, without the flag, where PPL may be missing.
     if std::env::args().any(|argument| argument == "--bench") {
         operations::report();
-        weak::versus_ppl::report();
+        octagon::versus_ppl::report();
     }
 }

@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 
 use super::{Knowledge, distinct, packs};
 use crate::values::Intervals;
-use crate::work::spend;
 use crate::{Constraint, Domain, Interval, Linear, Num, Operation, State, Stride, Thresholds, Var};
+use holds_numbers::spend;
 
 const MAX_GUESTS: usize = 8;
 /// A longer statement is left to the intervals.

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::{Value, satisfying};
-use crate::work::spend;
 use crate::{Constraint, Domain, Interval, Linear, Num, Operation, Stride, Thresholds, Var};
+use holds_numbers::spend;
 
 /// Refining each variable by all the others is quadratic, so longer tests are only checked.
 const MAX_REFINED_TERMS: usize = 32;

@@ -31,6 +31,7 @@ use std::sync::Arc;
 
 use holds_program::{Cancel, Cancelled};
 use ropey::Rope;
+use tracing::{debug_span, info_span};
 use tree_sitter::InputEdit;
 
 pub use self::acsl::add_clauses;
@@ -167,7 +168,9 @@ struct Reading {
 
 /// `None` if the build's includer does not get to the file.
 fn read(text: &str, surroundings: Surroundings, cancel: &Cancel) -> Result<Option<Reading>, Cancelled> {
-    let preprocessed = preprocess::preprocess(text, surroundings, cancel);
+    let _span = info_span!("read", file = ?surroundings.path, target = %surroundings.build.target).entered();
+    let preprocessed =
+        debug_span!("preprocess").in_scope(|| preprocess::preprocess(text, surroundings, cancel));
     cancel.check()?;
     let Preprocessed { tokens, mut problems, gaps, guesses, may_recur } = match preprocessed {
         Ok(Some(preprocessed)) => preprocessed,
@@ -195,8 +198,9 @@ fn read(text: &str, surroundings: Surroundings, cancel: &Cancel) -> Result<Optio
     errors.sort_unstable();
     let is_included = build.includer.is_some() || is_header(path);
     let input = resolve::Input { code: &code, build, gaps, guesses: &guesses, errors: &errors, is_included };
-    let (mut program, refusals) = resolve::resolve(input, cancel)?;
+    let (mut program, refusals) = debug_span!("resolve").in_scope(|| resolve::resolve(input, cancel))?;
     problems.extend(refusals.into_iter().map(|refusal| positions.problem(refusal)));
+    let _lowering = debug_span!("lower").entered();
     let memory = memory::Memory::analyse(&mut program, cancel)?;
     let items = items::assemble(lower::lower(&program, &memory, positions, cancel)?, problems);
     Ok(Some(Reading { items, may_recur }))

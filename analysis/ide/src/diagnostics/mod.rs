@@ -4,6 +4,7 @@ mod checks;
 mod notices;
 mod paths;
 
+pub use self::notices::HOW_TO_REPORT;
 use holds_program::{CheckId, CheckKind, Name};
 
 pub(crate) use self::paths::ErrorPath;

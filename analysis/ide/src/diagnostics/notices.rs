@@ -7,6 +7,10 @@ use super::{Diagnostic, Finding, Origin, Severity};
 use crate::document::Placed;
 use crate::{Span, Verdict};
 
+/// Follows every message about a crash.
+pub const HOW_TO_REPORT: &str =
+    "please report this, and attach the file and what `HOLDS_LOG=trace holds check FILE` prints for it";
+
 impl Placed<'_> {
     pub(super) fn problems(self) -> Vec<Finding> {
         let problems = self.part.lowered.problems.iter().map(|own| Finding::new(Origin::Text, problem(own)));
@@ -18,7 +22,7 @@ impl Placed<'_> {
             self.function().map_or("this file".to_owned(), |function| format!("`{}`", function.name));
         let message = format!("Holds met a fault of its own in {subject}: {}", panic.replace('\n', " "));
         let mut crash = Diagnostic::new(self.map().name.clone(), Severity::Error, "internal", message);
-        crash.notes.push(format!("checks in {subject} may have gone unreported; please report this"));
+        crash.notes.push(format!("checks in {subject} may have gone unreported; {HOW_TO_REPORT}"));
         Finding::new(Origin::Text, crash)
     }
 

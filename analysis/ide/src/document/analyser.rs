@@ -8,7 +8,7 @@ use holds_frontend::{Item, Source, c, toy};
 use holds_program::{Cancel, Cancelled, Name};
 use rustc_hash::FxHashSet;
 
-use super::board::Board;
+use super::display::Display;
 use super::layout::differing;
 use super::schedule::{Pace, Schedule};
 use super::{Cache, Snapshot, contain};
@@ -38,10 +38,10 @@ pub(super) type Reading = Option<Arc<CInput>>;
 pub struct Analyser {
     source: Box<dyn Source>,
     schedule: Schedule,
-    board: Board,
-    /// Those that the board has not seen.
+    display: Display,
+    /// Those that the display has not seen.
     changes: Vec<Change>,
-    /// The items that `schedule` has been told of, which are newer than the board's after a cancel.
+    /// The items that `schedule` has been told of, which are newer than the display's after a cancel.
     scheduled: Vec<Item>,
 }
 
@@ -71,7 +71,7 @@ impl Analyser {
         Analyser {
             source: source(&reading),
             schedule: Schedule::new(settings.clone(), cache.clone()),
-            board: Board::new(Snapshot::empty(reading, settings, cache)),
+            display: Display::new(Snapshot::empty(reading, settings, cache)),
             changes: Vec::new(),
             scheduled: Vec::new(),
         }
@@ -79,9 +79,9 @@ impl Analyser {
 
     /// It takes effect at the next [`Analyser::update`].
     pub fn set_settings(&mut self, settings: Settings) {
-        if settings != self.board.shown.settings {
+        if settings != self.display.shown.settings {
             self.schedule.set_settings(settings.clone());
-            self.board.shown.settings = settings;
+            self.display.shown.settings = settings;
         }
     }
 
@@ -103,9 +103,9 @@ impl Analyser {
     fn update_at(&mut self, pace: Pace, text: &Text, cancel: &Cancel) -> Result<Arc<Snapshot>, Cancelled> {
         let crash = self.lower(text, cancel)?;
         self.schedule.catch_up(pace, cancel)?;
-        self.board.show_edit(text, &self.scheduled, &std::mem::take(&mut self.changes), &mut self.schedule);
+        self.display.show_edit(text, &self.scheduled, &std::mem::take(&mut self.changes), &mut self.schedule);
         if let Some(message) = crash {
-            self.board.show_crash(message);
+            self.display.show_crash(message);
         }
         Ok(self.snapshot())
     }
@@ -116,7 +116,7 @@ impl Analyser {
         if !self.changes.is_empty() || self.schedule.has_news() {
             return Ok(None);
         }
-        let advanced = self.deepen(cancel)? || self.board.add_error_paths(cancel)?;
+        let advanced = self.deepen(cancel)? || self.display.add_error_paths(cancel)?;
         Ok(advanced.then(|| self.snapshot()))
     }
 
@@ -128,14 +128,14 @@ impl Analyser {
     }
 
     fn snapshot(&self) -> Arc<Snapshot> {
-        let mut snapshot = self.board.shown.clone();
+        let mut snapshot = self.display.shown.clone();
         snapshot.pending = self.schedule.pending();
         Arc::new(snapshot)
     }
 
     fn deepen(&mut self, cancel: &Cancel) -> Result<bool, Cancelled> {
         let advanced = self.schedule.work_off(cancel)? || self.schedule.refine(cancel)?;
-        self.board.show_refinement(&mut self.schedule);
+        self.display.show_refinement(&mut self.schedule);
         Ok(advanced)
     }
 
@@ -144,7 +144,7 @@ impl Analyser {
         let (items, crash) = match contain(|| self.source.items(text.rope(), cancel)) {
             Ok(items) => (items?, None),
             Err(message) => {
-                self.source = source(&self.board.shown.reading);
+                self.source = source(&self.display.shown.reading);
                 (vec![Item { start: 0, lowered: Arc::default() }], Some(message))
             }
         };

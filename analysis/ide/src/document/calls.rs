@@ -1,11 +1,9 @@
 //! The call graph, with its strongly connected components kept in order as functions change.
-//!
-//! Components are found as in Tarjan, "Depth-first search and linear graph algorithms", without recursion.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use holds_program::{Function, Name};
+use holds_program::{Components, Function, Name};
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]
@@ -101,7 +99,7 @@ impl CallGraph {
         let inside = |name: &Name| self.callees(name).iter().filter_map(|c| places.get(c).copied()).collect();
         let successors: Vec<Vec<usize>> = region.iter().map(inside).collect();
         let mut regrouped = Vec::new();
-        for component in components(&successors) {
+        for component in Components::new(&successors).reached_from(&Vec::from_iter(0..region.len())) {
             let members: BTreeSet<Name> = component.into_iter().map(|at| region[at].clone()).collect();
             let group: Arc<[Name]> = members.into_iter().collect();
             self.next_rank += 1;
@@ -115,41 +113,4 @@ impl CallGraph {
         }
         regrouped
     }
-}
-
-/// Each component comes after those that it leads to.
-fn components(successors: &[Vec<usize>]) -> Vec<Vec<usize>> {
-    const UNSEEN: usize = usize::MAX - 1;
-    const DONE: usize = usize::MAX;
-    // For a vertex on the stack, the lowest place on the stack that it is known to reach.
-    let mut low = vec![UNSEEN; successors.len()];
-    let (mut stack, mut found) = (Vec::new(), Vec::new());
-    for root in 0..successors.len() {
-        let mut path = Vec::new();
-        let mut entering = (low[root] == UNSEEN).then_some(root);
-        loop {
-            if let Some(vertex) = entering.take() {
-                low[vertex] = stack.len();
-                path.push((vertex, stack.len(), successors[vertex].iter().peekable()));
-                stack.push(vertex);
-            }
-            let Some((vertex, place, rest)) = path.last_mut() else { break };
-            match rest.peek() {
-                Some(&&next) if low[next] == UNSEEN => entering = Some(next),
-                Some(&&next) => {
-                    low[*vertex] = low[*vertex].min(low[next]);
-                    rest.next();
-                }
-                None => {
-                    if low[*vertex] == *place {
-                        let component = stack.split_off(*place);
-                        component.iter().for_each(|member| low[*member] = DONE);
-                        found.push(component);
-                    }
-                    path.pop();
-                }
-            }
-        }
-    }
-    found
 }

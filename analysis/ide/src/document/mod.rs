@@ -1,9 +1,9 @@
 //! Keeping a document's analysis up to date, and the snapshots on which queries run.
 
 mod analyser;
-mod board;
 mod cache;
 mod calls;
+mod display;
 mod layout;
 mod moves;
 mod part;

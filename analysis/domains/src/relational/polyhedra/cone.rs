@@ -34,7 +34,7 @@ impl Work {
     }
 
     fn spend(&mut self, amount: usize) -> Result<(), OverBudget> {
-        crate::work::spend(amount / 2);
+        holds_numbers::spend(amount / 2);
         self.0 = self.0.saturating_sub(amount);
         if self.0 == 0 { Err(OverBudget) } else { Ok(()) }
     }

@@ -14,7 +14,7 @@ pub(super) fn unit(size: usize, at: usize) -> Vector {
 }
 
 pub(super) fn dot(a: &[Num], b: &[Num]) -> Num {
-    crate::work::spend(1);
+    holds_numbers::spend(1);
     let in_words = a
         .iter()
         .zip(b)

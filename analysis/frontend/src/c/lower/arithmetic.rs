@@ -114,7 +114,8 @@ impl<'a> Lowerer<'a> {
                 self.check(CheckKind::Shift, whole.at, claim, Cond::and(defined));
                 shifted(operator, &left, &right, ty, wraps)
             }
-            _ => bitwise(operator, &left, &right, ty),
+            Binary::BitAnd | Binary::BitOr | Binary::BitXor => bitwise(operator, &left, &right, ty),
+            Binary::Divide | Binary::Min | Binary::Max => unreachable!("C has no such operator for integers"),
         };
         let expr = match operator {
             Binary::Sub if operands[0].at.range().is_empty() && operands[0].is_zero() => {

@@ -168,6 +168,7 @@ impl<'a> Lowerer<'a> {
             // All of it stands on one `#include`, where hints and hovers would mean nothing.
             self.map = items::without_hints(self.map);
         }
+        debug_assert_eq!(self.frame.function.verify(), Ok(()), "{}", self.frame.function);
         let function = Some(self.frame.function.into());
         (
             self.item.start,

@@ -42,7 +42,7 @@ impl<'a> Lowerer<'a> {
         vars
     }
 
-    /// The nodes from now on see the scope as it is. Returns whether that is news.
+    /// Makes the variables in scope visible at the nodes that follow. Returns whether they differ from before.
     pub(super) fn look_around(&mut self) -> bool {
         let visible = self.nameable(&self.frame.slots);
         let changed = *self.visible != *visible;

@@ -56,6 +56,7 @@ pub(super) fn item(piece: &Piece, standing: Standing, globals: &Globals) -> (Opt
     }
     map.name = piece.name.as_ref().map(|(_, span)| span.clone()).unwrap_or_default();
     let wanted = function.is_some() || !problems.is_empty();
+    debug_assert_eq!(function.as_ref().map_or(Ok(()), |function| function.verify()), Ok(()));
     let lowered = Lowered { length: piece.length, function: function.map(Arc::new), map, problems };
     (wanted.then_some(lowered), suggests)
 }

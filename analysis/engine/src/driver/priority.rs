@@ -1,0 +1,82 @@
+//! How much work an open check deserves.
+
+use holds_domains::Var;
+use holds_program::{Action, CheckId, CheckKind, Function};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::graph::plan::Plan;
+
+const MANY_EDGES: usize = 150;
+const MANY_UNMODELLED: usize = 8;
+const MOST_VARS_TRACED: usize = 32;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Priority {
+    High,
+    Low,
+    Hopeless,
+}
+
+/// Whether the graph is big and has many values that are not modelled, as systems code often has.
+pub(crate) fn has_many_unknowns(graph: &Function) -> bool {
+    let unmodelled = graph.edges.iter().filter(|edge| matches!(edge.action, Action::Forget(_))).count();
+    graph.edges.len() > MANY_EDGES && unmodelled > MANY_UNMODELLED
+}
+
+/// Where the values in one graph's checks come from.
+pub(crate) struct Priorities<'a> {
+    graph: &'a Function,
+    has_many_unknowns: bool,
+    unmodelled: FxHashSet<Var>,
+    /// What the assignments to each variable read.
+    sources: FxHashMap<Var, Vec<Var>>,
+    /// By check.
+    operands: Vec<Vec<Var>>,
+}
+
+impl<'a> Priorities<'a> {
+    pub fn new(plan: &'a Plan) -> Priorities<'a> {
+        let graph = &*plan.graph;
+        let (mut unmodelled, mut sources) = (FxHashSet::default(), FxHashMap::<_, Vec<_>>::default());
+        let mut operands = vec![Vec::new(); graph.checks.len()];
+        for action in graph.edges.iter().map(|edge| &edge.action) {
+            match action {
+                Action::Forget(target) => _ = unmodelled.insert(*target),
+                Action::Assign(target, _) => sources.entry(*target).or_default().extend(plan.uses(action)),
+                Action::Check(id, _) => operands[id.index()].extend(plan.uses(action)),
+                _ => {}
+            }
+        }
+        Priorities { graph, has_many_unknowns: has_many_unknowns(graph), unmodelled, sources, operands }
+    }
+
+    /// An overflow that is still open is mostly a real one, too far out for a search. A check among much that
+    /// is not modelled is mostly beyond any domain, and a `pointer` check always is.
+    pub fn priority(&self, check: CheckId) -> Priority {
+        let kind = self.graph.checks[check.index()];
+        let doubts = [self.has_many_unknowns, kind == CheckKind::Overflow, self.is_unmodelled(check)];
+        match doubts.into_iter().filter(|doubt| *doubt).count() {
+            _ if kind == CheckKind::Pointer => Priority::Hopeless,
+            0 => Priority::High,
+            1 => Priority::Low,
+            _ => Priority::Hopeless,
+        }
+    }
+
+    /// Whether a value that is not modelled flows into the check.
+    pub fn is_unmodelled(&self, check: CheckId) -> bool {
+        let mut vars = self.operands[check.index()].clone();
+        for done in 0..MOST_VARS_TRACED {
+            let Some(var) = vars.get(done) else { break };
+            if self.unmodelled.contains(var) {
+                return true;
+            }
+            for source in self.sources.get(var).into_iter().flatten() {
+                if vars.len() < MOST_VARS_TRACED && !vars.contains(source) {
+                    vars.push(*source);
+                }
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,138 @@
+//! The back-tracer for interval, zone and octagon facts. Such a fact is an arc in a weighted graph, and a
+//! bound follows from the arcs of any path that is light enough. Of those paths, one is taken that needs the
+//! fewest facts not yet kept. What the path has to spare loosens the bound of a new fact.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use holds_domains::{Constraint, Num, Relation, Var};
+use holds_program::{Action, Cond, Function};
+use holds_solver::Budget;
+
+use super::extractor::Extractor;
+use super::slicer::Trace;
+use crate::explain::readable::shortcuts::{Signed, opposite, unit_terms};
+
+/// A closed state has an arc for every path, so more are seldom needed.
+const MOST_NEW_FACTS: usize = 2;
+const LONGEST_PATH: usize = 6;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Source {
+    /// A leaf as it is kept already, loosened.
+    Liveness(usize),
+    New(usize),
+    Guard,
+    Type,
+}
+
+/// `to - from <= weight`.
+struct Step {
+    from: Signed,
+    to: Signed,
+    weight: Num,
+    source: Source,
+}
+
+/// The two arcs of `±x ±y <= c`. A strict bound counts as a weak one.
+fn arcs(constraint: &Constraint, source: Source) -> Option<[Step; 2]> {
+    matches!(constraint.relation(), Relation::Le | Relation::Lt).then_some(())?;
+    let [first, second] = unit_terms(constraint)?;
+    let weight = -constraint.form().constant();
+    Some([(first, second), (second, first)].map(|(to, other)| Step {
+        from: opposite(other),
+        to,
+        weight: weight.clone(),
+        source,
+    }))
+}
+
+/// The facts before the action from which the goal follows after it; `None` if this method cannot tell.
+pub(super) fn trace(
+    graph: &Function,
+    before: &Extractor,
+    action: &Action,
+    goal: &Cond,
+    budget: &mut Budget,
+) -> Option<Trace> {
+    let mut goal = goal.as_constraint()?;
+    match action {
+        Action::Assign(target, value) if goal.mentions(*target) => {
+            goal = goal.substitute(*target, &value.as_linear()?)
+        }
+        _ if action.writes(graph).iter().any(|var| goal.mentions(*var)) => return None,
+        _ => {}
+    }
+    if goal.as_truth() == Some(true) {
+        return Some(Trace { leaves: Vec::new(), uses_guard: false });
+    }
+    // Most facts are just carried over an edge.
+    let same = before.leaves.iter().position(|leaf| leaf.constraint.as_ref() == Some(&goal));
+    let carried = same.map(|leaf| Trace { leaves: vec![(leaf, Num::ZERO)], uses_guard: false });
+    if same.is_some_and(|leaf| before.leaves[leaf].is_needed && before.leaves[leaf].slack.is_zero()) {
+        return carried;
+    }
+    let Some([wanted, _]) = arcs(&goal, Source::Guard).filter(|_| *goal.relation() == Relation::Le) else {
+        return carried.filter(|_| action.condition().is_none());
+    };
+    let (path, mut spare) = lightest_path(&steps(graph, before, action, &goal), &wanted, budget)?;
+    let with_slack = |source: &Source| match *source {
+        Source::Liveness(leaf) => Some((leaf, before.leaves[leaf].slack.clone())),
+        Source::New(leaf) => Some((leaf, std::mem::take(&mut spare))),
+        Source::Guard | Source::Type => None,
+    };
+    Some(Trace {
+        leaves: path.iter().filter_map(with_slack).collect(),
+        uses_guard: path.contains(&Source::Guard),
+    })
+}
+
+fn steps(graph: &Function, before: &Extractor, action: &Action, goal: &Constraint) -> Vec<Step> {
+    let tests = action.condition().map_or(&[][..], Cond::conjuncts).iter().filter_map(Cond::as_constraint);
+    let guards = tests.flat_map(|test| test.halves()).filter_map(|half| arcs(&half, Source::Guard));
+    let mut steps: Vec<Step> = guards.flatten().collect();
+    for (at, leaf) in before.leaves.iter().enumerate() {
+        let Some(bound) = &leaf.constraint else { continue };
+        if leaf.is_needed {
+            let liveness = arcs(bound, Source::Liveness(at)).into_iter().flatten();
+            steps.extend(liveness.map(|step| Step { weight: &step.weight + &leaf.slack, ..step }));
+        }
+        if !leaf.is_needed || !leaf.slack.is_zero() {
+            steps.extend(arcs(bound, Source::New(at)).into_iter().flatten());
+        }
+    }
+    let vars: BTreeSet<Var> = steps.iter().filter_map(|step| Some(step.to?.0)).chain(goal.vars()).collect();
+    let limits = vars.into_iter().flat_map(|var| Constraint::within(&var.into(), &graph.range(var)));
+    limits.filter_map(|limit| arcs(&limit, Source::Type)).flatten().chain(steps).collect()
+}
+
+/// Bellman and Ford's method, on a copy of the graph for each number of new facts. Shorter paths come first.
+/// Returns the path and the weight that it has to spare.
+fn lightest_path(steps: &[Step], wanted: &Step, budget: &mut Budget) -> Option<(Vec<Source>, Num)> {
+    let is_new = |step: &Step| matches!(step.source, Source::New(_));
+    let mut best = BTreeMap::from([((wanted.from, 0), Num::ZERO)]);
+    let mut frontier = BTreeMap::from([((wanted.from, 0), (Num::ZERO, Vec::new()))]);
+    let mut found: Option<(usize, (Vec<Source>, Num))> = None;
+    for _ in 0..LONGEST_PATH {
+        let mut next = BTreeMap::new();
+        budget.spend(steps.len() * frontier.len() / 8);
+        for ((vertex, new), (weight, path)) in &frontier {
+            for step in steps.iter().filter(|step| step.from == *vertex) {
+                let (new, weight) = (new + usize::from(is_new(step)), weight + &step.weight);
+                let is_better =
+                    (0..=new).all(|fewer| best.get(&(step.to, fewer)).is_none_or(|old| weight < *old));
+                if !is_better || new >= found.as_ref().map_or(MOST_NEW_FACTS + 1, |(own, _)| *own) {
+                    continue;
+                }
+                let path = [&path[..], &[step.source]].concat();
+                if step.to == wanted.to && weight <= wanted.weight {
+                    found = Some((new, (path, &wanted.weight - weight)));
+                } else {
+                    best.insert((step.to, new), weight.clone());
+                    next.insert((step.to, new), (weight, path));
+                }
+            }
+        }
+        frontier = next;
+    }
+    found.map(|(_, path)| path)
+}

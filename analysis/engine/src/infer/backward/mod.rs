@@ -1,0 +1,92 @@
+//! Backward analysis: the states from which a check can fail (Miné's tutorial, 1.2.5), alternated with the
+//! forward one until no such state is left (Cousot, Ganty and Raskin, "Fixpoint-guided abstraction
+//! refinements").
+
+mod clause;
+
+use std::sync::Arc;
+
+use holds_program::{Cancel, Cancelled, CheckId, Cond, NodeId};
+
+pub(crate) use clause::{Clause, is_total};
+
+use crate::graph::plan::{Liveness, Plan};
+use crate::infer::fixpoint::Known;
+use crate::infer::layer::Lemmas;
+use crate::infer::layer::{Layer, known_from};
+use crate::infer::strategy::Strategy;
+
+/// Covers every state that the `forward` layers allow and from which one of `checks` can fail.
+pub(crate) fn danger(
+    plan: &Plan,
+    liveness: &Liveness,
+    checks: &[CheckId],
+    strategy: &Strategy,
+    forward: &[Arc<Layer>],
+    cancel: &Cancel,
+) -> Result<Arc<Layer>, Cancelled> {
+    let reversed = plan.reversed(checks);
+    let failures =
+        reversed.outgoing[reversed.graph.entry.index()].iter().map(|edge| reversed.graph.edge(*edge).to);
+    let known = known_from(forward, meeting_points(plan).chain(failures), liveness, strategy);
+    let liveness = Arc::new(liveness.along(&reversed));
+    Layer::compute(Arc::new(reversed), liveness, strategy.clone(), &known, cancel).map(Arc::new)
+}
+
+/// Where one direction is told what the other knows: at loop heads, and at the ends of branches.
+fn meeting_points(plan: &Plan) -> impl Iterator<Item = NodeId> + '_ {
+    let joining = plan
+        .edges()
+        .map(|edge| plan.graph.edge(edge))
+        .filter(|edge| plan.incoming[edge.to.index()].len() > 1);
+    joining.map(|edge| edge.from).chain(plan.order.heads.iter().copied()).chain([plan.graph.body])
+}
+
+pub(crate) struct Refinement {
+    /// The first backward result.
+    pub danger: Arc<Layer>,
+    /// If no run fails, invariants that show it.
+    pub lemmas: Option<Lemmas>,
+}
+
+/// Goes backward from the failures and forward again within what that leaves, `rounds` times at most.
+pub(crate) fn refine(
+    plan: &Arc<Plan>,
+    liveness: &Arc<Liveness>,
+    checks: &[CheckId],
+    (strategy, rounds): (&Strategy, usize),
+    forward: &[Arc<Layer>],
+    cancel: &Cancel,
+) -> Result<Refinement, Cancelled> {
+    let first = danger(plan, liveness, checks, strategy, forward, cancel)?;
+    // Backward and forward results in turn.
+    let mut turns = vec![first.clone()];
+    while turns[turns.len() - 1].is_reachable(plan.graph.entry) {
+        if turns.len() + 1 >= 2 * rounds {
+            return Ok(Refinement { danger: first, lemmas: None });
+        }
+        let all = [forward, &turns].concat();
+        let starts = plan
+            .edges()
+            .map(|edge| plan.graph.edge(edge))
+            .filter(|edge| plan.outgoing[edge.from.index()].len() > 1);
+        let known: Known =
+            known_from(&all, meeting_points(plan).chain(starts.map(|edge| edge.to)), liveness, strategy);
+        let within =
+            Arc::new(Layer::compute(plan.clone(), liveness.clone(), strategy.clone(), &known, cancel)?);
+        let again = danger(plan, liveness, checks, strategy, &[all, vec![within.clone()]].concat(), cancel)?;
+        turns.extend([within, again]);
+    }
+    let invariant = |head: &NodeId| (*head, vec![out_of_danger(&turns, *head)]);
+    Ok(Refinement { lemmas: Some(plan.order.heads.iter().map(invariant).collect()), danger: first })
+}
+
+/// A state is outside the first danger, or else in the next forward result and outside the next danger.
+fn out_of_danger(turns: &[Arc<Layer>], node: NodeId) -> Cond {
+    let facts = |layer: &Arc<Layer>| Cond::and(layer.facts(node));
+    let outside = facts(&turns[0]).negated();
+    match turns.get(1) {
+        Some(within) => Cond::or([outside, Cond::and([facts(within), out_of_danger(&turns[2..], node)])]),
+        None => outside,
+    }
+}

@@ -1,0 +1,136 @@
+//! Sorting what arrives at a loop's head into cases: unrolling, state partitioning and powersets.
+
+use holds_program::NodeId;
+
+use super::{Round, Search};
+use crate::Technique;
+use crate::infer::cases::{Case, Key, Mark, closest};
+
+const UNROLLED: u8 = 2;
+const MOST_ENTRIES: usize = 4;
+const MOST_SLOTS: usize = 6;
+/// Cases are told apart by so many enclosing loops, the outermost.
+const MOST_OUTER_MARKS: usize = 8;
+/// Past this many cases at one head, all new ones share a key.
+const MOST_KEYS: usize = 28;
+
+impl Search<'_> {
+    /// All that arrives, keyed and split by the head's predicates.
+    pub(super) fn arrivals(&self, head: NodeId) -> Vec<Case> {
+        let (plan, strategy) = (self.transfer.plan, self.transfer.strategy);
+        let (back, forward): (Vec<_>, Vec<_>) = plan.incoming[head.index()]
+            .iter()
+            .partition(|edge| plan.order.is_inside(plan.graph.edge(**edge).from, head));
+        let cases_of = |edges: Vec<&holds_program::EdgeId>| -> Vec<&Case> {
+            edges.into_iter().flat_map(|edge| &self.posts[edge.index()]).collect()
+        };
+        let last_turn = if strategy.uses(Technique::Unroll) { UNROLLED } else { 0 };
+        let entering = cases_of(forward);
+        let ways_in = if strategy.is_disjunctive() { entering.len().min(MOST_ENTRIES) } else { 1 };
+        let first =
+            |at: usize| Mark { head, entry: (at * ways_in / entering.len()) as u8, ..Mark::default() };
+        let again = |case: &Case| match case.key.iter().find(|mark| mark.head == head) {
+            Some(mark) => Mark { turn: last_turn.min(mark.turn + 1), ..*mark },
+            None => Mark { head, turn: last_turn, ..Mark::default() },
+        };
+        let marked = entering.iter().enumerate().map(|(at, case)| (*case, first(at)));
+        let mut arrivals = Vec::new();
+        for (case, mark) in marked.chain(cases_of(back).into_iter().map(|case| (case, again(case)))) {
+            let outer =
+                case.key.iter().filter(|outer| outer.head != head && plan.order.is_inside(head, outer.head));
+            for (side, store) in self.guesses[&head].sides(&case.store) {
+                arrivals.push(Case {
+                    key: outer
+                        .clone()
+                        .take(MOST_OUTER_MARKS)
+                        .copied()
+                        .chain([Mark { side, ..mark }])
+                        .collect(),
+                    store,
+                });
+            }
+        }
+        arrivals
+    }
+
+    /// A case of `cases` that contains `case`; the one of its own key if that does.
+    pub(super) fn covering<'c>(&self, case: &Case, cases: &'c [Case]) -> Option<&'c Case> {
+        let (own, others): (Vec<_>, Vec<_>) = cases.iter().partition(|other| other.key == case.key);
+        let side = |case: &Case| case.key.last().map(|mark| mark.side);
+        let likely = others.into_iter().filter(|other| other.key.is_empty() || side(other) == side(case));
+        own.into_iter().chain(likely).find(|other| case.store.leq(&other.store, self.transfer.space))
+    }
+
+    pub(super) fn is_inductive(&self, head: NodeId) -> bool {
+        self.arrivals(head).iter().all(|case| self.covering(case, &self.states[head.index()]).is_some())
+    }
+
+    /// What arrives and is not in the head's state yet, each under the key that is to take it.
+    pub(super) fn uncovered(&self, head: NodeId, round: &Round) -> Vec<Case> {
+        let state = &self.states[head.index()];
+        let mut news: Vec<Case> = Vec::new();
+        for mut case in self.arrivals(head).into_iter().filter(|case| self.covering(case, state).is_none()) {
+            case.key = self.key_for(&case, round, state.iter().chain(&news).collect());
+            news.push(case);
+        }
+        news
+    }
+
+    /// The head's state from scratch. A case stays with the one of `before` that covers it.
+    pub(super) fn collected(&self, head: NodeId, round: &Round, before: &[Case]) -> Vec<Case> {
+        let mut cases = round.floor.clone();
+        for mut case in self.arrivals(head) {
+            if self.covering(&case, &round.floor).is_none() {
+                let covering = (before.len() > 1).then(|| self.covering(&case, before)).flatten();
+                case.key = covering.map_or_else(
+                    || self.key_for(&case, round, cases.iter().collect()),
+                    |own| own.key.clone(),
+                );
+                cases.push(case);
+            }
+        }
+        self.joined_by_key(cases)
+    }
+
+    fn key_for(&self, case: &Case, round: &Round, present: Vec<&Case>) -> Key {
+        let with_slot = |key: &Key, slot: u8| {
+            let mut key = key.clone();
+            key.last_mut().into_iter().for_each(|mark| mark.slot = slot);
+            key
+        };
+        let mut key = case.key.clone();
+        if let Some(phase) = round.phase {
+            key = with_slot(&key, phase);
+        } else if self.transfer.strategy.uses(Technique::Powerset) {
+            let siblings: Vec<&Case> = present
+                .iter()
+                .copied()
+                .filter(|other| with_slot(&other.key, 0) == with_slot(&key, 0))
+                .collect();
+            let free = (0..MOST_SLOTS as u8)
+                .map(|slot| with_slot(&key, slot))
+                .find(|key| siblings.iter().all(|other| other.key != *key));
+            let nearest = || {
+                closest(&case.store, siblings.iter().map(|other| &other.store))
+                    .map(|at| siblings[at].key.clone())
+            };
+            key = free.or_else(|| if self.is_hurried() { None } else { nearest() }).unwrap_or(key);
+        }
+        let mut keys: Vec<&Key> = present.iter().map(|other| &other.key).collect();
+        keys.sort();
+        keys.dedup();
+        if keys.len() < MOST_KEYS || keys.contains(&&key) { key } else { Key::new() }
+    }
+
+    pub(super) fn joined_by_key(&self, mut cases: Vec<Case>) -> Vec<Case> {
+        cases.sort_by(|a, b| a.key.cmp(&b.key));
+        cases.dedup_by(|later, earlier| {
+            let is_same = later.key == earlier.key;
+            if is_same {
+                earlier.store = earlier.store.join(&later.store, self.transfer.space);
+            }
+            is_same
+        });
+        cases
+    }
+}
