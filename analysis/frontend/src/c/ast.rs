@@ -1,7 +1,7 @@
 //! A file with its names resolved, its expressions typed and its conversions spelled out.
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use holds_domains::Num;
 use holds_program::{Binary, Comparison, Unary};
@@ -52,7 +52,7 @@ pub(super) enum Storage {
 }
 
 pub(super) struct Object {
-    pub name: Rc<str>,
+    pub name: Arc<str>,
     pub ty: Type,
     pub storage: Storage,
     pub at: Extent,
@@ -89,7 +89,7 @@ pub(super) struct Initial {
 
 /// A function of C.
 pub(super) struct Routine {
-    pub name: Rc<str>,
+    pub name: Arc<str>,
     pub returns: Type,
     pub is_static: bool,
     pub never_returns: bool,
@@ -117,9 +117,9 @@ pub(super) struct Definition {
     pub on_entry: Vec<Clause>,
     pub body: Body,
     /// All of them, in order.
-    pub labels: Vec<Rc<str>>,
+    pub labels: Vec<Arc<str>>,
     /// The labels whose addresses are taken.
-    pub addressed: Vec<Rc<str>>,
+    pub addressed: Vec<Arc<str>>,
     /// A label, a `setjmp` or a cleanup may take control to earlier text.
     pub jumps_back: bool,
     /// A `goto` or a `setjmp` does.
@@ -190,7 +190,7 @@ pub(super) enum Form {
     Call(RoutineId, Vec<Expr>),
     Builtin(Builtin, Vec<Expr>),
     /// Statements, then a value.
-    Block(Rc<[Statement]>, Box<Expr>),
+    Block(Arc<[Statement]>, Box<Expr>),
     /// ACSL: the value on entry.
     Old(Box<Expr>),
     /// ACSL: the last holds for `low <= Position < high`, which are the first two.
@@ -226,10 +226,10 @@ pub(super) enum Step {
     Loop(Box<Loop>),
     Switch(Expr, Box<Statement>),
     Case(Case),
-    Label(Rc<str>),
-    Goto(Rc<str>),
+    Label(Arc<str>),
+    Goto(Arc<str>),
     /// It may go to one of the labels, or go on.
-    MayGoto(Vec<Rc<str>>),
+    MayGoto(Vec<Arc<str>>),
     /// It goes to a label whose address is taken.
     ComputedGoto,
     Break,
@@ -258,7 +258,7 @@ pub(super) struct Loop {
 }
 
 impl Object {
-    pub fn new(name: Rc<str>, ty: Type, storage: Storage, at: Extent) -> Object {
+    pub fn new(name: Arc<str>, ty: Type, storage: Storage, at: Extent) -> Object {
         Object {
             name,
             ty,
@@ -286,7 +286,7 @@ impl Object {
 }
 
 impl Routine {
-    pub fn new(name: Rc<str>, returns: Type) -> Routine {
+    pub fn new(name: Arc<str>, returns: Type) -> Routine {
         let (is_static, never_returns, address_taken, is_entry, replaceable, callers, definition) =
             Default::default();
         Routine {

@@ -4,7 +4,7 @@
 //! usual, since it is right if it is compiled at all. Other code that depends on the choice gets no verdict.
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::token::{Kind, Origin, Token};
 
@@ -21,6 +21,7 @@ pub(super) enum Mark {
     Skips(GuessId),
 }
 
+#[derive(Clone)]
 pub(super) struct Guess {
     /// The one in whose branch it is made.
     pub outer: Option<GuessId>,
@@ -28,11 +29,11 @@ pub(super) struct Guess {
     pub subject: String,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Guesses {
     all: Vec<Guess>,
     /// The words of the code that was left out.
-    skipped: BTreeSet<Rc<str>>,
+    skipped: BTreeSet<Arc<str>>,
     /// One that the whole file rests on.
     pub everywhere: Option<GuessId>,
 }
@@ -59,11 +60,11 @@ impl Guesses {
         self.everywhere = Some(self.add(None, subject));
     }
 
-    pub fn skip(&mut self, words: impl IntoIterator<Item = Rc<str>>) {
+    pub fn skip(&mut self, words: impl IntoIterator<Item = Arc<str>>) {
         self.skipped.extend(words);
     }
 
-    pub fn skipped(&self) -> impl Iterator<Item = &Rc<str>> {
+    pub fn skipped(&self) -> impl Iterator<Item = &Arc<str>> {
         self.skipped.iter()
     }
 

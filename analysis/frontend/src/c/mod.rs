@@ -31,13 +31,14 @@ use std::sync::Arc;
 
 use holds_program::{Cancel, Cancelled};
 use ropey::Rope;
+use rustc_hash::FxHashMap;
 use tracing::{debug_span, info_span};
 use tree_sitter::InputEdit;
 
 pub use self::acsl::add_clauses;
 use self::build::Installation;
 pub use self::build::{Build, Target};
-use self::preprocess::{Preprocessed, Surroundings};
+use self::preprocess::{Preamble, Preprocessed, Surroundings};
 pub(crate) use self::problem::NOT_CHECKED;
 pub use self::variants::split_variant;
 use crate::{Item, Severity, Source};
@@ -107,6 +108,8 @@ pub struct File {
     path: Option<PathBuf>,
     builds: Vec<(Build, Installation)>,
     headers: Arc<dyn Headers>,
+    /// By build, and by inclusion within that.
+    preambles: FxHashMap<(usize, usize), Option<Preamble>>,
     last: Vec<Item>,
 }
 
@@ -123,22 +126,30 @@ impl File {
             build.compiler.version = build.compiler.version.or(installation.version);
             (build, installation)
         };
-        File { path, builds: builds.iter().map(installed).collect(), headers, last: Vec::new() }
+        File {
+            path,
+            builds: builds.iter().map(installed).collect(),
+            headers,
+            preambles: FxHashMap::default(),
+            last: Vec::new(),
+        }
     }
 
-    fn lower(&self, text: &str, cancel: &Cancel) -> Result<Vec<Item>, Cancelled> {
+    fn lower(&mut self, text: &str, cancel: &Cancel) -> Result<Vec<Item>, Cancelled> {
         let (path, headers) = (self.path.as_deref(), &*self.headers);
         let surroundings =
             |build, installation, inclusion| Surroundings { path, build, installation, headers, inclusion };
         let (mut readings, mut used) = (Vec::new(), Vec::new());
-        for (build, installation) in &self.builds {
+        for (number, (build, installation)) in self.builds.iter().enumerate() {
             // For a header, the other includers with the same flags only stand by.
             let flags = Build { includer: None, ..build.clone() };
             if is_header(path) && used.contains(&flags) {
                 continue;
             }
             for inclusion in 0..limits::INCLUSIONS {
-                let Some(reading) = read(text, surroundings(build, installation, inclusion), cancel)? else {
+                let kept = self.preambles.entry((number, inclusion)).or_default();
+                let Some(reading) = read(text, surroundings(build, installation, inclusion), kept, cancel)?
+                else {
                     break;
                 };
                 readings.push(reading.items);
@@ -150,7 +161,9 @@ impl File {
         }
         if let Some((build, installation)) = self.builds.first().filter(|_| readings.is_empty()) {
             let alone = Build { includer: None, ..build.clone() };
-            readings.extend(read(text, surroundings(&alone, installation, 0), cancel)?.map(|own| own.items));
+            readings.extend(
+                read(text, surroundings(&alone, installation, 0), &mut None, cancel)?.map(|own| own.items),
+            );
         }
         Ok(variants::merge(readings))
     }
@@ -167,10 +180,15 @@ struct Reading {
 }
 
 /// `None` if the build's includer does not get to the file.
-fn read(text: &str, surroundings: Surroundings, cancel: &Cancel) -> Result<Option<Reading>, Cancelled> {
+fn read(
+    text: &str,
+    surroundings: Surroundings,
+    kept: &mut Option<Preamble>,
+    cancel: &Cancel,
+) -> Result<Option<Reading>, Cancelled> {
     let _span = info_span!("read", file = ?surroundings.path, target = %surroundings.build.target).entered();
     let preprocessed =
-        debug_span!("preprocess").in_scope(|| preprocess::preprocess(text, surroundings, cancel));
+        debug_span!("preprocess").in_scope(|| preprocess::preprocess(text, surroundings, kept, cancel));
     cancel.check()?;
     let Preprocessed { tokens, mut problems, gaps, guesses, may_recur } = match preprocessed {
         Ok(Some(preprocessed)) => preprocessed,
@@ -207,7 +225,7 @@ fn read(text: &str, surroundings: Surroundings, cancel: &Cancel) -> Result<Optio
 }
 
 impl Source for File {
-    /// A macro or a declaration can change all that follows it, so the whole text is read again.
+    /// A macro or a declaration can change all that follows it, so all of the text after its opening headers is read again.
     fn edit(&mut self, _: &InputEdit) {}
 
     fn items(&mut self, text: &Rope, cancel: &Cancel) -> Result<Vec<Item>, Cancelled> {

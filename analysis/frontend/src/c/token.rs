@@ -1,7 +1,7 @@
 //! Splitting text into preprocessing tokens. An ACSL comment becomes tokens too.
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::guess::Mark;
 use super::pattern::matches_any;
@@ -26,10 +26,10 @@ pub(super) enum Kind {
     Mark(Mark),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, PartialEq, Debug)]
 pub(super) struct Token {
     pub kind: Kind,
-    pub text: Rc<str>,
+    pub text: Arc<str>,
     pub origin: Origin,
     pub starts_line: bool,
     /// White space comes before it.
@@ -43,7 +43,7 @@ pub(super) struct Token {
 }
 
 /// Where a token stands in the edited file: at its macro's use, or at its header's `#include`.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Debug, Default)]
 pub(super) struct Origin {
     pub start: u32,
     pub end: u32,

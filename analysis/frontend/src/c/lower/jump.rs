@@ -1,7 +1,7 @@
 //! Labels, `switch`, and the jumps to them.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use holds_program::{Action, Comparison, Cond, Expr, NodeId};
 
@@ -19,7 +19,7 @@ struct Point {
 
 /// A `goto` whose label may be yet to come.
 struct Goto<'a> {
-    label: Rc<str>,
+    label: Arc<str>,
     from: Point,
     deferred: Vec<(usize, &'a ast::Expr)>,
     source: Span,
@@ -32,7 +32,7 @@ pub(super) struct Jumps<'a> {
     continues: Vec<(NodeId, usize)>,
     /// Those of each `switch` that is open.
     cases: Vec<Vec<(Case, Point)>>,
-    labels: BTreeMap<Rc<str>, Point>,
+    labels: BTreeMap<Arc<str>, Point>,
     gotos: Vec<Goto<'a>>,
 }
 
@@ -52,7 +52,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub(super) fn go_to(&mut self, label: &Rc<str>) {
+    pub(super) fn go_to(&mut self, label: &Arc<str>) {
         let (from, deferred, source) = (self.point(), self.deferred.clone(), self.source.clone());
         self.jumps.gotos.push(Goto { label: label.clone(), from, deferred, source });
         self.dead_end();
@@ -74,7 +74,7 @@ impl<'a> Lowerer<'a> {
         self.on_branch(taken, lower);
     }
 
-    pub(super) fn may_go_to(&mut self, labels: &[Rc<str>]) {
+    pub(super) fn may_go_to(&mut self, labels: &[Arc<str>]) {
         labels.iter().for_each(|label| self.maybe(|this| this.go_to(label)));
     }
 

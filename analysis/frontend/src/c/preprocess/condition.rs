@@ -1,6 +1,6 @@
 //! Deciding the condition of an `#if`.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use holds_domains::Num;
 use holds_program::{Binary, Comparison, IntType, Unary};
@@ -17,7 +17,7 @@ use crate::c::token::{Extent, Kind, Origin, Token, skip_group, spell, text_at};
 use crate::c::types::Types;
 
 /// What the compiler may know better.
-type Doubt = Option<Rc<str>>;
+type Doubt = Option<Arc<str>>;
 
 pub(super) struct Answer {
     pub holds: bool,
@@ -96,7 +96,7 @@ impl Preprocessor<'_> {
         };
         let holds = !number.is_zero();
         if at.system {
-            let of_processor = |_: &Rc<str>| {
+            let of_processor = |_: &Arc<str>| {
                 line.iter().any(|own| features::tells_processor(self.surroundings.build, &own.text))
             };
             return Ok(Answer { holds, guess: guess.filter(of_processor) });

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -34,14 +34,14 @@ pub(super) struct HeaderName {
     quoted: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Search {
     /// Each with whether it is the system's.
     folders: Vec<(PathBuf, bool)>,
     /// How many serve only names in quotes.
     for_quotes: usize,
     /// By their real paths.
-    files: FxHashMap<PathBuf, Option<Rc<[Token]>>>,
+    files: FxHashMap<PathBuf, Option<Header>>,
     /// Headers that are not read again.
     once: FxHashSet<PathBuf>,
     /// Those that have been left out on a guess.
@@ -83,6 +83,13 @@ impl Search {
         self.once.extend(path.map(|path| headers.real_path(path)));
     }
 
+    /// Whether every header that was sought still has its text, or is still missing.
+    pub fn is_current(&self, headers: &dyn Headers) -> bool {
+        self.files
+            .iter()
+            .all(|(path, header)| read_text(headers, path).as_ref() == header.as_ref().map(|own| &own.text))
+    }
+
     pub fn has_arrived(&self) -> bool {
         self.arrived.is_some()
     }
@@ -94,40 +101,46 @@ impl Search {
     }
 }
 
-struct Found {
-    file: File,
+#[derive(Clone)]
+struct Header {
+    text: Arc<str>,
+    tokens: Arc<[Token]>,
+}
+
+pub(super) struct Found {
+    pub file: File,
     real_path: PathBuf,
-    tokens: Rc<[Token]>,
+    pub tokens: Arc<[Token]>,
+}
+
+/// Narrow literals get the bytes that the compiler finds in the file.
+pub(super) fn tokenize_file(text: &str, path: Option<&Path>, surroundings: Surroundings) -> Vec<Token> {
+    let Surroundings { build, headers, .. } = surroundings;
+    let old_comments = build.switches.strict && build.standard() < Standard::C99;
+    let mut tokens = tokenize_with(text, Lexis { trigraphs: build.has_trigraphs(), old_comments });
+    for token in tokens.iter_mut().filter(|token| matches!(token.kind, Kind::String | Kind::Character)) {
+        let (is_narrow, is_ascii) = (token.text.starts_with(['"', '\'']), token.text.is_ascii());
+        let has_code_point = || is_narrow && (token.text.contains("\\u") || token.text.contains("\\U"));
+        let bytes = match (build.switches.literals, path) {
+            (Literals::AsSaved, Some(path)) if is_narrow && !is_ascii => {
+                escape_bytes(&token.text, |own| headers.encode(path, own))
+            }
+            (Literals::Unknown, _) if !is_ascii || has_code_point() => None,
+            _ => continue,
+        };
+        match bytes {
+            Some(text) => (token.respelled, token.text) = (!token.is(&text), text.into()),
+            None if !is_narrow => (token.kind, token.text) = (Kind::Word, library::UNKNOWN_VALUE.into()),
+            None if token.kind == Kind::String => {
+                (token.kind, token.text) = (Kind::Word, library::UNKNOWN_TEXT.into())
+            }
+            None => (token.kind, token.text) = (Kind::Word, library::UNKNOWN_INT.into()),
+        }
+    }
+    tokens
 }
 
 impl Preprocessor<'_> {
-    /// Narrow literals get the bytes that the compiler finds in the file.
-    pub(super) fn tokenize(&self, text: &str, path: Option<&Path>) -> Vec<Token> {
-        let Surroundings { build, headers, .. } = self.surroundings;
-        let old_comments = build.switches.strict && build.standard() < Standard::C99;
-        let mut tokens = tokenize_with(text, Lexis { trigraphs: build.has_trigraphs(), old_comments });
-        for token in tokens.iter_mut().filter(|token| matches!(token.kind, Kind::String | Kind::Character)) {
-            let (is_narrow, is_ascii) = (token.text.starts_with(['"', '\'']), token.text.is_ascii());
-            let has_code_point = || is_narrow && (token.text.contains("\\u") || token.text.contains("\\U"));
-            let bytes = match (build.switches.literals, path) {
-                (Literals::AsSaved, Some(path)) if is_narrow && !is_ascii => {
-                    escape_bytes(&token.text, |own| headers.encode(path, own))
-                }
-                (Literals::Unknown, _) if !is_ascii || has_code_point() => None,
-                _ => continue,
-            };
-            match bytes {
-                Some(text) => (token.respelled, token.text) = (!token.is(&text), text.into()),
-                None if !is_narrow => (token.kind, token.text) = (Kind::Word, library::UNKNOWN_VALUE.into()),
-                None if token.kind == Kind::String => {
-                    (token.kind, token.text) = (Kind::Word, library::UNKNOWN_TEXT.into())
-                }
-                None => (token.kind, token.text) = (Kind::Word, library::UNKNOWN_INT.into()),
-            }
-        }
-        tokens
-    }
-
     /// `-imacros` comes before `-include`, wherever it stands.
     pub(super) fn read_forced(&mut self) -> Limited<()> {
         let Surroundings { build, path, .. } = self.surroundings;
@@ -146,32 +159,6 @@ impl Preprocessor<'_> {
             }
         }
         Ok(())
-    }
-
-    /// Reads what comes before the edited file in its includer. False if that never gets to it.
-    pub(super) fn read_up_to_file(&mut self, includer: &Path) -> Limited<bool> {
-        let Some(found) = self.open(File { path: Some(includer.into()), ..File::default() }) else {
-            return Ok(false);
-        };
-        self.file(&found.tokens, &found.file, Some(COMMAND_LINE))?;
-        self.flush()?;
-        // The `#include` may stand within a declaration, which is then left out.
-        let (mut depth, mut whole) = (0, 0);
-        for (index, token) in self.output.tokens.iter().enumerate() {
-            match (&*token.text, token.kind) {
-                ("(" | "[" | "{", _) | (_, Kind::AnnotationStart) => depth += 1,
-                (")" | "]" | "}", _) | (_, Kind::AnnotationEnd) => depth -= 1,
-                _ => {}
-            }
-            if depth == 0 && (token.is(";") || token.is("}") || whole == index && token.kind == Kind::Pragma)
-            {
-                whole = index + 1;
-            }
-        }
-        self.is_fragment = depth > 0;
-        self.output.tokens.truncate(whole);
-        self.output.tokens.push(Mark::Within(None).token());
-        Ok(self.search.has_arrived())
     }
 
     pub(super) fn include(
@@ -363,16 +350,23 @@ impl Preprocessor<'_> {
         candidates.into_iter().find_map(|file| self.open(file))
     }
 
-    fn open(&mut self, file: File) -> Option<Found> {
+    pub(super) fn open(&mut self, file: File) -> Option<Found> {
         let headers = self.surroundings.headers;
         let real_path = headers.real_path(file.path.as_deref()?);
         if !self.search.files.contains_key(&real_path) {
-            let text = headers.read(&real_path).filter(|text| text.len() <= limits::FILE_BYTES);
-            let tokens = text.map(|text| self.tokenize(&text, Some(&real_path)).into());
-            self.search.files.insert(real_path.clone(), tokens);
+            let header = |text: Arc<str>| Header {
+                tokens: tokenize_file(&text, Some(&real_path), self.surroundings).into(),
+                text,
+            };
+            let header = read_text(headers, &real_path).map(header);
+            self.search.files.insert(real_path.clone(), header);
         }
-        Some(Found { tokens: self.search.files[&real_path].clone()?, file, real_path })
+        Some(Found { tokens: self.search.files[&real_path].as_ref()?.tokens.clone(), file, real_path })
     }
+}
+
+fn read_text(headers: &dyn Headers, path: &Path) -> Option<Arc<str>> {
+    headers.read(path).filter(|text| text.len() <= limits::FILE_BYTES)
 }
 
 pub(super) fn header_name(tokens: &[Token]) -> Option<HeaderName> {

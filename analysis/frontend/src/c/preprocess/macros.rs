@@ -1,6 +1,6 @@
 //! Defining and replacing macros, after section 6.10.3 of the C standard.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use holds_program::Cancel;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,7 +16,7 @@ use crate::{Problem, Severity};
 
 struct Macro {
     /// `None` for an object-like macro.
-    parameters: Option<Vec<Rc<str>>>,
+    parameters: Option<Vec<Arc<str>>>,
     variadic: bool,
     body: Vec<Token>,
     /// The name keeps the meaning that Holds gives it.
@@ -25,7 +25,7 @@ struct Macro {
 }
 
 /// What a name's definition, or its lack of one, depends on.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Doubt {
     guesses: Vec<GuessId>,
     /// Otherwise it matters only to conditions.
@@ -42,13 +42,15 @@ struct Use<'a> {
     at: Origin,
 }
 
-pub(super) struct Macros<'a> {
-    build: &'a Build,
-    defined: FxHashMap<Rc<str>, Rc<Macro>>,
-    pushed: FxHashMap<String, Vec<Option<Rc<Macro>>>>,
+#[derive(Clone, Default)]
+pub(super) struct Macros {
+    /// Whether `, ## __VA_ARGS__` drops its comma for an empty argument: if that is the only one, and otherwise.
+    drops_comma: (bool, bool),
+    defined: FxHashMap<Arc<str>, Arc<Macro>>,
+    pushed: FxHashMap<String, Vec<Option<Arc<Macro>>>>,
     /// Those whose replacement is being read.
-    active: FxHashSet<Rc<str>>,
-    doubted: FxHashMap<Rc<str>, Doubt>,
+    active: FxHashSet<Arc<str>>,
+    doubted: FxHashMap<Arc<str>, Doubt>,
     /// The guesses that the next token of the output depends on.
     marks: Vec<GuessId>,
     /// The operands of `defined` and `__has_include` are left as they are.
@@ -60,29 +62,18 @@ pub(super) struct Macros<'a> {
     pub unseen: Vec<Token>,
     spent: usize,
     depth: usize,
-    cancel: &'a Cancel,
+    pub cancel: Cancel,
     pub problems: Vec<Problem>,
 }
 
-impl<'a> Macros<'a> {
-    pub fn new(build: &'a Build, cancel: &'a Cancel) -> Macros<'a> {
-        let (defined, pushed, active, doubted, marks, problems) = Default::default();
-        let (in_condition, counter, gaps, unseen, spent, depth) = Default::default();
+impl Macros {
+    pub fn new(build: &Build, cancel: &Cancel) -> Macros {
+        // In `F()`, ISO C sees an empty argument and GNU C sees none. cl.exe never minds the difference.
+        let is_msvc = build.compiler.family == Family::Msvc;
         Macros {
-            build,
-            defined,
-            pushed,
-            active,
-            doubted,
-            marks,
-            in_condition,
-            counter,
-            gaps,
-            unseen,
-            spent,
-            depth,
-            cancel,
-            problems,
+            drops_comma: (is_msvc || !build.switches.strict, is_msvc),
+            cancel: cancel.clone(),
+            ..Macros::default()
         }
     }
 
@@ -132,7 +123,7 @@ impl<'a> Macros<'a> {
     }
 
     /// The words, and those of the macros that they lead to; `##` among them if one may make any other.
-    pub fn words_behind<'t>(&'t self, words: impl Iterator<Item = &'t Rc<str>>) -> FxHashSet<Rc<str>> {
+    pub fn words_behind<'t>(&'t self, words: impl Iterator<Item = &'t Arc<str>>) -> FxHashSet<Arc<str>> {
         let (mut all, mut pending) = (FxHashSet::default(), words.collect::<Vec<_>>());
         while let Some(word) = pending.pop() {
             if all.insert(word.clone()) {
@@ -152,7 +143,7 @@ impl<'a> Macros<'a> {
         self.defined.get(name).is_some_and(|own| own.parameters.is_some() && !own.is_system && !own.inert)
     }
 
-    pub fn own_functions(&self) -> impl Iterator<Item = &Rc<str>> {
+    pub fn own_functions(&self) -> impl Iterator<Item = &Arc<str>> {
         self.defined.keys().filter(|name| self.is_own_function(name))
     }
 
@@ -200,7 +191,7 @@ impl<'a> Macros<'a> {
         if name.is("assert")
             && parameters
                 .as_ref()
-                .is_some_and(|own: &Vec<Rc<str>>| body.iter().all(|token| !own.contains(&token.text)))
+                .is_some_and(|own: &Vec<Arc<str>>| body.iter().all(|token| !own.contains(&token.text)))
         {
             (parameters, variadic, inert) = (None, false, false);
             body = vec![Token::new(Kind::Word, library::UNEVALUATED_ASSERT, name.origin)];
@@ -380,9 +371,7 @@ impl<'a> Macros<'a> {
             used.arguments.push(Vec::new());
             used.lacks_rest = true;
         }
-        // In `F()` there is no telling; ISO C sees an empty argument. cl.exe never minds the difference.
-        used.lacks_rest |=
-            count == 1 && !self.build.switches.strict || self.build.compiler.family == Family::Msvc;
+        used.lacks_rest |= if count == 1 { self.drops_comma.0 } else { self.drops_comma.1 };
         let given = used.arguments.len();
         if given == count { Ok(()) } else { Err(format!("is given {given} arguments, but takes {count}")) }
     }
@@ -497,7 +486,7 @@ pub(super) fn is_decoration(body: &[Token]) -> bool {
     body.iter().all(is_harmless)
 }
 
-pub(super) fn words_of(tokens: &[Token]) -> impl Iterator<Item = &Rc<str>> {
+pub(super) fn words_of(tokens: &[Token]) -> impl Iterator<Item = &Arc<str>> {
     tokens.iter().filter(|token| token.kind == Kind::Word).map(|word| &word.text)
 }
 

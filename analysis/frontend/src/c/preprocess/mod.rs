@@ -7,6 +7,7 @@ mod features;
 mod include;
 mod macros;
 mod pragma;
+mod preamble;
 mod predefined;
 
 use std::path::{Path, PathBuf};
@@ -17,6 +18,8 @@ use rustc_hash::FxHashSet;
 use self::conditional::Conditional;
 use self::include::{File, Search};
 use self::macros::Macros;
+use self::preamble::Place;
+pub(super) use self::preamble::Preamble;
 use super::build::{Build, Installation};
 use super::guess::{GuessId, Guesses, Mark};
 use super::problem::{NOT_CHECKED, problem};
@@ -25,7 +28,7 @@ use super::types::Types;
 use super::{Headers, limits};
 use crate::{Problem, Severity};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Preprocessed {
     pub tokens: Vec<Token>,
     pub problems: Vec<Problem>,
@@ -63,39 +66,42 @@ pub(super) struct Surroundings<'a> {
     pub inclusion: usize,
 }
 
-/// `None` if the build's includer does not get to the file.
+/// `None` if the build's includer does not get to the file. `kept` carries the headers from one edit to the next.
 pub(super) fn preprocess(
     text: &str,
     surroundings: Surroundings,
+    kept: &mut Option<Preamble>,
     cancel: &Cancel,
 ) -> Limited<Option<Preprocessed>> {
     if text.len() > limits::FILE_BYTES {
         return over_limit(Origin::default(), format!("the file is over {} MB", limits::FILE_BYTES >> 20));
     }
-    let mut preprocessor = Preprocessor::start(surroundings, cancel)?;
-    let mut file = File { path: surroundings.path.map(Path::to_owned), ..File::default() };
-    if let Some(includer) =
-        surroundings.build.includer.as_ref().filter(|_| !preprocessor.search.has_arrived())
-        && !preprocessor.read_up_to_file(includer)?
-    {
-        return Ok(None);
-    }
-    if preprocessor.is_fragment {
-        let message =
-            "this file is included within a declaration or a body, and is checked as a part of that";
-        let problems = vec![problem(Severity::Note, "build", 0..0, message.into())];
-        return Ok(Some(Preprocessed { problems, ..Preprocessed::default() }));
-    }
-    file.folder = preprocessor.search.enter_file();
-    let tokens = preprocessor.tokenize(text, surroundings.path);
-    preprocessor.macros.spend(tokens.len(), Origin::default())?;
-    preprocessor.file(&tokens, &file, None)?;
+    let tokens = include::tokenize_file(text, surroundings.path, surroundings);
+    let (opening, rest) = tokens.split_at(preamble::length(&tokens));
+    let has_guard = conditional::guard(&tokens).is_some();
+    let preamble = match kept.take().filter(|kept| kept.fits(opening, surroundings)) {
+        Some(preamble) => kept.insert(preamble),
+        None => kept.insert(Preamble::read(opening, has_guard, surroundings, cancel)?),
+    };
+    let file = match &preamble.place {
+        Place::Alone(file) => file.clone(),
+        Place::NotReached => return Ok(None),
+        Place::Fragment => {
+            let message =
+                "this file is included within a declaration or a body, and is checked as a part of that";
+            let problems = vec![problem(Severity::Note, "build", 0..0, message.into())];
+            return Ok(Some(Preprocessed { problems, ..Preprocessed::default() }));
+        }
+    };
+    let mut preprocessor = preamble.resume(surroundings, cancel);
+    preprocessor.macros.spend(rest.len(), Origin::default())?;
+    preprocessor.lines(rest, &file, None, has_guard && opening.is_empty())?;
     preprocessor.note_skipped_functions();
     // A macro that was left out may name one that is defined later.
     let words = preprocessor.macros.words_behind(preprocessor.output.guesses.skipped());
     preprocessor.output.guesses.skip(words);
     let mut output = preprocessor.output;
-    output.may_recur = surroundings.build.includer.is_some() && conditional::guard(&tokens).is_none();
+    output.may_recur = surroundings.build.includer.is_some() && !has_guard;
     output.problems.append(&mut preprocessor.macros.problems);
     Ok(Some(output))
 }
@@ -104,9 +110,9 @@ struct Preprocessor<'a> {
     surroundings: Surroundings<'a>,
     types: Types,
     search: Search,
-    macros: Macros<'a>,
+    macros: Macros,
     /// Names that `#undef` or `-U` has removed, so that no missing header can have defined them.
-    undefined: FxHashSet<std::rc::Rc<str>>,
+    undefined: FxHashSet<std::sync::Arc<str>>,
     /// The built-in headers that have been read.
     built_in: Vec<String>,
     /// Text whose macros are yet to be replaced: a call may go on past a conditional.
@@ -120,22 +126,18 @@ struct Preprocessor<'a> {
     around_system: Option<GuessId>,
     /// A pragma has changed the compiler's options, and with them some of its macros.
     has_changed_options: bool,
-    /// The includer has a bracket open where it includes the edited file.
-    is_fragment: bool,
 }
 
 /// The place of what the command line brings in.
 const COMMAND_LINE: Origin = Origin { start: 0, end: 0, line: 0, included: true, system: false };
 
 impl<'a> Preprocessor<'a> {
-    /// Reads what the compiler and its flags put before the file.
-    fn start(surroundings: Surroundings<'a>, cancel: &'a Cancel) -> Limited<Self> {
-        let build = surroundings.build;
-        let mut preprocessor = Preprocessor {
+    fn new(surroundings: Surroundings<'a>, search: Search, macros: Macros) -> Self {
+        Preprocessor {
             surroundings,
-            types: Types::new(build.abi()),
-            search: Search::new(surroundings),
-            macros: Macros::new(build, cancel),
+            types: Types::new(surroundings.build.abi()),
+            search,
+            macros,
             undefined: FxHashSet::default(),
             built_in: Vec::new(),
             pending: Vec::new(),
@@ -144,8 +146,14 @@ impl<'a> Preprocessor<'a> {
             within: None,
             around_system: None,
             has_changed_options: false,
-            is_fragment: false,
-        };
+        }
+    }
+
+    /// Reads what the compiler and its flags put before the file.
+    fn start(surroundings: Surroundings<'a>, cancel: &Cancel) -> Limited<Self> {
+        let build = surroundings.build;
+        let mut preprocessor =
+            Preprocessor::new(surroundings, Search::new(surroundings), Macros::new(build, cancel));
         for note in &build.notes {
             preprocessor.report(Severity::Note, "build", COMMAND_LINE, note.clone());
         }
@@ -166,11 +174,15 @@ impl<'a> Preprocessor<'a> {
 
     /// `site` is the `#include` that all of a header's tokens map to.
     fn file(&mut self, tokens: &[Token], file: &File, site: Option<Origin>) -> Limited<()> {
+        self.lines(tokens, file, site, conditional::guard(tokens).is_some())
+    }
+
+    /// A file, or a part of one in which every `#if` is closed.
+    fn lines(&mut self, tokens: &[Token], file: &File, site: Option<Origin>, has_guard: bool) -> Limited<()> {
         let (mut open, outer): (Vec<Conditional>, _) = (Vec::new(), self.within);
         self.open_files.push(file.path.clone());
         // What `#line` adds to the numbers of lines.
         let mut shift = 0_u32;
-        let guard = conditional::guard(tokens);
         for (number, line) in tokens.chunk_by(|_, next| !next.starts_line).enumerate() {
             let placed = |token: &Token| {
                 let origin =
@@ -192,7 +204,7 @@ impl<'a> Preprocessor<'a> {
                     self.report(Severity::Note, "unsupported", placed(start).origin, message);
                 }
                 if self.is_conditional(text_at(line, 1)) {
-                    self.conditional(&directive, at, file, &mut open, number == 0 && guard.is_some())?;
+                    self.conditional(&directive, at, file, &mut open, number == 0 && has_guard)?;
                 } else {
                     self.directive(&directive, at, file)?;
                     shift = shift.wrapping_add(self.renumbering(&directive)?.unwrap_or(0));

@@ -1,6 +1,6 @@
 //! The declarations and definitions of functions.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::declarator::Declared;
 use super::scope::Symbol;
@@ -133,7 +133,7 @@ impl Resolver<'_> {
     /// Notes a declaration of a function.
     fn routine(
         &mut self,
-        name: Rc<str>,
+        name: Arc<str>,
         declared: &Declared,
         specifiers: &Specifiers,
         head: Extent,

@@ -1,6 +1,6 @@
 //! The terms and predicates of ACSL. Their numbers are mathematical integers.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use holds_domains::Num;
 use holds_program::{Binary, Comparison, IntType};
@@ -25,9 +25,9 @@ use crate::c::types::Type;
 #[derive(Default)]
 pub(super) struct Logic {
     /// By name and number of parameters; `None` where only the types tell several apart.
-    definitions: FxHashMap<(Rc<str>, usize), Option<Rc<Definition>>>,
+    definitions: FxHashMap<(Arc<str>, usize), Option<Arc<Definition>>>,
     /// Those whose bodies are being read.
-    active: Vec<Rc<str>>,
+    active: Vec<Arc<str>>,
     within_old: bool,
     /// The terms that the current clause has been expanded to.
     size: usize,
@@ -42,7 +42,7 @@ pub(super) struct Bound {
 
 struct Definition {
     /// Each with whether it is a `boolean`.
-    parameters: Vec<(Rc<str>, bool)>,
+    parameters: Vec<(Arc<str>, bool)>,
     is_truth: bool,
     body: Extent,
 }
@@ -105,7 +105,7 @@ impl Resolver<'_> {
     }
 
     /// `None` if no such predicate or function is defined, or if it is recursive.
-    fn apply(&mut self, name: &Rc<str>, arguments: &[Term]) -> Option<Expr> {
+    fn apply(&mut self, name: &Arc<str>, arguments: &[Term]) -> Option<Expr> {
         let definition = self.logic.definitions.get(&(name.clone(), arguments.len()))?.clone()?;
         (!self.logic.active.contains(name) && self.logic.active.len() < limits::LOGIC_DEPTH).then_some(())?;
         let given = arguments.iter().zip(&definition.parameters);
@@ -303,7 +303,7 @@ impl Resolver<'_> {
         }
     }
 
-    fn logic_call(&mut self, name: &Rc<str>, arguments: &[Term], at: Extent) -> Expr {
+    fn logic_call(&mut self, name: &Arc<str>, arguments: &[Term], at: Extent) -> Expr {
         let mut binary = |operator, left: &Term, right: &Term| {
             Expr::new(
                 Form::Arithmetic(operator, self.term(left).into(), self.term(right).into()),

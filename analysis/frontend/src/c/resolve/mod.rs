@@ -22,7 +22,7 @@ mod statement;
 mod tagged;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use holds_program::{Cancel, Cancelled};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -110,17 +110,17 @@ struct Resolver<'a> {
     scopes: Scopes,
     /// Indexed by `RoutineId`.
     drafts: Vec<Draft>,
-    routine_ids: FxHashMap<Rc<str>, RoutineId>,
+    routine_ids: FxHashMap<Arc<str>, RoutineId>,
     /// The names that the definitions which are left out may give to functions.
-    left_out: FxHashSet<Rc<str>>,
+    left_out: FxHashSet<Arc<str>>,
     /// The functions and objects that attributes, pragmas and assembly give another name or another user.
-    referred: Vec<Rc<str>>,
+    referred: Vec<Arc<str>>,
     /// For a name or a tag of the file's scope: the guesses that its declaration depends on.
-    rests_on: FxHashMap<Rc<str>, BTreeSet<GuessId>>,
+    rests_on: FxHashMap<Arc<str>, BTreeSet<GuessId>>,
     /// The pieces of the file's scope that may rest on one, with the names that they declare.
-    declarations: Vec<(Extent, Vec<Rc<str>>)>,
+    declarations: Vec<(Extent, Vec<Arc<str>>)>,
     /// The names that some `typedef` gives to a type that may be `const`.
-    const_names: FxHashSet<Rc<str>>,
+    const_names: FxHashSet<Arc<str>>,
     logic: logic::Logic,
     /// Some stream works on memory of the program.
     streams_use_memory: bool,
@@ -144,13 +144,13 @@ type Aimed = Vec<ObjectId>;
 /// Where in a function's body the resolver is.
 #[derive(Default)]
 struct Context {
-    name: Rc<str>,
+    name: Arc<str>,
     routine: Option<RoutineId>,
     result: Option<ObjectId>,
     loops: usize,
     /// The type that each enclosing `switch` compares in.
     switches: Vec<(Type, Aimed)>,
-    labels: BTreeMap<Rc<str>, Aimed>,
+    labels: BTreeMap<Arc<str>, Aimed>,
     /// Each with the token of its label; with none if it may go to any.
     gotos: Vec<(Option<usize>, Aimed)>,
     /// The tokens of the labels whose addresses are taken.
@@ -159,7 +159,7 @@ struct Context {
     sets_jump: bool,
     defers: bool,
     /// The contract's behaviors, each with what it assumes.
-    behaviors: Vec<(Rc<str>, Expr)>,
+    behaviors: Vec<(Arc<str>, Expr)>,
     /// Within the operand of `sizeof`.
     unevaluated: bool,
     in_ghost_code: bool,
@@ -170,7 +170,7 @@ struct Context {
 }
 
 impl Resolver<'_> {
-    fn text(&self, index: usize) -> Rc<str> {
+    fn text(&self, index: usize) -> Arc<str> {
         self.code.tokens[index].text.clone()
     }
 

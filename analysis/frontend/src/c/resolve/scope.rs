@@ -1,6 +1,6 @@
 //! The names and tags that are in scope.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use holds_domains::Num;
 use rustc_hash::FxHashMap;
@@ -17,15 +17,15 @@ pub(super) enum Symbol {
     Constant(Option<Num>, Type),
     Type(Type),
     /// A name that ACSL binds.
-    Term(Rc<Bound>),
+    Term(Arc<Bound>),
 }
 
 #[derive(Default)]
 struct Scope {
-    names: FxHashMap<Rc<str>, Symbol>,
+    names: FxHashMap<Arc<str>, Symbol>,
     /// What ghost code declares.
-    ghosts: FxHashMap<Rc<str>, Symbol>,
-    tags: FxHashMap<Rc<str>, Type>,
+    ghosts: FxHashMap<Arc<str>, Symbol>,
+    tags: FxHashMap<Arc<str>, Type>,
 }
 
 pub(super) struct Scopes {
@@ -34,7 +34,7 @@ pub(super) struct Scopes {
     /// An annotation is being read.
     sees_ghosts: bool,
     /// The names and tags that have been declared at the file's scope since they were last taken.
-    new_globals: Vec<Rc<str>>,
+    new_globals: Vec<Arc<str>>,
 }
 
 /// The scopes within a function, while they are set aside.
@@ -45,7 +45,7 @@ impl Scope {
         sees_ghosts.then(|| self.ghosts.get(name)).flatten().or_else(|| self.names.get(name))
     }
 
-    fn table(&mut self, of_ghosts: bool) -> &mut FxHashMap<Rc<str>, Symbol> {
+    fn table(&mut self, of_ghosts: bool) -> &mut FxHashMap<Arc<str>, Symbol> {
         if of_ghosts { &mut self.ghosts } else { &mut self.names }
     }
 }
@@ -94,27 +94,27 @@ impl Scopes {
     }
 
     /// For a name of ACSL's own, which is in no scope.
-    pub fn note_global(&mut self, name: Rc<str>) {
+    pub fn note_global(&mut self, name: Arc<str>) {
         self.new_globals.push(name);
     }
 
-    pub fn take_new_globals(&mut self) -> Vec<Rc<str>> {
+    pub fn take_new_globals(&mut self) -> Vec<Arc<str>> {
         std::mem::take(&mut self.new_globals)
     }
 
-    fn innermost_for(&mut self, name: &Rc<str>) -> &mut Scope {
+    fn innermost_for(&mut self, name: &Arc<str>) -> &mut Scope {
         self.new_globals.extend(self.at_file_scope().then(|| name.clone()));
         let last = self.open.len() - 1;
         &mut self.open[last]
     }
 
-    pub fn declare(&mut self, name: Rc<str>, symbol: Symbol) {
+    pub fn declare(&mut self, name: Arc<str>, symbol: Symbol) {
         let is_ghost = self.sees_ghosts;
         self.innermost_for(&name).table(is_ghost).insert(name, symbol);
     }
 
     /// Declares something with linkage, which all scopes share.
-    pub fn link(&mut self, name: Rc<str>, symbol: Symbol) {
+    pub fn link(&mut self, name: Arc<str>, symbol: Symbol) {
         self.open[0].table(self.sees_ghosts).entry(name.clone()).or_insert_with(|| symbol.clone());
         self.declare(name, symbol);
     }
@@ -139,7 +139,7 @@ impl Scopes {
         })
     }
 
-    pub fn declare_tag(&mut self, name: Rc<str>, ty: Type) {
+    pub fn declare_tag(&mut self, name: Arc<str>, ty: Type) {
         self.innermost_for(&name).tags.insert(name, ty);
     }
 

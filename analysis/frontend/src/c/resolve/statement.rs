@@ -1,6 +1,6 @@
 //! Statements, from their syntax.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::operators::convert;
 use super::{Aimed, Resolver};
@@ -201,7 +201,7 @@ impl Resolver<'_> {
     }
 
     /// Notes a jump to the label at the token, and returns its name.
-    fn jump_to(&mut self, label: usize) -> Rc<str> {
+    fn jump_to(&mut self, label: usize) -> Arc<str> {
         self.body.goes_back |= self.body.labels.contains_key(self.code.text(label));
         self.body.gotos.push((Some(label), self.aimed()));
         self.text(label)

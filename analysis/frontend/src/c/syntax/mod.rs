@@ -17,7 +17,7 @@ mod table;
 pub(super) mod tree;
 pub(super) mod words;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -49,9 +49,9 @@ pub(super) struct Parser<'a> {
     lenient: bool,
     outer: &'a dyn Fn(&str) -> Option<Meaning>,
     /// The names that the text declares and that are in scope.
-    local: FxHashMap<Rc<str>, Vec<Meaning>>,
+    local: FxHashMap<Arc<str>, Vec<Meaning>>,
     /// Those names in order, so that a scope can be closed.
-    declared: Vec<Rc<str>>,
+    declared: Vec<Arc<str>>,
     /// How many statements, operators and declarators enclose the next token.
     depth: usize,
 }

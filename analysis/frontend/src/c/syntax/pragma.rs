@@ -1,7 +1,7 @@
 //! The pragmas that change what a program means.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::c::token::{Kind, Origin, Token, text_at, tokenize};
 
@@ -20,11 +20,11 @@ pub(in crate::c) struct Pragmas {
     packs: BTreeMap<usize, Pack>,
     default: Pack,
     /// Each with its label.
-    pushed: Vec<(Option<Rc<str>>, Pack)>,
+    pushed: Vec<(Option<Arc<str>>, Pack)>,
     /// Another file may replace their definitions.
-    pub weak: Vec<Rc<str>>,
+    pub weak: Vec<Arc<str>>,
     /// Those that get another name, or are one.
-    pub aliased: Vec<Rc<str>>,
+    pub aliased: Vec<Arc<str>>,
     /// The function that follows handles an interrupt.
     pub interrupts: Vec<usize>,
     pub openmp: Vec<(usize, Origin)>,

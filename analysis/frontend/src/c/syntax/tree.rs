@@ -1,6 +1,6 @@
 //! Syntax trees. Names and operators are indices of tokens.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::c::token::Extent;
 
@@ -59,7 +59,7 @@ pub(in crate::c) struct Enumerator {
 #[derive(Clone)]
 pub(in crate::c) struct Attribute {
     /// Without underscores around it.
-    pub name: Rc<str>,
+    pub name: Arc<str>,
     /// What stands between its parentheses.
     pub arguments: Extent,
 }

@@ -1,6 +1,6 @@
 //! Sizes, alignments, and the places of fields.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{Length, Precision, Rank, Type, Types};
 use crate::c::build::BitFields;
@@ -15,7 +15,7 @@ pub(in crate::c) struct Layout {
 /// A member of a struct or union, as it is declared.
 pub(in crate::c) struct Member {
     /// `None` for a bit-field that only pads.
-    pub name: Option<Rc<str>>,
+    pub name: Option<Arc<str>>,
     /// That of its value.
     pub ty: Type,
     /// For a bit-field, that of the type that it is declared with.

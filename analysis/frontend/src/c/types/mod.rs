@@ -3,7 +3,7 @@
 mod arithmetic;
 mod layout;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use holds_program::IntType;
 
@@ -24,14 +24,14 @@ pub(super) enum Type {
     /// An integer of ACSL, which has no bounds.
     Mathematical,
     Float(Floating),
-    Pointer(Rc<Type>),
-    Array(Rc<Type>, Length),
+    Pointer(Arc<Type>),
+    Array(Arc<Type>, Length),
     /// A struct or a union, by its place in `Types::records`.
     Record(usize),
     /// With its result.
-    Function(Rc<Type>),
+    Function(Arc<Type>),
     /// An object whose value is not modelled. No expression has this type: it is dropped when an object is named.
-    Volatile(Rc<Type>),
+    Volatile(Arc<Type>),
     Unknown,
 }
 
@@ -56,7 +56,7 @@ pub(super) struct Record {
 #[derive(Clone)]
 pub(super) struct Field {
     /// Empty for a struct or union whose members count as those of the outer one.
-    pub name: Rc<str>,
+    pub name: Arc<str>,
     pub ty: Type,
     /// Even if its type is not known, it is then an integer.
     pub is_bit_field: bool,

@@ -4,6 +4,7 @@ mod builds;
 mod contracts;
 mod dialect;
 mod guesses;
+mod incremental;
 mod initializers;
 mod language;
 mod library;
