@@ -47,6 +47,10 @@ pub(super) async fn follow(
         });
         let (diagnostics, status) =
             prepared.await.unwrap_or_else(|error| (vec![about_file(&error.message)], None));
+        // Closing has cleared the diagnostics, and they must stay so.
+        if session.with_document(&identity.uri, |own| Arc::ptr_eq(&own.identity, &identity)) != Some(true) {
+            return;
+        }
         let latest = Some((revision, diagnostics.clone()));
         if latest != published {
             session

@@ -141,7 +141,9 @@ fn closing_clears_the_diagnostics_and_later_requests_get_null() {
     let mut client = Client::with(MEAN);
     client.inbox.clear();
     client.notify("textDocument/didClose", client.document());
-    assert_eq!(client.next("textDocument/publishDiagnostics")["diagnostics"], json!([]));
+    // The error paths of the failure may still be on their way.
+    let cleared = client.take(|message| message["params"]["diagnostics"] == json!([]));
+    assert_eq!(cleared["method"], "textDocument/publishDiagnostics");
     client.replace("n;", "2;");
     assert_eq!(client.request("textDocument/hover", client.at("total")), Value::Null);
     assert_eq!(client.request("textDocument/definition", client.at("total")), Value::Null);
