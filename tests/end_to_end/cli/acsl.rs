@@ -5,7 +5,7 @@ use std::process::Command;
 use crate::support::folder::Folder;
 
 /// `HEAD` stands for the rest of a function that needs two preconditions.
-const LAYOUTS: [&str; 14] = [
+const LAYOUTS: [&str; 16] = [
     "HEAD",
     "static int unused; HEAD",
     "__attribute__((noinline))\nHEAD",
@@ -20,6 +20,8 @@ const LAYOUTS: [&str; 14] = [
     "#define EXPORT\n/*@ requires d < 9; */\nEXPORT\nHEAD",
     "/*@ requires d < 9; */\n__extension__ HEAD",
     "/*@ requires d < 9; */\n#ifdef COLD\n__attribute__((cold))\n#endif\nHEAD",
+    "#ifdef HOT\n__attribute__((hot))\n#endif\nHEAD",
+    "#ifndef TEST\n__attribute__((hot))\n#endif\nHEAD",
 ];
 
 #[test]
@@ -36,6 +38,7 @@ fn every_fixed_file_is_proved_and_parses_in_frama_c() {
     assert!(all.contains("// in /etc/*.conf"), "{all}");
     assert!(all.contains("ensures \\true;\n    behavior small:"), "{all}");
     assert!(all.contains("*/\nEXPORT int f10") && all.contains("*/\nEXPORT\nint f11"), "{all}");
+    assert!(all.contains("*/\n#ifdef HOT") && all.contains("*/\n#ifndef TEST"), "{all}");
     folder.write("all.c", &all);
     let parsed = Command::new("frama-c").arg(folder.path("all.c")).output();
     let parsed = parsed.expect("Frama-C, which scripts/test installs");

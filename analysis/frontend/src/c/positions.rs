@@ -5,7 +5,7 @@ use holds_program::Binary::{BitAnd, BitOr, BitXor};
 use super::ast::{Assignment, Expr, Form};
 use super::problem::{Refusal, problem};
 use super::syntax::Code;
-use super::token::{Extent, Kind, Token, spell, tokenize};
+use super::token::{Extent, Kind, Token, spell, text_at, tokenize};
 use crate::{Problem, Span};
 
 /// Of a longer run, only this many tokens at each end are looked at or quoted.
@@ -25,12 +25,16 @@ impl Positions<'_> {
         ends.map(|token| token.origin).reduce(|all, origin| all.through(origin)).unwrap_or_default().span()
     }
 
-    /// With the macros before it that stand for nothing in this build, as an export macro may.
+    /// With the macros before it that stand for nothing in this build, as an export macro may, or with the `#if` around
+    /// its first words.
     pub fn head(self, head: Extent) -> Span {
         let Span { start, end } = self.span(head);
         let from = head.first.checked_sub(1).map_or(0, |last| self.code.tokens[last].origin.span().end);
         let Some(gap) = self.text.get(from..start) else { return start..end };
         let tokens = tokenize(gap);
+        if let Some(directive) = conditional_prefix(&tokens, self.text.get(start..end).unwrap_or_default()) {
+            return from + directive..end;
+        }
         let lines = tokens.chunk_by(|_, next| !next.starts_line).rev().take_while(|line| !line[0].is("#"));
         let vanished =
             lines.flat_map(|line| line.iter().rev()).take_while(|token| token.kind != Kind::AnnotationEnd);
@@ -91,4 +95,29 @@ fn spell_briefly(tokens: &[Token]) -> String {
         None => token.clone(),
     };
     spell(&tokens.iter().map(shortened).collect::<Vec<_>>())
+}
+
+/// Where the `#if` starts that makes the first words of a function's head conditional. `gap` precedes the head.
+fn conditional_prefix(gap: &[Token], head: &str) -> Option<usize> {
+    let step = |line: &[Token]| match (line[0].is("#"), text_at(line, 1)) {
+        (true, "endif") => 1,
+        (true, "if" | "ifdef" | "ifndef") => -1,
+        _ => 0,
+    };
+    let head = if head.contains('#') { tokenize(head) } else { Vec::new() };
+    let mut depth: i32 = head.chunk_by(|_, next| !next.starts_line).map(step).sum();
+    let mut has_words = depth > 0;
+    for line in gap.chunk_by(|_, next| !next.starts_line).rev() {
+        depth += step(line);
+        let is_prefix = match line[0].is("#") {
+            true => step(line) != 0 || matches!(text_at(line, 1), "else" | "elif"),
+            false => line.iter().all(|token| !matches!(&*token.text, ";" | "{" | "}")),
+        };
+        has_words |= !line[0].is("#");
+        if !is_prefix || depth <= 0 {
+            return (is_prefix && has_words && depth == 0 && step(line) < 0)
+                .then(|| line[0].origin.span().start);
+        }
+    }
+    None
 }

@@ -38,7 +38,9 @@ pub(super) struct Token {
     pub frozen: bool,
     /// The compiler may spell it, or the space around it, otherwise: `#` makes an inexact string of it.
     pub respelled: bool,
-    /// It is such a string.
+    /// It was left as it is in a macro's argument, but a missing header may define it.
+    pub unresolved: bool,
+    /// It is a string that `#` made of a token of these two kinds.
     pub inexact: bool,
 }
 
@@ -94,6 +96,7 @@ impl Token {
             spaced: true,
             frozen: false,
             respelled: false,
+            unresolved: false,
             inexact: false,
         }
     }

@@ -309,6 +309,7 @@ impl Preprocessor<'_> {
         self.output.guesses.skip(self.macros.words_behind(self.macros.own_functions()));
         // Within a declaration or a body, what it holds would be a part of that.
         let guess = self.output.guesses.add(self.within, format!("`{name}`, which was not found"));
+        self.macros.missing = Some(guess);
         self.pending.push(Mark::Skips(guess).token());
         let message = format!("`{name}` was not found, so what it declares is unknown");
         let help = Some("name its folder with `-I`, or in compile_commands.json".into());

@@ -10,6 +10,7 @@ use crate::c::build::{Build, Family};
 use crate::c::guess::{GuessId, Mark};
 use crate::c::pattern::matches_any;
 use crate::c::problem::problem;
+use crate::c::syntax::words::is_name;
 use crate::c::token::{Kind, Origin, Token, skip_group, spell, text_at, tokenize};
 use crate::c::{library, limits};
 use crate::{Problem, Severity};
@@ -55,6 +56,8 @@ pub(super) struct Macros {
     marks: Vec<GuessId>,
     /// The operands of `defined` and `__has_include` are left as they are.
     in_condition: bool,
+    /// The guess that stands for a missing header, if there is one.
+    pub missing: Option<GuessId>,
     counter: usize,
     /// How often something was replaced by nothing. Where its space then goes is up to the compiler.
     gaps: usize,
@@ -400,6 +403,8 @@ impl Macros {
                     output.truncate(output.len() - usize::from(empty && used.lacks_rest));
                 }
                 Some(left) if !empty => {
+                    // As in `IS_ENABLED(CONFIG_X)`, where no trace of the name is left.
+                    self.marks.extend(self.missing.filter(|_| left.unresolved || piece[0].unresolved));
                     let mut joined = paste(left, &piece.remove(0), used.at)?;
                     output.pop();
                     output.append(&mut joined);
@@ -452,7 +457,13 @@ impl Macros {
     fn expanded(&mut self, position: usize, used: &mut Use) -> Limited<Vec<Token>> {
         let argument = &used.arguments[position];
         if used.expanded[position].is_none() {
-            used.expanded[position] = Some(self.nested(used.at, |macros| macros.expand(argument.clone()))?);
+            let mut tokens = self.nested(used.at, |macros| macros.expand(argument.clone()))?;
+            for token in tokens.iter_mut().filter(|token| self.missing.is_some() && is_name(token)) {
+                token.unresolved |= !token.text.contains(char::is_lowercase)
+                    && !token.origin.system
+                    && !self.is_defined(&token.text);
+            }
+            used.expanded[position] = Some(tokens);
         }
         Ok(used.expanded[position].clone().unwrap_or_default())
     }
@@ -493,6 +504,7 @@ pub(super) fn words_of(tokens: &[Token]) -> impl Iterator<Item = &Arc<str>> {
 fn stringize(tokens: &[Token], at: Origin) -> Limited<Token> {
     let is_unknown = |token: &Token| {
         token.respelled
+            || token.unresolved
             || token.inexact
             || token.kind == Kind::AnnotationStart
             || token.text.starts_with("__builtin_unknown")

@@ -27,6 +27,8 @@ fn a_missing_header_may_define_any_name_that_is_not_declared() {
         "struct s { char a; int b; } __attribute__((TIGHT)); int f(void) { return sizeof(struct s); }",
         "BEGIN_PACK struct r { char a; }; struct s { char a; int b; }; int f(void) { return sizeof(struct s); }",
         "static int n; const entry_t table[] = { ENTRY(n) }; int f(void) { return n; }",
+        "#define ON_1 0,\n#define SECOND(a, v, ...) v\n#define C(a) SECOND(a 1, 0)\n#define B(v) C(ON_##v)\n#define IS(x) B(x)\nint f(void) { return IS(FAST); }",
+        "#define S(x) #x\n#define TEXT(x) S(x)\nint f(void) { return sizeof TEXT(VERSION); }",
         "typedef struct PACKED { char a; int b; } T; int f(void) { return sizeof(T); }",
         "typedef enum __PACKED { A } T; int f(void) { return sizeof(T); }",
         "typedef __PACKED_STRUCT { char a; } T; enum { LIST(X) COUNT }; int f(void) { return sizeof(T); }",
