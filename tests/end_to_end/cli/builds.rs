@@ -138,3 +138,16 @@ fn a_fragment_of_a_declaration_is_no_error() {
         project(&[("list.h", "1, 2, 3"), ("a.c", "int t[] = {\n#include \"list.h\"\n};")], &["gcc a.c"]);
     folder.run("check list.h").expect(0, &["as a part of that"]);
 }
+
+#[test]
+fn a_function_that_another_file_calls_is_not_judged_for_the_calls_of_main_alone() {
+    let main = "int part(int d) { return 1 / d; }\nint main(void) { return part(1); }";
+    for (other, verdict) in [
+        ("int part(int); int poll(void) { return part(0); }", "unproved"),
+        ("int poll(void) { return 0; }", "proved"),
+        ("int part(int d) { return d; }\nint main(void) { return part(0); }", "proved"),
+    ] {
+        let folder = project(&[("a.c", main), ("b.c", other)], &["cc a.c", "cc b.c"]);
+        assert_eq!(folder.verdicts("a.c"), [verdict], "{other}");
+    }
+}

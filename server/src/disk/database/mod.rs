@@ -2,12 +2,13 @@
 
 mod command;
 mod includes;
+mod linked;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use holds_ide::Build;
 use serde::Deserialize;
@@ -28,6 +29,7 @@ pub(super) struct Database {
     /// The places of the entries, by the name of the file without its folder.
     by_name: HashMap<OsString, Vec<usize>>,
     includes: Includes,
+    linked_names: OnceLock<Arc<BTreeSet<String>>>,
 }
 
 #[derive(Deserialize)]
@@ -55,11 +57,23 @@ impl Database {
             let real = if entry.file.is_symlink() { entry.real_file() } else { &entry.file };
             by_name.entry(real.file_name().unwrap_or_default().to_owned()).or_default().push(place);
         }
-        Ok(Database { entries, by_name, includes: Includes::default() })
+        Ok(Database { entries, by_name, includes: Includes::default(), linked_names: OnceLock::new() })
+    }
+
+    pub fn builds_for(&self, file: &Path) -> Vec<Build> {
+        let mut builds = self.flags_for(file);
+        // In a file without `main`, other files may call every function anyway.
+        let has_main = |own: SourceFile| includes::words_of(&own.content).any(|word| word == "main");
+        if file.is_file() && SourceFile::read(file).is_ok_and(has_main) {
+            let files = self.entries.iter().map(|entry| &*entry.file);
+            let names = self.linked_names.get_or_init(|| linked::names_in(files).into());
+            builds.iter_mut().for_each(|build| build.set_linked_names(names.clone()));
+        }
+        builds
     }
 
     /// A file with no entry takes the flags of those that include it, or else of its nearest neighbour.
-    pub fn builds_for(&self, file: &Path) -> Vec<Build> {
+    fn flags_for(&self, file: &Path) -> Vec<Build> {
         let real = real_path(file);
         let mut builds = self.own_builds(file);
         if !builds.is_empty() {

@@ -7,7 +7,9 @@ mod msvc;
 mod system;
 mod target;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub(super) use self::abi::{Abi, BitFields};
 pub(super) use self::system::Installation;
@@ -35,6 +37,8 @@ pub struct Build {
     pub(super) includer: Option<PathBuf>,
     /// The includer's own `#define` lines that this file may ask for.
     pub(super) preset: Vec<String>,
+    /// The names that the program's other files may use.
+    pub(super) linked_names: Arc<BTreeSet<String>>,
     pub(super) notes: Vec<String>,
 }
 
@@ -206,6 +210,11 @@ impl Build {
     /// Tells this build from one with the same flags whose includer defines other macros for the file.
     pub fn set_preset(&mut self, definitions: Vec<String>) {
         self.preset = definitions;
+    }
+
+    /// A function that has one of these names may be called from another file, even if this one has `main`.
+    pub fn set_linked_names(&mut self, names: Arc<BTreeSet<String>>) {
+        self.linked_names = names;
     }
 
     /// A remark on where the flags come from, to be shown with the file.

@@ -20,6 +20,7 @@ mod selection;
 mod specifier;
 mod statement;
 mod tagged;
+mod unseen;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
@@ -36,7 +37,7 @@ use super::preprocess::Gaps;
 use super::problem::{Attempt, NOT_CHECKED, Refusal};
 use super::syntax::tree::External;
 use super::syntax::{Code, Meaning, Parser, Piece};
-use super::token::{Extent, Kind};
+use super::token::Extent;
 use super::types::{Type, Types};
 use super::{library, limits, streams};
 use crate::Severity;
@@ -266,46 +267,6 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    fn allow_for_unseen_code(&mut self) {
-        let guesses = self.input.guesses;
-        let has_word = |word: &str| guesses.may_declare(word) || guesses.may_declare(&format!("__{word}__"));
-        for name in guesses.skipped() {
-            self.program.concurrent |= library::starts_concurrency(name);
-            self.escape(name);
-            if let Some(&Symbol::Routine(routine)) = self.scopes.global(name).filter(|_| has_word("weak")) {
-                self.program.routines[routine].replaceable = true;
-            }
-        }
-        self.program.constructors |= has_word("constructor") || self.input.is_included;
-        if has_word("constructor") || guesses.may_declare("##") {
-            self.program.objects.iter_mut().for_each(|object| object.escaped |= object.file_scope);
-            for (routine, draft) in self.program.routines.iter_mut().zip(&self.drafts) {
-                routine.is_named_unseen |= draft.reached && &*routine.name != "main";
-            }
-        }
-        for name in &self.code.pragmas.weak {
-            match self.scopes.global(name) {
-                Some(&Symbol::Object(object)) => self.program.objects[object].stop_modelling(),
-                Some(&Symbol::Routine(routine)) => self.program.routines[routine].replaceable = true,
-                _ => {}
-            }
-        }
-        if self.input.is_included {
-            self.program.objects.iter_mut().for_each(|object| object.escaped |= object.file_scope);
-            self.program.routines.iter_mut().for_each(|routine| routine.is_entry = true);
-        }
-        self.follow_references();
-    }
-
-    fn follow_references(&mut self) {
-        for name in std::mem::take(&mut self.referred) {
-            self.escape(&name);
-            if let Some(&Symbol::Object(object)) = self.scopes.global(&name) {
-                self.program.objects[object].stop_modelling();
-            }
-        }
-    }
-
     /// The head cannot be read, so any name before a parenthesis may be that of the function.
     fn leave_out(&mut self, piece: Piece) {
         if piece.body.is_some() {
@@ -336,46 +297,6 @@ impl Resolver<'_> {
             refusal.message = format!("{}, so {cost}", refusal.message);
         }
         self.refusals.push(refusal);
-    }
-
-    /// Allows for code that is not modelled: it may do anything with what it names.
-    fn expose(&mut self, extent: Extent) {
-        let tokens = &self.code.tokens[extent.range()];
-        self.program.concurrent |=
-            tokens.iter().any(|token| !token.origin.system && library::starts_concurrency(&token.text));
-        self.let_escape(extent);
-        self.drop_annotations(extent);
-    }
-
-    /// Those within the extent, after its first token.
-    fn drop_annotations(&mut self, extent: Extent) {
-        let within = self
-            .annotations
-            .range(extent.range())
-            .map(|(before, _)| *before)
-            .filter(|own| *own > extent.first);
-        for before in within.collect::<Vec<_>>() {
-            // Ghost code among them may write what it names.
-            self.annotations.remove(&before).into_iter().flatten().for_each(|own| self.let_escape(own));
-        }
-    }
-
-    fn let_escape(&mut self, extent: Extent) {
-        let words = self.code.tokens[extent.range()].iter().filter(|token| token.kind == Kind::Word);
-        let outer = self.scopes.see_ghosts(extent.first >= self.code.length);
-        words.for_each(|word| self.escape(&word.text));
-        self.scopes.see_ghosts(outer);
-    }
-
-    fn escape(&mut self, name: &str) {
-        match self.scopes.global(name) {
-            Some(&Symbol::Object(object)) => self.program.objects[object].escaped = true,
-            Some(&Symbol::Routine(routine)) => {
-                self.program.routines[routine].is_named_unseen = true;
-                self.reach(routine);
-            }
-            _ => {}
-        }
     }
 
     fn reach(&mut self, routine: RoutineId) {
