@@ -19,6 +19,18 @@ struct Use<'a> {
 }
 
 impl Macros {
+    /// Whether a header that was not found may define the token.
+    fn may_be_missing(&self, token: &Token) -> bool {
+        let has_capitals =
+            token.text.as_bytes().windows(2).any(|pair| pair.iter().all(u8::is_ascii_uppercase))
+                || !token.text.contains(char::is_lowercase);
+        self.missing.is_some()
+            && is_name(token)
+            && has_capitals
+            && !token.origin.system
+            && !self.is_defined(&token.text)
+    }
+
     /// Puts the replacement in front of the input; false if the name is not a use of the macro.
     pub(super) fn replace(
         &mut self,
@@ -48,6 +60,18 @@ impl Macros {
             }
             self.spend(used.arguments.iter().map(Vec::len).sum(), used.at)?;
             used.expanded = vec![None; parameters.len()];
+            // As in `COUNT(PINS)`, where the name may stand for any number of arguments.
+            let body = &definition.body;
+            // A macro that drops all its arguments, as a disabled log does, does not count them.
+            let used_count =
+                parameters.iter().filter(|name| body.iter().any(|token| token.text == **name)).count();
+            let counts = body.iter().any(|token| token.is("__VA_OPT__"))
+                || (1..parameters.len()).contains(&used_count);
+            let may_be_list =
+                |argument: &Vec<Token>| matches!(&argument[..], [only] if self.may_be_missing(only));
+            if definition.variadic && counts && used.arguments.iter().any(may_be_list) {
+                self.marks.extend(self.missing);
+            }
             if self.doubted.contains_key(&name.text) {
                 self.unseen.extend(used.arguments.iter().flatten().cloned());
             }
@@ -183,11 +207,7 @@ impl Macros {
         let argument = &used.arguments[position];
         if used.expanded[position].is_none() {
             let mut tokens = self.nested(used.at, |macros| macros.expand(argument.clone()))?;
-            for token in tokens.iter_mut().filter(|token| self.missing.is_some() && is_name(token)) {
-                token.unresolved |= !token.text.contains(char::is_lowercase)
-                    && !token.origin.system
-                    && !self.is_defined(&token.text);
-            }
+            tokens.iter_mut().for_each(|token| token.unresolved |= self.may_be_missing(token));
             used.expanded[position] = Some(tokens);
         }
         Ok(used.expanded[position].clone().unwrap_or_default())
