@@ -87,7 +87,12 @@ export class Server {
         documentSelector: LANGUAGES.map((language) => ({ language })),
         initializationOptions: { status: true },
         outputChannel: this.log,
-        middleware: { workspace: { configuration: ({ items }): object[] => items.map(forServer) } },
+        middleware: {
+          workspace: {
+            configuration: ({ items }): object[] =>
+              items.map(({ scopeUri }) => forServer(scopeUri === undefined ? undefined : vscode.Uri.parse(scopeUri))),
+          },
+        },
       },
     );
     client.onNotification(statusNotification, (status) => {
@@ -104,7 +109,8 @@ export class Server {
     if (event.affectsConfiguration("holds.server.path")) {
       await this.restart();
     } else if (event.affectsConfiguration("holds") && this.isRunning) {
-      await this.client?.sendNotification(DidChangeConfigurationNotification.type, { settings: { holds: forServer() } });
+      // With no settings in it, the server asks for those of each folder.
+      await this.client?.sendNotification(DidChangeConfigurationNotification.type, { settings: null });
       this.changes.fire(undefined);
     }
   }

@@ -2,8 +2,8 @@
 
 import * as vscode from "vscode";
 
-function section(): vscode.WorkspaceConfiguration {
-  return vscode.workspace.getConfiguration("holds");
+function section(folder?: vscode.Uri): vscode.WorkspaceConfiguration {
+  return vscode.workspace.getConfiguration("holds", folder);
 }
 
 export function setting<T>(name: string): T | undefined {
@@ -11,9 +11,10 @@ export function setting<T>(name: string): T | undefined {
 }
 
 /** The value, unless it is only the default. */
-export function chosen<T>(name: string): T | undefined {
-  const levels = section().inspect<T>(name);
-  return levels?.workspaceValue !== undefined || levels?.globalValue !== undefined ? setting<T>(name) : undefined;
+export function chosen<T>(name: string, folder?: vscode.Uri): T | undefined {
+  const levels = section(folder).inspect<T>(name);
+  const isSet = [levels?.workspaceFolderValue, levels?.workspaceValue, levels?.globalValue].some((own) => own !== undefined);
+  return isSet ? section(folder).get<T>(name) : undefined;
 }
 
 /** Writes where the value now comes from, so that the change takes effect. */
@@ -23,17 +24,17 @@ export async function change(name: string, value: unknown): Promise<void> {
 }
 
 /** Defaults are left out, so that `holds.toml` decides what the user has not. */
-export function forServer(): object {
+export function forServer(folder?: vscode.Uri): object {
   return {
-    domain: chosen("domain"),
-    techniques: chosen("techniques"),
-    hints: chosen("hints"),
-    pointerChecks: chosen("pointerChecks"),
+    domain: chosen("domain", folder),
+    techniques: chosen("techniques", folder),
+    hints: chosen("hints", folder),
+    pointerChecks: chosen("pointerChecks", folder),
     c: {
-      includePaths: chosen("c.includePaths"),
-      defines: chosen("c.defines"),
-      dataModel: chosen("c.dataModel"),
-      target: chosen("c.target"),
+      includePaths: chosen("c.includePaths", folder),
+      defines: chosen("c.defines", folder),
+      dataModel: chosen("c.dataModel", folder),
+      target: chosen("c.target", folder),
     },
   };
 }

@@ -6,11 +6,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use holds_ide::Headers;
 
-use super::SourceFile;
+use super::{Inclusions, SourceFile};
 
 /// Asks the disk about each path once, and remembers the headers that were missing too.
 #[derive(Default)]
-pub(crate) struct DiskHeaders(Mutex<Seen>);
+pub(crate) struct DiskHeaders {
+    seen: Mutex<Seen>,
+    inclusions: Arc<Inclusions>,
+}
 
 #[derive(Default)]
 struct Seen {
@@ -19,6 +22,11 @@ struct Seen {
 }
 
 impl DiskHeaders {
+    /// For an open document, to which other open documents lend their texts.
+    pub fn new(inclusions: Arc<Inclusions>) -> DiskHeaders {
+        DiskHeaders { seen: Mutex::default(), inclusions }
+    }
+
     /// Whether any header would now read differently.
     pub fn are_stale(&self) -> bool {
         let seen = self.seen();
@@ -27,7 +35,7 @@ impl DiskHeaders {
     }
 
     fn seen(&self) -> MutexGuard<'_, Seen> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.seen.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn with_file<T>(&self, path: &Path, read: impl FnOnce(&SourceFile) -> T) -> Option<T> {
@@ -37,7 +45,7 @@ impl DiskHeaders {
 
 impl Headers for DiskHeaders {
     fn read(&self, path: &Path) -> Option<Arc<str>> {
-        self.with_file(path, |file| file.content.as_str().into())
+        self.inclusions.read(path).or_else(|| self.with_file(path, |file| file.content.as_str().into()))
     }
 
     fn exists(&self, path: &Path) -> bool {

@@ -5,6 +5,7 @@ mod encoding;
 mod file;
 mod headers;
 mod project;
+mod unsaved;
 
 use std::path::Path;
 
@@ -13,6 +14,7 @@ use holds_ide::Language;
 pub(crate) use file::{SourceFile, check_size};
 pub(crate) use headers::DiskHeaders;
 pub(crate) use project::Project;
+pub(crate) use unsaved::{Inclusions, Unsaved};
 
 pub(crate) fn language_of(path: &Path) -> Language {
     if has_extension(path, &["c", "h", "i"]) { Language::C } else { Language::Toy }

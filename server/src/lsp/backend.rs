@@ -78,6 +78,7 @@ impl LanguageServer for Backend {
         session.with_document(&document.uri, |own| {
             own.edit(document.version, &params.content_changes, session.support.encoding);
         });
+        session.share_text(&document.uri);
     }
 
     async fn did_save(&self, _: DidSaveTextDocumentParams) {
@@ -91,6 +92,11 @@ impl LanguageServer for Backend {
 
     async fn did_change_watched_files(&self, _: DidChangeWatchedFilesParams) {
         self.session().reload_files();
+    }
+
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        self.session().change_folders(params.event);
+        tokio::spawn(self.session().clone().fetch_settings());
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {

@@ -7,6 +7,10 @@ use tower_lsp_server::ls_types::{InitializeParams, Registration, ServerCapabilit
 use super::{actions, navigation};
 
 /// The client's capabilities, looked up by path, and its initialization options.
+/// The files that documents include add their own patterns.
+pub(super) const ALWAYS_WATCHED: [&str; 4] =
+    ["**/holds.toml", "**/compile_commands.json", "**/*.h", "**/*.rsp"];
+
 pub(super) struct Support {
     capabilities: Value,
     options: Value,
@@ -67,6 +71,7 @@ impl Support {
         let mut offer = json!({
             "positionEncoding": if matches!(self.encoding, Encoding::Utf8) { "utf-8" } else { "utf-16" },
             "textDocumentSync": {"openClose": true, "change": 2, "save": true},
+            "workspace": {"workspaceFolders": {"supported": true, "changeNotifications": true}},
             "hoverProvider": true,
             "inlayHintProvider": true,
             "codeLensProvider": {},
@@ -95,16 +100,21 @@ impl Support {
             options["documentSelector"] = json!([{"language": "toy"}]);
             registrations.push(registration(format!("textDocument/{name}"), options));
         }
-        if self.has("/workspace/didChangeWatchedFiles/dynamicRegistration") {
-            let watchers = ["**/holds.toml", "**/compile_commands.json", "**/*.h", "**/*.rsp"]
-                .map(|own| json!({"globPattern": own}));
-            registrations
-                .push(registration("workspace/didChangeWatchedFiles".into(), json!({"watchers": watchers})));
-        }
+        registrations.extend(self.watchers(&ALWAYS_WATCHED.map(String::from)));
         if self.has("/workspace/didChangeConfiguration/dynamicRegistration") {
             registrations.push(registration("workspace/didChangeConfiguration".into(), json!({})));
         }
         registrations
+    }
+
+    /// `None` if there is no pattern, or the client cannot watch.
+    pub fn watchers(&self, patterns: &[String]) -> Option<Registration> {
+        let method = "workspace/didChangeWatchedFiles";
+        let id = format!("{method} {}", patterns.first()?);
+        let watchers: Vec<_> = patterns.iter().map(|own| json!({"globPattern": own})).collect();
+        let registration =
+            Registration { id, method: method.into(), register_options: Some(json!({"watchers": watchers})) };
+        self.has(&format!("/{method}/dynamicRegistration")).then_some(registration)
     }
 
     /// Those that the client can register dynamically, or the others.

@@ -14,7 +14,7 @@ use super::convert::{Lines, file_path};
 use super::session::Session;
 use super::worker::{self, Environment, Order, Results};
 use super::{progress, publish};
-use crate::disk::language_of;
+use crate::disk::{Inclusions, language_of};
 
 /// What never changes about a document.
 pub(super) struct Identity {
@@ -24,6 +24,9 @@ pub(super) struct Identity {
     pub path: PathBuf,
     /// How a command run in the workspace would name it.
     pub name: PathBuf,
+    /// With no symbolic link in it, as an `#include` finds it.
+    pub real_path: PathBuf,
+    pub inclusions: Arc<Inclusions>,
     /// Tells this time that the document is open from earlier ones, whose versions may have been the same.
     pub opening: u64,
 }
@@ -51,7 +54,8 @@ pub(super) struct Document {
 }
 
 impl Identity {
-    fn new(item: &TextDocumentItem, root: &Path) -> Identity {
+    fn new(item: &TextDocumentItem, session: &Session) -> Identity {
+        let root = &session.root;
         let path = file_path(&item.uri).unwrap_or_else(|| root.join("untitled"));
         let language = match item.language_id.as_str() {
             "toy" => Language::Toy,
@@ -60,7 +64,15 @@ impl Identity {
         };
         let name = path.strip_prefix(root).unwrap_or(&path).to_owned();
         static OPENINGS: AtomicU64 = AtomicU64::new(0);
-        Identity { uri: item.uri.clone(), language, path, name, opening: OPENINGS.fetch_add(1, Relaxed) }
+        Identity {
+            uri: item.uri.clone(),
+            language,
+            real_path: path.canonicalize().unwrap_or_else(|_| path.clone()),
+            path,
+            name,
+            inclusions: Inclusions::new(session.unsaved.clone()).into(),
+            opening: OPENINGS.fetch_add(1, Relaxed),
+        }
     }
 }
 
@@ -81,7 +93,7 @@ impl Document {
         item: TextDocumentItem,
         environment: Arc<Environment>,
     ) -> io::Result<Document> {
-        let identity = Arc::new(Identity::new(&item, &session.root));
+        let identity = Arc::new(Identity::new(&item, session));
         let state = watch::Sender::new(State::default());
         let orders = worker::start(identity.clone(), session.cache.clone(), state.clone())?;
         if session.support.has("/window/workDoneProgress") {
@@ -116,6 +128,11 @@ impl Document {
 
     pub fn enter(&mut self, environment: Arc<Environment>) {
         self.environment = environment;
+        self.order(Vec::new());
+    }
+
+    /// For when a file that it includes has changed.
+    pub fn read_again(&mut self) {
         self.order(Vec::new());
     }
 

@@ -1,6 +1,6 @@
 //! What lasts from `initialize` to `exit`: the client, its settings and its open documents.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -9,14 +9,17 @@ use holds_ide::Cache;
 use serde_json::Value;
 use tokio::sync::Notify;
 use tower_lsp_server::Client;
-use tower_lsp_server::ls_types::{ConfigurationItem, InitializeParams, MessageType, TextDocumentItem, Uri};
+use tower_lsp_server::ls_types::{
+    ConfigurationItem, InitializeParams, MessageType, TextDocumentItem, Uri, WorkspaceFoldersChangeEvent,
+};
 
-use super::capabilities::Support;
+use super::capabilities::{ALWAYS_WATCHED, Support};
 use super::convert::file_path;
-use super::document::Document;
+use super::document::{Document, Identity};
+use super::settings::EditorSettings;
 use super::worker::Environment;
 use super::{publish, settings};
-use crate::disk::Project;
+use crate::disk::{Project, Unsaved};
 
 pub(super) struct Session {
     pub client: Client,
@@ -24,6 +27,7 @@ pub(super) struct Session {
     /// The workspace's first folder, or an empty path.
     pub root: PathBuf,
     pub cache: Arc<Cache>,
+    pub unsaved: Arc<Unsaved>,
     /// Tells that the hints and lenses which the client holds are out of date.
     pub refresh: Notify,
     /// A request for hints or lenses got its answer before the results were there.
@@ -36,6 +40,11 @@ pub(super) struct Session {
 struct Shared {
     documents: HashMap<Uri, Document>,
     environment: Arc<Environment>,
+    folders: Vec<Uri>,
+    /// The `holds` section that the editor last gave for the whole workspace.
+    section: Value,
+    /// The patterns that have been registered for included files.
+    watched: BTreeSet<String>,
     /// Counts changes of the settings, so that a slow answer cannot undo a later change.
     settings_changes: u64,
     /// Those that have been shown and still stand, for each document and for the editor's settings.
@@ -60,11 +69,14 @@ impl Session {
             support: Support::new(params),
             root: root.unwrap_or_default(),
             cache: Arc::default(),
+            unsaved: Arc::default(),
             refresh: Notify::new(),
             answered_early: AtomicBool::new(false),
             initial_settings: options.map(settings::section).cloned().unwrap_or_default(),
             shared: Mutex::default(),
         });
+        session.shared().folders =
+            params.workspace_folders.iter().flatten().map(|own| own.uri.clone()).collect();
         session.configure(&Value::Null);
         tokio::spawn(publish::refresh_when_told(session.clone()));
         session
@@ -74,15 +86,50 @@ impl Session {
         let environment = self.shared().environment.clone();
         let uri = item.uri.clone();
         match Document::open(self, item, environment) {
-            Ok(document) => _ = self.shared().documents.insert(uri, document),
+            Ok(document) => _ = self.shared().documents.insert(uri.clone(), document),
             Err(error) => self.warn(format!("cannot analyse {}: {error}", uri.as_str())),
         }
+        self.share_text(&uri);
     }
 
     pub fn close(&self, uri: &Uri) {
         let mut shared = self.shared();
-        shared.documents.remove(uri);
         shared.complaints.remove(&Some(uri.clone()));
+        if let Some(document) = shared.documents.remove(uri).filter(|_| is_file(uri)) {
+            self.unsaved.set(&document.identity.real_path, None);
+            shared.tell_includers(&document.identity);
+        }
+    }
+
+    /// Has the documents that include this one read it as it now is in the editor.
+    pub fn share_text(&self, uri: &Uri) {
+        let mut shared = self.shared();
+        let Some(document) = shared.documents.get(uri).filter(|_| is_file(uri)) else { return };
+        let identity = document.identity.clone();
+        self.unsaved.set(&identity.real_path, Some(&document.text));
+        shared.tell_includers(&identity);
+    }
+
+    /// Asks the client to watch those patterns that it does not watch yet.
+    pub fn watch(&self, patterns: BTreeSet<String>) {
+        let watched = &mut self.shared().watched;
+        let is_new = |own: &String| !ALWAYS_WATCHED.contains(&&**own) && watched.insert(own.clone());
+        if let Some(registration) =
+            self.support.watchers(&Vec::from_iter(patterns.into_iter().filter(is_new)))
+        {
+            let client = self.client.clone();
+            tokio::spawn(async move { client.register_capability(vec![registration]).await });
+        }
+    }
+
+    pub fn change_folders(&self, change: WorkspaceFoldersChangeEvent) {
+        let section = {
+            let mut shared = self.shared();
+            shared.folders.retain(|own| change.removed.iter().all(|gone| gone.uri != *own));
+            shared.folders.extend(change.added.into_iter().map(|own| own.uri));
+            shared.section.clone()
+        };
+        self.configure(&section);
     }
 
     pub fn close_all(&self) {
@@ -96,13 +143,32 @@ impl Session {
 
     /// Applies the `holds` section of the editor's settings.
     pub fn configure(&self, section: &Value) {
-        let (layer, complaints) = settings::read(&[section, &self.initial_settings], &self.root);
-        self.complain(None, &complaints);
+        self.configure_folders(section, &[]);
+    }
+
+    /// `own` has a section for each folder, in order; a folder without one takes the workspace's.
+    fn configure_folders(&self, section: &Value, own: &[Value]) {
+        let mut complaints = BTreeSet::new();
+        let mut read = |section, root: &PathBuf| {
+            let (layer, faults) = settings::read(&[section, &self.initial_settings], root);
+            complaints.extend(faults);
+            layer
+        };
         let mut shared = self.shared();
-        shared.settings_changes += 1;
-        if layer != shared.environment.editor {
-            shared.enter(Environment { editor: layer, project: Project::default() });
+        let mut editor = EditorSettings { workspace: read(section, &self.root), folders: Vec::new() };
+        for (place, root) in
+            shared.folders.iter().enumerate().filter_map(|(place, uri)| Some((place, file_path(uri)?)))
+        {
+            let layer = read(own.get(place).unwrap_or(section), &root);
+            editor.folders.push((root, layer));
         }
+        shared.settings_changes += 1;
+        shared.section = section.clone();
+        if editor != shared.environment.editor {
+            shared.enter(Environment { editor, project: Project::default() });
+        }
+        drop(shared);
+        self.complain(None, &Vec::from_iter(complaints));
     }
 
     /// Asks the client for its settings, if it can be asked.
@@ -110,16 +176,18 @@ impl Session {
         if !self.support.has("/workspace/configuration") {
             return;
         }
-        let change = {
+        let (change, folders) = {
             let mut shared = self.shared();
             shared.settings_changes += 1;
-            shared.settings_changes
+            (shared.settings_changes, shared.folders.clone())
         };
-        let item = ConfigurationItem { scope_uri: None, section: Some("holds".into()) };
-        if let Ok(sections) = self.client.configuration(vec![item]).await
+        let scopes = [None].into_iter().chain(folders.into_iter().map(Some));
+        let items = scopes.map(|scope_uri| ConfigurationItem { scope_uri, section: Some("holds".into()) });
+        if let Ok(sections) = self.client.configuration(items.collect()).await
             && self.shared().settings_changes == change
         {
-            self.configure(sections.first().unwrap_or(&Value::Null));
+            let (workspace, own) = sections.split_first().unwrap_or((&Value::Null, &[]));
+            self.configure_folders(workspace, own);
         }
     }
 
@@ -153,7 +221,20 @@ impl Session {
     }
 }
 
+/// An older version of a file, as in a comparison, has another scheme.
+fn is_file(uri: &Uri) -> bool {
+    uri.scheme().as_str() == "file"
+}
+
 impl Shared {
+    fn tell_includers(&mut self, included: &Identity) {
+        for document in self.documents.values_mut().filter(|own| own.identity.uri != included.uri) {
+            if document.identity.inclusions.contains(&included.real_path) {
+                document.read_again();
+            }
+        }
+    }
+
     fn enter(&mut self, environment: Environment) {
         self.environment = Arc::new(environment);
         for document in self.documents.values_mut() {

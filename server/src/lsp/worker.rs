@@ -8,13 +8,14 @@ use holds_ide::{Analyser, Cache, Cancel, Cancelled, Change, Language, Snapshot, 
 use tokio::sync::watch;
 
 use super::document::{Identity, State};
-use crate::config::{Config, Layer};
+use super::settings::EditorSettings;
+use crate::config::Config;
 use crate::disk::{DiskHeaders, Project, check_size};
 
 /// All that a document's results depend on, apart from its text.
 #[derive(Default)]
 pub(super) struct Environment {
-    pub editor: Layer,
+    pub editor: EditorSettings,
     pub project: Project,
 }
 
@@ -62,13 +63,13 @@ pub(super) fn start(
 ) -> io::Result<mpsc::Sender<Order>> {
     let (sender, orders) = mpsc::channel::<Order>();
     let mut worker = Worker {
+        headers: DiskHeaders::new(identity.inclusions.clone()).into(),
         identity,
         cache,
         state,
         environment: None,
         config: Arc::default(),
         complaints: Vec::new(),
-        headers: Arc::default(),
         analyser: None,
         delivered: false,
     };
@@ -118,10 +119,11 @@ impl Worker {
             environment.project.layer_for(&self.identity.path, self.identity.language);
         self.complaints = complaints;
         // Both layers were checked when they were read.
-        let config = environment.editor.resolve_over(&from_files).unwrap_or_default();
+        let config =
+            environment.editor.for_file(&self.identity.path).resolve_over(&from_files).unwrap_or_default();
         let is_same = (&config.builds, &config.flags) == (&self.config.builds, &self.config.flags);
         if self.identity.language == Language::C && (!is_same || self.headers.are_stale()) {
-            self.headers = Arc::default();
+            self.headers = DiskHeaders::new(self.identity.inclusions.clone()).into();
             self.analyser = None;
         }
         if let Some(analyser) = self.analyser.as_mut().filter(|_| config.settings != self.config.settings) {

@@ -132,3 +132,61 @@ fn the_target_of_c_is_a_setting() {
     push(&mut client, json!({"domain": "interval", "c": {"target": "avr"}}));
     assert_eq!(warnings_under(&mut client, "interval"), 1);
 }
+
+#[test]
+fn an_unsaved_header_reaches_the_files_that_include_it() {
+    let folder = Folder::with(&[("size.h", "#define SIZE 8\n")]);
+    let mut client = Client::start(rich());
+    let (uri, header) = (uri_of(&folder.path("a.c")), uri_of(&folder.path("size.h")));
+    client.uri = uri.clone();
+    client.open(SIZED_C);
+    assert_eq!(client.settle(), json!([]));
+    let mut await_failures = |method: &str, params: Value, count: usize| {
+        client.inbox.clear();
+        client.notify(method, params);
+        let params = |message: &Value| message["params"].clone();
+        client.take(|own| {
+            params(own)["uri"] == uri && params(own)["diagnostics"].as_array().map(Vec::len) == Some(count)
+        });
+    };
+    let opened = json!({"uri": header, "languageId": "c", "version": 1, "text": "#define SIZE 9\n"});
+    await_failures("textDocument/didOpen", json!({"textDocument": opened}), 1);
+    for (version, size, failures) in [(2, 7, 0), (3, 20, 1)] {
+        let (document, change) =
+            (json!({"uri": header, "version": version}), json!({"text": format!("#define SIZE {size}\n")}));
+        await_failures(
+            "textDocument/didChange",
+            json!({"textDocument": document, "contentChanges": [change]}),
+            failures,
+        );
+    }
+    await_failures("textDocument/didClose", json!({"textDocument": {"uri": header}}), 0);
+}
+
+#[test]
+fn an_included_file_is_watched_whatever_its_suffix() {
+    let folder = Folder::with(&[("list.def", "")]);
+    let mut client =
+        Client::start(json!({"workspace": {"didChangeWatchedFiles": {"dynamicRegistration": true}}}));
+    client.uri = uri_of(&folder.path("a.c"));
+    client.open("#include \"list.def\"\n#include \"not_yet\"\n");
+    let patterns = json!([{"globPattern": "**/*.def"}, {"globPattern": "**/not_yet"}]);
+    client.take(|message| message["params"]["registrations"][0]["registerOptions"]["watchers"] == patterns);
+}
+
+#[test]
+fn each_folder_of_the_workspace_has_its_own_settings() {
+    let folder = Folder::with(&[("two/include/size.h", "#define SIZE 9\n")]);
+    let [one, two] = ["one", "two"].map(|name| json!({"uri": uri_of(&folder.path(name)), "name": name}));
+    let mut client = Client::start_with(
+        json!({"capabilities": rich(), "workspaceFolders": [one], "initializationOptions": {"status": true}}),
+    );
+    client.settings = json!({"domain": "zone", two["uri"].as_str().unwrap(): {"domain": "sign", "c": {"includePaths": ["include"]}}});
+    client.notify("workspace/didChangeWorkspaceFolders", json!({"event": {"added": [two], "removed": []}}));
+    client.uri = uri_of(&folder.path("one/a.toy"));
+    client.open(COUNT);
+    assert_eq!(warnings_under(&mut client, "zone"), 0);
+    client.uri = uri_of(&folder.path("two/a.c"));
+    client.open(SIZED_C);
+    assert_eq!(client.settle_when(|status| status["settings"] == "sign")[0]["severity"], 1);
+}

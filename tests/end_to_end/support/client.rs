@@ -12,7 +12,7 @@ pub struct Client {
     pub wire: Wire,
     /// The server's capabilities.
     pub offer: Value,
-    /// The answer to `workspace/configuration`.
+    /// The answer to `workspace/configuration`. A folder gets what stands under its URI, if anything does.
     pub settings: Value,
     pub uri: String,
     pub text: String,
@@ -139,7 +139,11 @@ impl Client {
     fn react(&mut self, message: &Value) {
         let result = match message["method"].as_str() {
             Some("textDocument/publishDiagnostics") => return self.diagnostics = message["params"].clone(),
-            Some("workspace/configuration") => json!([self.settings]),
+            Some("workspace/configuration") => {
+                let section = |item: &Value| item["scopeUri"].as_str().and_then(|uri| self.settings.get(uri));
+                let sections = items(&message["params"]["items"]).iter();
+                sections.map(|item| section(item).unwrap_or(&self.settings).clone()).collect()
+            }
             Some("workspace/applyEdit") => json!({"applied": true}),
             Some(_) if message.get("id").is_some() => Value::Null,
             _ => return,
