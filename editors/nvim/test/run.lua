@@ -11,7 +11,9 @@ Editor.__index = Editor
 
 local function start(name, text, path)
   vim.fn.writefile(vim.split(text, "\n"), folder .. "/" .. name)
-  local command = { vim.v.progpath, "--clean", "--embed", "--headless", "-n", "--cmd", "set rtp^=" .. plugin, name }
+  -- With room for long messages: a prompt to press Enter would block every request.
+  local options = "set cmdheight=8 nomore rtp^=" .. plugin
+  local command = { vim.v.progpath, "--clean", "--embed", "--headless", "-n", "--cmd", options, name }
   local env = { PATH = path or vim.fs.dirname(server) .. ":" .. vim.env.PATH, XDG_CACHE_HOME = folder, XDG_STATE_HOME = folder }
   return setmetatable({ job = vim.fn.jobstart(command, { rpc = true, cwd = folder, env = env }) }, Editor)
 end
