@@ -246,11 +246,13 @@ fn divided(operator: Binary, dividend: &Int, divisor: &Int) -> Interval {
 }
 
 fn shifted(operator: Binary, value: &Int, amount: &Int, ty: IntType, wraps: bool) -> Interval {
+    // Any other count has failed its check.
     let most = i64::from(ty.bits) - 1;
-    let power = |end: Option<&Num>| {
-        Num::power_of_two(end.and_then(Num::to_i64).unwrap_or(most).clamp(0, most) as u32)
+    let counts = amount.range.meet(&Interval::closed(Num::ZERO, most.into()));
+    let power = |end: Option<&Num>, otherwise| {
+        Num::power_of_two(end.and_then(Num::to_i64).unwrap_or(otherwise).clamp(0, most) as u32)
     };
-    let (least, greatest) = (power(amount.range.low_value()), power(amount.range.high_value()));
+    let (least, greatest) = (power(counts.low_value(), 0), power(counts.high_value(), most));
     match operator {
         Binary::ShiftLeft if wraps => value.range.times(&Interval::closed(least, greatest)),
         Binary::ShiftLeft => {
