@@ -25,6 +25,11 @@ pub(crate) fn check_size(bytes: usize) -> Result<(), String> {
 }
 
 impl SourceFile {
+    /// For a file that another names. Only a regular one is read, as a device or a pipe may never end.
+    pub fn read_named(path: &Path) -> Option<SourceFile> {
+        path.is_file().then(|| SourceFile::read(path))?.ok()
+    }
+
     pub fn read(path: &Path) -> Result<SourceFile, String> {
         let mut bytes = Vec::new();
         File::open(path)

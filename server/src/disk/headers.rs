@@ -30,7 +30,7 @@ impl DiskHeaders {
     /// Whether any header would now read differently.
     pub fn are_stale(&self) -> bool {
         let seen = self.seen();
-        seen.files.iter().any(|(path, file)| load(path) != *file)
+        seen.files.iter().any(|(path, file)| SourceFile::read_named(path) != *file)
             || seen.real_paths.iter().any(|(path, real)| resolve(path) != *real)
     }
 
@@ -39,7 +39,12 @@ impl DiskHeaders {
     }
 
     fn with_file<T>(&self, path: &Path, read: impl FnOnce(&SourceFile) -> T) -> Option<T> {
-        self.seen().files.entry(path.to_owned()).or_insert_with(|| load(path)).as_ref().map(read)
+        self.seen()
+            .files
+            .entry(path.to_owned())
+            .or_insert_with(|| SourceFile::read_named(path))
+            .as_ref()
+            .map(read)
     }
 }
 
@@ -65,11 +70,6 @@ impl Headers for DiskHeaders {
     fn encode(&self, path: &Path, text: &str) -> Option<Vec<u8>> {
         self.with_file(path, |file| file.bytes_of(text)).unwrap_or_else(|| Some(text.into()))
     }
-}
-
-fn load(path: &Path) -> Option<SourceFile> {
-    // Reading a device or a pipe may never end.
-    path.is_file().then(|| SourceFile::read(path))?.ok()
 }
 
 /// Most paths that are tried do not exist, and one call finds that out.

@@ -38,11 +38,8 @@ pub(super) fn with_response_files(mut pending: Vec<String>, directory: &Path) ->
     pending.reverse();
     while let Some(word) = pending.pop() {
         let path = word.strip_prefix('@').map(|name| directory.join(name));
-        match path
-            .filter(|path| files < MOST_RESPONSE_FILES && path.is_file())
-            .map(|path| SourceFile::read(&path))
-        {
-            Some(Ok(file)) => {
+        match path.filter(|_| files < MOST_RESPONSE_FILES).and_then(|path| SourceFile::read_named(&path)) {
+            Some(file) => {
                 files += 1;
                 // In a response file, what cl.exe hands to the linker ends with its line.
                 let is_compilers = |word: &String| !matches!(&**word, "/link" | "-link");
@@ -53,7 +50,7 @@ pub(super) fn with_response_files(mut pending: Vec<String>, directory: &Path) ->
                 };
                 pending.extend(own.into_iter().rev());
             }
-            _ => all.push(word),
+            None => all.push(word),
         }
     }
     all

@@ -67,7 +67,7 @@ pub(super) fn words_of(text: &str) -> impl Iterator<Item = &str> {
 }
 
 fn directives(file: &Path) -> Directives {
-    let Some(Ok(file)) = file.is_file().then(|| SourceFile::read(file)) else { return Directives::default() };
+    let Some(file) = SourceFile::read_named(file) else { return Directives::default() };
     let lines =
         file.content.split(['\r', '\n']).filter_map(|line| Some(line.trim_start().strip_prefix('#')?.trim()));
     let name = |line: &str| Some(line.strip_prefix("include")?.split(['"', '<', '>']).nth(1)?.to_owned());

@@ -9,7 +9,7 @@ use crate::disk::SourceFile;
 /// A file with a `main` of its own belongs to another program, and is passed over.
 pub(super) fn names_in<'a>(files: impl Iterator<Item = &'a Path>) -> BTreeSet<String> {
     let mut names = BTreeSet::new();
-    let texts = files.filter(|file| file.is_file()).filter_map(|file| SourceFile::read(file).ok());
+    let texts = files.filter_map(SourceFile::read_named);
     for text in texts.map(|file| file.content).filter(|text| !surely_defines_main(text)) {
         for word in words_of(&text) {
             if !names.contains(word) {

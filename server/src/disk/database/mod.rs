@@ -64,7 +64,7 @@ impl Database {
         let mut builds = self.flags_for(file);
         // In a file without `main`, other files may call every function anyway.
         let has_main = |own: SourceFile| includes::words_of(&own.content).any(|word| word == "main");
-        if file.is_file() && SourceFile::read(file).is_ok_and(has_main) {
+        if SourceFile::read_named(file).is_some_and(has_main) {
             let files = self.entries.iter().map(|entry| &*entry.file);
             let names = self.linked_names.get_or_init(|| linked::names_in(files).into());
             builds.iter_mut().for_each(|build| build.set_linked_names(names.clone()));
@@ -104,7 +104,7 @@ impl Database {
     /// A part of a unity build is read for each file that includes it; a header, once for each set of flags and macros.
     fn includers_builds(&self, file: &Path, neighbours: &[&Entry]) -> Vec<Build> {
         let (mut builds, mut flags) = (Vec::<Build>::new(), Vec::new());
-        let text = SourceFile::read(file).map(|own| own.content).unwrap_or_default();
+        let text = SourceFile::read_named(file).map(|own| own.content).unwrap_or_default();
         let words = includes::words_of(&text).collect();
         let (is_header, mut readings) = (has_extension(file, &["h"]), 0);
         for entry in neighbours.iter().take(MOST_INCLUDERS) {
