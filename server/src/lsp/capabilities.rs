@@ -6,11 +6,11 @@ use tower_lsp_server::ls_types::{InitializeParams, Registration, ServerCapabilit
 
 use super::{actions, navigation};
 
-/// The client's capabilities, looked up by path, and its initialization options.
 /// The files that documents include add their own patterns.
 pub(super) const ALWAYS_WATCHED: [&str; 4] =
     ["**/holds.toml", "**/compile_commands.json", "**/*.h", "**/*.rsp"];
 
+/// The client's capabilities, looked up by path, and its initialization options.
 pub(super) struct Support {
     capabilities: Value,
     options: Value,

@@ -118,7 +118,7 @@ pub(super) async fn refresh_when_told(session: Arc<Session>) {
     let (client, support) = (&session.client, &session.support);
     loop {
         let is_told = timeout(REFRESH_PATIENCE, session.refresh.notified()).await.is_ok();
-        // VS Code drops a refresh that comes on the heels of its first answer, so one more follows when all is quiet.
+        // A client may drop a refresh that comes on the heels of its first answer, so one more follows when all is quiet.
         if !is_told && !session.answered_early.swap(false, Ordering::Relaxed) {
             session.refresh.notified().await;
         }

@@ -198,16 +198,7 @@ fn share_a_loop(plan: &Plan, form: &Linear, var: Var) -> bool {
 fn values_of(plan: &Plan, var: Var) -> impl Iterator<Item = Linear> {
     plan.actions().filter_map(move |action| match action {
         Action::Assign(target, value) if *target == var => linear(value),
-        Action::Skip
-        | Action::Assign(..)
-        | Action::Choose { .. }
-        | Action::Forget(..)
-        | Action::Assume(..)
-        | Action::Check(..)
-        | Action::NewArray { .. }
-        | Action::Store { .. }
-        | Action::ForgetArray(..)
-        | Action::Call(..) => None,
+        _ => None,
     })
 }
 

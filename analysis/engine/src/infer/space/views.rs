@@ -91,15 +91,7 @@ impl Views {
         let assignments: Vec<(Var, Polynomial)> = (plan.actions())
             .filter_map(|action| match action {
                 Action::Assign(target, value) => Some((*target, Polynomial::from_expr(&unwrapped(value))?)),
-                Action::Skip
-                | Action::Choose { .. }
-                | Action::Forget(..)
-                | Action::Assume(..)
-                | Action::Check(..)
-                | Action::NewArray { .. }
-                | Action::Store { .. }
-                | Action::ForgetArray(..)
-                | Action::Call(..) => None,
+                _ => None,
             })
             .collect();
         let mut done = 0;
