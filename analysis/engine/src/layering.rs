@@ -29,3 +29,10 @@ fn no_folder_uses_a_later_one() {
         }
     }
 }
+
+/// Otherwise a wrong meaning would be in a proof and in its certificate alike.
+#[test]
+fn certificates_do_not_use_the_shared_meaning_of_operators() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/explain/certificate");
+    assert!(!imports(&folder).contains("operators"));
+}

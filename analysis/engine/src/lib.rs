@@ -13,6 +13,7 @@ mod infer;
 mod layering;
 #[cfg(test)]
 mod notation;
+mod operators;
 mod polynomial;
 mod prove;
 mod refute;

@@ -5,6 +5,7 @@ use holds_program::{Binary, Comparison, Cond, Expr, Slice};
 use super::Simplifier;
 use super::dimensions::Rank;
 use super::render::flipped;
+use crate::operators::is_partial;
 
 /// The sides of an ascending inequality, and the slice that it ranges over.
 fn ends(fact: &Cond) -> Option<(&Expr, &Expr, Option<&Slice>)> {
@@ -34,9 +35,8 @@ pub(super) fn partiality(fact: &Cond) -> usize {
             Expr::Element(_, index) => depth(index) + usize::from(!matches!(**index, Expr::Position(_))),
             Expr::Unary(_, operand) => depth(operand),
             Expr::Binary(operator, left, right) => {
-                use Binary::*;
-                let is_partial = matches!(operator, Divide | Quotient | Remainder | ShiftLeft | ShiftRight);
-                depth(left).max(depth(right)) + usize::from(is_partial && right.as_const().is_none())
+                depth(left).max(depth(right))
+                    + usize::from(is_partial(*operator) && right.as_const().is_none())
             }
             Expr::Select(condition, then, otherwise) => {
                 partiality(condition).max(depth(then)).max(depth(otherwise))

@@ -1,7 +1,9 @@
 //! Weakest preconditions along one path, as the text of the program gives them.
 
 use holds_domains::{Num, Relation, Var};
-use holds_program::{Action, Binary, Cond, Expr, Function};
+use holds_program::{Action, Cond, Expr, Function};
+
+use crate::operators::is_partial;
 
 const MOST_SIZE: usize = 120;
 
@@ -100,11 +102,7 @@ pub(crate) fn is_total(condition: &Cond) -> bool {
     let mut is_total = true;
     condition.walk(&mut |part| match part {
         Expr::Element(_, index) if !matches!(**index, Expr::Position(_)) => is_total = false,
-        Expr::Binary(
-            Binary::Divide | Binary::Quotient | Binary::Remainder | Binary::ShiftLeft | Binary::ShiftRight,
-            _,
-            right,
-        ) => {
+        Expr::Binary(operator, _, right) if is_partial(*operator) => {
             is_total &= right.as_const().is_some_and(Num::is_positive);
         }
         _ => {}

@@ -1,20 +1,23 @@
 //! Choices, rounding and division, each as a new variable with a definition.
 
+use std::convert::Infallible;
+
 use holds_domains::{Interval, Linear, Num, Var};
 use holds_solver::Literal;
 
 use super::Prover;
 use super::arrays::Version;
+use crate::operators::Primitives;
 
 /// What a variable stands for, so that equal terms share one.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Term {
     Alias(Linear),
-    Choice(Literal, Linear, Linear),
+    Select(Literal, Linear, Linear),
     Floor(Linear),
     Ratio(Linear, Linear),
     Quotient(Linear, Linear),
-    Remainder(Linear, Linear),
+    UnlessZero(Linear, Linear),
     BitAnd(Linear, Linear),
     PowerOfTwo(Linear),
     Read(Version, Linear),
@@ -46,82 +49,6 @@ impl Prover<'_> {
         })
     }
 
-    pub(super) fn choice(&mut self, condition: Literal, then: &Linear, otherwise: &Linear) -> Linear {
-        if condition == Literal::TRUE || then == otherwise {
-            return then.clone();
-        }
-        if condition == Literal::FALSE {
-            return otherwise.clone();
-        }
-        let term = Term::Choice(condition, then.clone(), otherwise.clone());
-        self.named(term, then.is_integral() && otherwise.is_integral(), |prover, _, own| {
-            let (first, second) = (prover.equal(own, then), prover.equal(own, otherwise));
-            let mut parts = vec![prover.implies([condition], first), prover.implies([!condition], second)];
-            // Bounds that hold either way spare a case split for each `if` that only counts.
-            if let Some(gap) = (then - otherwise).as_constant() {
-                let range = Interval::point(Num::ZERO).join(&Interval::point(gap.clone()));
-                parts.push(prover.within(&(own - otherwise), &range));
-            }
-            parts
-        })
-    }
-
-    pub(super) fn floor(&mut self, form: &Linear) -> Linear {
-        if form.with_constant(Num::ZERO).is_integral() {
-            return form.with_constant(form.constant().floor());
-        }
-        self.named(Term::Floor(form.clone()), true, |prover, _, own| {
-            vec![prover.le(own, form), !prover.le(&own.offset(&Num::ONE), form)]
-        })
-    }
-
-    /// The representative in `[0, modulus)`, for a positive modulus.
-    pub(super) fn modulo(&mut self, form: &Linear, modulus: &Num) -> Linear {
-        form - &self.floor(&form.scaled(&(Num::ONE / modulus))).scaled(modulus)
-    }
-
-    pub(super) fn ratio(&mut self, dividend: &Linear, divisor: &Linear) -> Linear {
-        if let Some(by) = nonzero_constant(divisor) {
-            return dividend.scaled(&(Num::ONE / by));
-        }
-        self.named(Term::Ratio(dividend.clone(), divisor.clone()), false, |prover, _, own| {
-            let product = prover.product(own, divisor);
-            let cases = [prover.equal(divisor, &0.into()), prover.equal(&product, dividend)];
-            vec![prover.solver.or(cases)]
-        })
-    }
-
-    pub(super) fn quotient(&mut self, dividend: &Linear, divisor: &Linear) -> Linear {
-        self.named(Term::Quotient(dividend.clone(), divisor.clone()), true, |prover, _, own| {
-            let rest = dividend - &prover.product(own, divisor);
-            let mut parts = prover.is_remainder(&rest, dividend, divisor);
-            if divisor.as_constant().is_none() && divisor.is_integral() {
-                let zero = &Linear::default();
-                let premises = [prover.le(zero, dividend), !prover.le(divisor, zero)];
-                for bound in [prover.le(zero, own), prover.le(own, dividend)] {
-                    parts.push(prover.implies(premises, bound));
-                }
-            }
-            parts
-        })
-    }
-
-    pub(super) fn remainder(&mut self, dividend: &Linear, divisor: &Linear) -> Linear {
-        let quotient = self.quotient(dividend, divisor);
-        let rest = dividend - &self.product(&quotient, divisor);
-        if nonzero_constant(divisor).is_some() {
-            return rest;
-        }
-        self.named(
-            Term::Remainder(dividend.clone(), divisor.clone()),
-            rest.is_integral(),
-            |prover, _, own| {
-                let cases = [prover.equal(divisor, &0.into()), prover.equal(own, &rest)];
-                vec![prover.solver.or(cases)]
-            },
-        )
-    }
-
     /// `rest` is smaller than the divisor and has the dividend's sign, unless the divisor is zero.
     fn is_remainder(&mut self, rest: &Linear, dividend: &Linear, divisor: &Linear) -> Vec<Literal> {
         let zero = &Linear::default();
@@ -139,6 +66,85 @@ impl Prover<'_> {
     }
 }
 
-fn nonzero_constant(form: &Linear) -> Option<&Num> {
-    form.as_constant().filter(|value| !value.is_zero())
+impl Primitives for Prover<'_> {
+    type Truth = Literal;
+    type Error = Infallible;
+
+    fn at_most(&mut self, left: &Linear, right: &Linear) -> Result<Literal, Infallible> {
+        Ok(self.le(left, right))
+    }
+
+    fn select(&mut self, condition: Literal, then: &Linear, otherwise: &Linear) -> Linear {
+        if condition == Literal::TRUE || then == otherwise {
+            return then.clone();
+        }
+        if condition == Literal::FALSE {
+            return otherwise.clone();
+        }
+        let term = Term::Select(condition, then.clone(), otherwise.clone());
+        self.named(term, then.is_integral() && otherwise.is_integral(), |prover, _, own| {
+            let (first, second) = (prover.equal(own, then), prover.equal(own, otherwise));
+            let mut parts = vec![prover.implies([condition], first), prover.implies([!condition], second)];
+            // Bounds that hold either way spare a case split for each `if` that only counts.
+            if let Some(gap) = (then - otherwise).as_constant() {
+                let range = Interval::point(Num::ZERO).join(&Interval::point(gap.clone()));
+                parts.push(prover.within(&(own - otherwise), &range));
+            }
+            parts
+        })
+    }
+
+    fn floor(&mut self, form: &Linear) -> Linear {
+        if form.with_constant(Num::ZERO).is_integral() {
+            return form.with_constant(form.constant().floor());
+        }
+        self.named(Term::Floor(form.clone()), true, |prover, _, own| {
+            vec![prover.le(own, form), !prover.le(&own.offset(&Num::ONE), form)]
+        })
+    }
+
+    fn multiply(&mut self, left: &Linear, right: &Linear) -> Result<Linear, Infallible> {
+        Ok(self.product(left, right))
+    }
+
+    fn ratio(&mut self, dividend: &Linear, divisor: &Linear) -> Result<Linear, Infallible> {
+        Ok(self.named(Term::Ratio(dividend.clone(), divisor.clone()), false, |prover, _, own| {
+            let product = prover.product(own, divisor);
+            let cases = [prover.equal(divisor, &0.into()), prover.equal(&product, dividend)];
+            vec![prover.solver.or(cases)]
+        }))
+    }
+
+    fn quotient(&mut self, dividend: &Linear, divisor: &Linear) -> Result<Linear, Infallible> {
+        Ok(self.named(Term::Quotient(dividend.clone(), divisor.clone()), true, |prover, _, own| {
+            let rest = dividend - &prover.product(own, divisor);
+            let mut parts = prover.is_remainder(&rest, dividend, divisor);
+            if divisor.as_constant().is_none() && divisor.is_integral() {
+                let zero = &Linear::default();
+                let premises = [prover.le(zero, dividend), !prover.le(divisor, zero)];
+                for bound in [prover.le(zero, own), prover.le(own, dividend)] {
+                    parts.push(prover.implies(premises, bound));
+                }
+            }
+            parts
+        }))
+    }
+
+    fn unless_zero(&mut self, divisor: &Linear, value: Linear) -> Linear {
+        if divisor.as_constant().is_some_and(|by| !by.is_zero()) {
+            return value;
+        }
+        self.named(Term::UnlessZero(divisor.clone(), value.clone()), value.is_integral(), |prover, _, own| {
+            let cases = [prover.equal(divisor, &0.into()), prover.equal(own, &value)];
+            vec![prover.solver.or(cases)]
+        })
+    }
+
+    fn bit_and(&mut self, left: &Linear, right: &Linear) -> Result<Linear, Infallible> {
+        Ok(self.common_bits(left, right))
+    }
+
+    fn power_of_two(&mut self, exponent: &Linear) -> Result<Linear, Infallible> {
+        Ok(self.opaque_power(exponent))
+    }
 }

@@ -12,6 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::arithmetic::Term;
 use super::prover::value_in;
 use super::{Prover, Versions};
+use crate::operators::Primitives;
 
 /// The work that one new instance or lemma is charged.
 const LEMMA_WORK: usize = 100;
@@ -99,11 +100,11 @@ impl Prover<'_> {
             Contents::Stored { before, index: written, value } => {
                 let same = self.equal(index, &written);
                 let old = if same == Literal::TRUE { value.clone() } else { self.read(before, index) };
-                self.choice(same, &value, &old)
+                self.select(same, &value, &old)
             }
             Contents::Chosen(condition, then, otherwise) => {
                 let (then, otherwise) = (self.read(then, index), self.read(otherwise, index));
-                self.choice(condition, &then, &otherwise)
+                self.select(condition, &then, &otherwise)
             }
         };
         self.terms.insert(term, value.clone());

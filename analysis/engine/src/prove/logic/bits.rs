@@ -7,6 +7,7 @@ use holds_solver::{Literal, Model};
 use super::Prover;
 use super::arithmetic::Term;
 use super::prover::value_in;
+use crate::operators::masked;
 
 const LARGEST_SHIFT: i64 = 128;
 
@@ -21,13 +22,13 @@ pub(super) enum Opaque {
 }
 
 impl Prover<'_> {
-    pub(super) fn bit_and(&mut self, left: &Linear, right: &Linear) -> Linear {
+    pub(super) fn common_bits(&mut self, left: &Linear, right: &Linear) -> Linear {
         let (left, right) = (left.min(right), left.max(right));
         if left == right {
             return left.clone();
         }
         if let Some(mask) = left.as_constant().filter(|mask| mask.is_integer() && mask.bits() <= 256) {
-            return self.masked(right, mask);
+            return masked(self, right, mask);
         }
         self.named(Term::BitAnd(left.clone(), right.clone()), true, |prover, var, own| {
             prover.opaque.push(Opaque::And(var, left.clone(), right.clone()));
@@ -48,23 +49,7 @@ impl Prover<'_> {
         })
     }
 
-    /// Each run of ones in the mask is a difference of two remainders.
-    fn masked(&mut self, value: &Linear, mask: &Num) -> Linear {
-        if mask.is_negative() {
-            return value - &self.masked(value, &(-mask - Num::ONE));
-        }
-        let (mask, mut sum) = (mask.to_bigint(), Linear::default());
-        for bit in (1..=mask.bits()).filter(|bit| mask.bit(bit - 1) != mask.bit(*bit)) {
-            let low_bits = self.modulo(value, &Num::power_of_two(bit as u32));
-            sum.add_scaled(&low_bits, &Num::int(if mask.bit(bit) { -1 } else { 1 }));
-        }
-        sum
-    }
-
-    pub(super) fn power_of_two(&mut self, exponent: &Linear) -> Linear {
-        if let Some(power) = exponent.as_constant().and_then(|by| Binary::ShiftLeft.apply(&Num::ONE, by)) {
-            return power.into();
-        }
+    pub(super) fn opaque_power(&mut self, exponent: &Linear) -> Linear {
         self.named(Term::PowerOfTwo(exponent.clone()), true, |prover, var, own| {
             prover.opaque.push(Opaque::PowerOfTwo(var, exponent.clone()));
             let (valid, larger) = (prover.is_valid_shift(exponent), !prover.le(own, exponent));
@@ -74,17 +59,6 @@ impl Prover<'_> {
 
     fn is_valid_shift(&mut self, exponent: &Linear) -> Literal {
         self.within(exponent, &Interval::closed(Num::ZERO, LARGEST_SHIFT.into()))
-    }
-
-    pub(super) fn shift_right(&mut self, value: &Linear, exponent: &Linear) -> Linear {
-        let power = self.power_of_two(exponent);
-        if let Some(power) = power.as_constant() {
-            return self.floor(&value.scaled(&(Num::ONE / power)));
-        }
-        let toward_zero = self.quotient(value, &power);
-        let rest = self.remainder(value, &power);
-        let is_floor = self.le(&0.into(), &rest);
-        self.choice(is_floor, &toward_zero, &toward_zero.offset(&Num::int(-1)))
     }
 
     /// Whether the model gets an operation wrong. If so, it is ruled out.
@@ -114,7 +88,7 @@ impl Prover<'_> {
         let own = Linear::from(var);
         let fixed = usize::from(values[1].bits() < values[0].bits());
         let value = Linear::from(values[fixed].clone());
-        let exact = self.bit_and(&value, operands[1 - fixed]);
+        let exact = self.common_bits(&value, operands[1 - fixed]);
         let (premise, conclusion) = (self.equal(operands[fixed], &value), self.equal(&own, &exact));
         let mut lemmas = vec![self.implies([premise], conclusion)];
         let either = &(operands[0] + operands[1]) - &own;

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use holds_domains::{Constraint, Linear, Num, Relation, Var};
-use holds_program::{ArrayId, Binary, Comparison, Cond, Expr, Unary};
+use holds_program::{ArrayId, Binary, Comparison, Cond, Expr};
 use holds_solver::Literal;
 
 use super::Prover;
 use super::arrays::Version;
+use crate::operators::{self, Primitives};
 
 /// The values of variables and arrays at some moment. The default is the start, where each stands for itself.
 #[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
@@ -68,56 +69,24 @@ impl Prover<'_> {
             }
             Expr::Unary(operator, operand) => {
                 let operand = self.value(frame, operand);
-                self.unary(*operator, &operand)
+                let Ok(value) = operators::unary(self, *operator, &operand);
+                value
             }
             Expr::Binary(operator, left, right) => {
                 let (left, right) = (self.value(frame, left), self.value(frame, right));
-                self.binary(*operator, &left, &right)
+                let constants =
+                    left.as_constant().zip(right.as_constant()).filter(|(a, b)| a.bits() + b.bits() <= 4096);
+                let Ok(value) = match constants.and_then(|(left, right)| operator.apply(left, right)) {
+                    Some(value) => Ok(value.into()),
+                    None => operators::binary(self, *operator, &left, &right),
+                };
+                value
             }
             Expr::Select(condition, then, otherwise) => {
                 let condition = self.literal_in(frame, condition);
                 let (then, otherwise) = (self.value(frame, then), self.value(frame, otherwise));
-                self.choice(condition, &then, &otherwise)
+                self.select(condition, &then, &otherwise)
             }
-        }
-    }
-
-    fn unary(&mut self, operator: Unary, operand: &Linear) -> Linear {
-        match operator {
-            Unary::Neg => -operand,
-            Unary::Abs => self.binary(Binary::Max, operand, &-operand),
-            Unary::Floor => self.floor(operand),
-            Unary::Wrap(target) => {
-                &self.modulo(&operand.offset(&-target.min()), &target.modulus()) + &target.min().into()
-            }
-        }
-    }
-
-    fn binary(&mut self, operator: Binary, left: &Linear, right: &Linear) -> Linear {
-        let constants =
-            left.as_constant().zip(right.as_constant()).filter(|(a, b)| a.bits() + b.bits() <= 4096);
-        if let Some(value) = constants.and_then(|(left, right)| operator.apply(left, right)) {
-            return value.into();
-        }
-        match operator {
-            Binary::Add => left + right,
-            Binary::Sub => left - right,
-            Binary::Mul => self.product(left, right),
-            Binary::Divide => self.ratio(left, right),
-            Binary::Quotient => self.quotient(left, right),
-            Binary::Remainder => self.remainder(left, right),
-            Binary::Min | Binary::Max => {
-                let ordered = self.le(left, right);
-                self.choice(if operator == Binary::Min { ordered } else { !ordered }, left, right)
-            }
-            Binary::BitAnd => self.bit_and(left, right),
-            Binary::BitOr => &(left + right) - &self.bit_and(left, right),
-            Binary::BitXor => &(left + right) - &self.bit_and(left, right).scaled(&Num::int(2)),
-            Binary::ShiftLeft => {
-                let power = self.power_of_two(right);
-                self.product(left, &power)
-            }
-            Binary::ShiftRight => self.shift_right(left, right),
         }
     }
 }

@@ -11,6 +11,7 @@ use holds_solver::Literal;
 use super::arrays::Contents;
 use super::{Cuts, Prover, Versions};
 use crate::Summary;
+use crate::operators::Primitives;
 
 const WORK_PER_NODE: usize = 40;
 
@@ -87,7 +88,7 @@ impl Prover<'_> {
             Meter::charge(WORK_PER_NODE + 24 * vars.len());
             for var in vars {
                 let (then, otherwise) = (self.variable(&frame, var), self.variable(&merged.frame, var));
-                merged.frame.values.insert(var, self.choice(reached, &then, &otherwise));
+                merged.frame.values.insert(var, self.select(reached, &then, &otherwise));
             }
             for array in arrays {
                 let (then, otherwise) = (self.version(&frame, array), self.version(&merged.frame, array));
