@@ -4,6 +4,7 @@
 //! before it: `graph`, `infer`, `prove`, `refute`, `driver`, `explain`.
 
 mod budgets;
+mod conditions;
 mod context;
 mod driver;
 mod explain;

@@ -1,12 +1,15 @@
 //! A check carried back to the start of the body along every path. Unlike a domain, this keeps products,
 //! remainders and elements as they are written.
 
+use std::collections::BTreeSet;
+
 use holds_domains::{Constraint, Linear, Num, Relation, Var};
-use holds_program::{Action, ArrayId, CheckId, CheckKind, Cond, Expr, NodeId, Slice};
+use holds_program::{Action, CheckId, CheckKind, Cond, Expr, NodeId, Slice};
 use holds_solver::{Budget, Formula};
 
 use crate::Analysis;
 use crate::driver::proof_state::ProofState;
+use crate::graph::effect::Changes;
 use crate::graph::plan::Plan;
 use crate::infer::backward::Clause;
 
@@ -71,34 +74,25 @@ fn is_escape(analysis: &Analysis, check: CheckId) -> bool {
 /// Keeps what the loop cannot change. A goal about one moving element becomes one about a slice.
 fn leave_loop(proof_state: &ProofState, head: NodeId, clause: &mut Clause) {
     let plan = &proof_state.plan;
-    let written: Vec<Var> = plan.loop_actions(head).flat_map(|action| action.writes(&plan.graph)).collect();
-    let changes = |literal: &Cond| {
-        literal.vars().iter().any(|var| written.contains(var))
-            || literal.arrays().iter().any(|array| is_written(plan, head, *array))
-    };
+    let changes = Changes::of(&plan.graph, plan.loop_actions(head));
     if let Some((goal, escapes)) = clause.literals.split_first_mut() {
         let on_path = escapes
             .iter()
             .map(Cond::negated)
             .chain(proof_state.layers.iter().flat_map(|layer| layer.facts(head)));
         let on_path: Vec<Constraint> = on_path.filter_map(|fact| fact.as_constraint()).collect();
-        if let Some(general) = over_slice(plan, goal, &written, &on_path).filter(|general| !changes(general))
+        if let Some(general) =
+            over_slice(plan, goal, &changes.vars, &on_path).filter(|general| !changes.affect(general))
         {
             *goal = general;
         }
     }
-    clause.give_up(changes);
+    clause.give_up(|literal| changes.affect(literal));
     clause.is_exact = false;
 }
 
-fn is_written(plan: &Plan, head: NodeId, array: ArrayId) -> bool {
-    plan.loop_actions(head).any(|action| {
-        matches!(action, Action::Store { array: own, .. } | Action::ForgetArray(own) | Action::NewArray { array: own, .. } if *own == array)
-    })
-}
-
 /// The goal for all elements that its moving index can come to.
-fn over_slice(plan: &Plan, goal: &Cond, written: &[Var], facts: &[Constraint]) -> Option<Cond> {
+fn over_slice(plan: &Plan, goal: &Cond, written: &BTreeSet<Var>, facts: &[Constraint]) -> Option<Cond> {
     let mut moving = None;
     goal.walk(&mut |part| {
         if let Expr::Element(array, index) = part
@@ -122,7 +116,7 @@ fn over_slice(plan: &Plan, goal: &Cond, written: &[Var], facts: &[Constraint]) -
 
 /// An upper bound on `form` that the loop does not change: `best`, unless the facts offer another that `best`
 /// is not known to beat.
-fn tightest(form: &Linear, mut best: Linear, written: &[Var], facts: &[Constraint]) -> Linear {
+fn tightest(form: &Linear, mut best: Linear, written: &BTreeSet<Var>, facts: &[Constraint]) -> Linear {
     let is_steady = |form: &Linear| form.vars().all(|var| !written.contains(&var));
     let steady: Vec<&Constraint> = facts.iter().filter(|fact| is_steady(fact.form())).collect();
     let inequalities =

@@ -13,13 +13,14 @@ use holds_program::{Cancelled, CheckId, Cond, Function, NodeId};
 use holds_solver::{Budget, Literal};
 
 use crate::budgets;
+use crate::conditions::is_total;
 use crate::driver::auto;
 use crate::driver::priority::{Priorities, Priority, has_many_unknowns};
 use crate::driver::proof_state::ProofState;
 use crate::explain::readable;
 use crate::graph::inline::Inlined;
 use crate::graph::plan::{Liveness, Plan};
-use crate::infer::backward::{self, is_total};
+use crate::infer::backward;
 use crate::infer::layer::Layer;
 use crate::prove::logic::{self, Prover};
 use crate::{Analysis, Context};

@@ -4,9 +4,10 @@
 use holds_program::Cond;
 use holds_solver::Literal;
 
+use super::Simplifier;
 use super::arrange::partiality;
 use super::render::ascending;
-use super::{Simplifier, size};
+use crate::conditions::size;
 
 /// A longer disjunction is left as it is.
 const MOST_CASES: usize = 16;

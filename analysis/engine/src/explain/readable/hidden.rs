@@ -6,6 +6,7 @@ use holds_program::{Cond, Expr, Role, Type};
 
 use super::Simplifier;
 use super::system::is_equality;
+use crate::conditions::substituted;
 
 /// A bound this close to a multiple of the size of `int` comes from the type, not from the program.
 const NEAR_LIMIT: i64 = 1 << 12;
@@ -34,8 +35,7 @@ impl Simplifier<'_> {
             facts.retain(|fact| fact.as_constraint().is_none());
             facts.extend(merged.iter().map(Cond::from));
             while let Some((var, value)) = self.solved_temporary(&facts) {
-                let mut replace = |part: &Expr| (*part == Expr::Var(var)).then(|| value.clone());
-                facts = facts.iter().map(|fact| fact.rewrite(&mut replace)).collect();
+                facts = facts.iter().map(|fact| substituted(fact, var, &value)).collect();
             }
         }
         facts.iter().map(|fact| self.weakened(fact)).collect()
@@ -103,9 +103,9 @@ impl Simplifier<'_> {
             }
             _ => None,
         };
-        let Some(boolean) = boolean.map(Expr::Var) else { return vec![fact.clone()] };
-        let holds = Cond::nonzero(boolean.clone());
-        let case = |value| fact.rewrite(&mut |part| (*part == boolean).then(|| Expr::int(value)));
+        let Some(boolean) = boolean else { return vec![fact.clone()] };
+        let holds = Cond::nonzero(boolean.into());
+        let case = |value| substituted(fact, boolean, &Expr::int(value));
         vec![holds.clone().implies(case(1)), holds.negated().implies(case(0))]
     }
 }

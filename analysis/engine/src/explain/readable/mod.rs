@@ -179,10 +179,3 @@ fn constants_of(constraints: &[Constraint]) -> Vec<(Var, Num)> {
     };
     equalities.filter_map(constant).collect()
 }
-
-/// The number of expressions in a fact.
-fn size(fact: &Cond) -> usize {
-    let mut size = 0;
-    fact.walk(&mut |_| size += 1);
-    size
-}

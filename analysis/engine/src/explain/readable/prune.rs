@@ -5,9 +5,10 @@ use holds_domains::Relation::{Eq, Le, Lt};
 use holds_program::{Comparison, Cond, Expr};
 use holds_solver::Literal;
 
+use super::Simplifier;
 use super::shortcuts::without_sums;
-use super::{Simplifier, size};
 use crate::budgets;
+use crate::conditions::size;
 
 impl Simplifier<'_> {
     pub(super) fn prune(&mut self, known: &[Cond], mut facts: Vec<Cond>) -> Vec<Cond> {

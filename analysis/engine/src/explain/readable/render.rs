@@ -4,7 +4,7 @@ use holds_domains::{Constraint, Linear, Num, Relation, Var};
 use holds_program::{Binary, Comparison, Cond, Expr, Type};
 
 use super::dimensions::{Dimensions, Rank};
-use super::size;
+use crate::conditions::size;
 
 impl Dimensions<'_> {
     pub fn render(&self, constraint: &Constraint) -> Cond {

@@ -7,6 +7,7 @@ use holds_program::{Binary, Expr};
 
 use super::Simplifier;
 use super::dimensions::Rank;
+use crate::conditions::substituted;
 
 /// All that the constraints say about one form.
 #[derive(Default)]
@@ -172,10 +173,9 @@ impl Simplifier<'_> {
             {
                 continue;
             }
-            let mut replace =
-                |part: &Expr| (*part == Expr::Var(var)).then(|| Expr::from_linear(&value, Expr::Var));
-            let substituted = self.dimensions.render(&fact).rewrite(&mut replace);
-            if let Some(reduced) = self.dimensions.constraint(&substituted)
+            let value = Expr::from_linear(&value, Expr::Var);
+            let restated = substituted(&self.dimensions.render(&fact), var, &value);
+            if let Some(reduced) = self.dimensions.constraint(&restated)
                 && self.cost(&reduced).0 <= self.cost(&fact).0
             {
                 fact = reduced;

@@ -3,12 +3,12 @@
 
 use std::collections::BTreeSet;
 
-use holds_domains::Var;
-use holds_program::{Action, ArrayId, Cond, Edge, NodeId};
+use holds_program::{Edge, NodeId};
 
 use super::extractor::Extractor;
 use super::slicer::{Claim, Support};
 use crate::Proof;
+use crate::graph::effect::Changes;
 use crate::graph::plan::Plan;
 
 /// Whether every loop is entered at its head alone. The rule is not used in other graphs.
@@ -20,33 +20,6 @@ pub(crate) fn has_plain_loops(plan: &Plan) -> bool {
     !plan.edges().any(|edge| order.heads.iter().any(|head| enters_midway(graph.edge(edge), *head)))
 }
 
-/// The variables and arrays that some steps may change.
-#[derive(Default)]
-pub(super) struct Changes {
-    vars: BTreeSet<Var>,
-    arrays: BTreeSet<ArrayId>,
-}
-
-impl Changes {
-    pub fn of<'a>(plan: &Plan, steps: impl IntoIterator<Item = &'a Action>) -> Changes {
-        let mut changes = Changes::default();
-        for step in steps {
-            changes.vars.extend(step.writes(&plan.graph));
-            if let Action::Store { array, .. } | Action::NewArray { array, .. } | Action::ForgetArray(array) =
-                step
-            {
-                changes.arrays.insert(*array);
-            }
-        }
-        changes
-    }
-
-    pub fn touch(&self, fact: &Cond) -> bool {
-        fact.vars().iter().any(|var| self.vars.contains(var))
-            || fact.arrays().iter().any(|array| self.arrays.contains(array))
-    }
-}
-
 /// Marks the facts that are only carried through a loop.
 pub(super) fn mark(proof: &Proof, extractors: &mut [Extractor], supports: &[Support]) {
     let plan = proof.plan();
@@ -54,9 +27,9 @@ pub(super) fn mark(proof: &Proof, extractors: &mut [Extractor], supports: &[Supp
         return;
     }
     for &head in &plan.order.heads {
-        let changes = Changes::of(plan, plan.loop_edges(head).flat_map(|edge| plan.steps(edge)));
+        let changes = Changes::of(&plan.graph, plan.loop_actions(head));
         let is_inside = |node: NodeId| plan.order.is_inside(node, head);
-        let is_constant = |claim: &Claim| matches!(*claim, Claim::Fact(node, fact) if is_inside(node) && !changes.touch(&extractors[node.index()].weakened(fact)));
+        let is_constant = |claim: &Claim| matches!(*claim, Claim::Fact(node, fact) if is_inside(node) && !changes.affect(&extractors[node.index()].weakened(fact)));
         let mut carried: BTreeSet<Claim> =
             supports.iter().map(|support| support.claim).filter(is_constant).collect();
         let stays_inside = |support: &&Support| match support.claim {

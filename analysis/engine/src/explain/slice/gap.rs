@@ -3,13 +3,14 @@
 
 use std::sync::Arc;
 
-use holds_program::{Action, Cancel, Cancelled, CheckId, Cond, EdgeId, Expr, Function, Name, NodeId};
+use holds_program::{Action, Cancel, Cancelled, CheckId, Cond, EdgeId, Function, Name, NodeId};
 use holds_solver::Budget;
 
 use super::copies_of;
-use super::frame::Changes;
 use crate::budgets;
+use crate::conditions::size;
 use crate::explain::readable;
+use crate::graph::effect::weakest_precondition;
 use crate::prove::logic::{Cuts, Point, Prover, Versions};
 use crate::{Analysis, Origin, Proof};
 
@@ -171,27 +172,23 @@ impl Search<'_> {
     fn step_back(&self, edge: EdgeId, wanted: &mut Wanted) -> Result<(), Loss> {
         let graph = &self.proof.graph;
         let action = &graph.edge(edge).action;
-        let changes = Changes::of(self.proof.plan(), self.proof.plan().steps(edge));
-        let mut size = 0;
-        wanted.guarded().walk(&mut |_| size += 1);
-        match action {
-            _ if size > LARGEST_FACT => return Err(Loss::Step),
-            Action::Assume(test) => wanted.tests = Cond::and([test.clone(), wanted.tests.clone()]),
-            Action::Assign(target, value) => {
-                let mut replace = |part: &Expr| (*part == Expr::Var(*target)).then(|| value.clone());
-                *wanted = Wanted {
-                    fact: wanted.fact.rewrite(&mut replace),
-                    tests: wanted.tests.rewrite(&mut replace),
-                };
-            }
-            _ if !changes.touch(&wanted.fact) => {
-                wanted.tests =
-                    Cond::and(wanted.tests.conjuncts().iter().filter(|test| !changes.touch(test)).cloned());
-            }
-            Action::Call(call) => return Err(Loss::Call(call.callee.clone())),
-            Action::Store { .. } | Action::NewArray { fill: Some(_), .. } => return Err(Loss::Step),
-            _ => return Err(Loss::UnknownValue),
+        if size(&wanted.guarded()) > LARGEST_FACT {
+            return Err(Loss::Step);
         }
+        let steps = self.proof.plan().steps(edge);
+        let before = |after: &Cond| {
+            steps
+                .iter()
+                .rev()
+                .try_fold(after.clone(), |after, step| weakest_precondition(graph, step, &after))
+        };
+        wanted.fact = before(&wanted.fact).ok_or_else(|| match action {
+            Action::Call(call) => Loss::Call(call.callee.clone()),
+            Action::Store { .. } | Action::NewArray { fill: Some(_), .. } => Loss::Step,
+            _ => Loss::UnknownValue,
+        })?;
+        let test = if let Action::Assume(test) = action { Some(test.clone()) } else { None };
+        wanted.tests = Cond::and(test.into_iter().chain(wanted.tests.conjuncts().iter().filter_map(before)));
         Ok(())
     }
 }

@@ -11,6 +11,7 @@ use holds_solver::Budget;
 use super::extractor::Extractor;
 use super::slicer::Trace;
 use crate::explain::readable::shortcuts::{Signed, opposite, unit_terms};
+use crate::graph::effect::weakest_precondition;
 
 /// A closed state has an arc for every path, so more are seldom needed.
 const MOST_NEW_FACTS: usize = 2;
@@ -54,14 +55,8 @@ pub(super) fn trace(
     goal: &Cond,
     budget: &mut Budget,
 ) -> Option<Trace> {
-    let mut goal = goal.as_constraint()?;
-    match action {
-        Action::Assign(target, value) if goal.mentions(*target) => {
-            goal = goal.substitute(*target, &value.as_linear()?)
-        }
-        _ if action.writes(graph).iter().any(|var| goal.mentions(*var)) => return None,
-        _ => {}
-    }
+    goal.as_constraint()?;
+    let goal = weakest_precondition(graph, action, goal)?.as_constraint()?;
     if goal.as_truth() == Some(true) {
         return Some(Trace { leaves: Vec::new(), uses_guard: false });
     }

@@ -5,6 +5,7 @@ use holds_program::{Cond, Expr, NodeId};
 
 use super::Sliced;
 use super::extractor::parts;
+use crate::conditions::substituted;
 use crate::graph::inline::Placement;
 
 /// A variable is not projected away if that takes more pairs of bounds.
@@ -31,10 +32,7 @@ impl Sliced {
         let hidden = Cond::And(facts.clone()).vars().into_iter().filter(|var| !vars.contains(var));
         for var in hidden {
             facts = match self.value_of(node, var, vars) {
-                Some(value) => {
-                    let mut replace = |part: &Expr| (*part == Expr::Var(var)).then(|| value.clone());
-                    facts.iter().map(|fact| fact.rewrite(&mut replace)).collect()
-                }
+                Some(value) => facts.iter().map(|fact| substituted(fact, var, &value)).collect(),
                 None => eliminated(facts, var),
             };
         }

@@ -1,9 +1,10 @@
 //! Weakest preconditions along one path, as the text of the program gives them.
 
-use holds_domains::{Num, Relation, Var};
+use holds_domains::{Relation, Var};
 use holds_program::{Action, Cond, Expr, Function};
 
-use crate::operators::is_partial;
+use crate::conditions::{size, substituted};
+use crate::graph::effect::weakest_precondition;
 
 const MOST_SIZE: usize = 120;
 
@@ -34,19 +35,14 @@ impl Clause {
     pub fn step_back(&mut self, action: &Action, graph: &Function) {
         match action {
             Action::Assume(condition) => self.add_escape(condition),
-            Action::Assign(target, value) => self.substitute(*target, value),
             Action::Choose { target, low, high } => {
                 self.for_every_choice(*target, low.as_ref(), high.as_ref())
             }
             Action::NewArray { array, length, .. } => {
-                self.give_up(|literal| literal.arrays().contains(array));
-                self.substitute(graph.array(*array).length, length);
+                self.filter_map(|literal| weakest_precondition(graph, &Action::ForgetArray(*array), literal));
+                self.filter_map(|literal| Some(substituted(literal, graph.array(*array).length, length)));
             }
-            Action::Store { array, .. } | Action::ForgetArray(array) => {
-                self.give_up(|literal| literal.arrays().contains(array))
-            }
-            Action::Forget(target) => self.give_up(|literal| literal.vars().contains(target)),
-            Action::Skip | Action::Check(..) | Action::Call(_) => {}
+            _ => self.filter_map(|literal| weakest_precondition(graph, action, literal)),
         }
         self.literals.retain(|literal| *literal != Cond::Const(false));
         self.give_up(|literal| size(literal) > MOST_SIZE);
@@ -57,16 +53,15 @@ impl Clause {
         self.literals.extend(condition.conjuncts().iter().rev().map(Cond::negated));
     }
 
-    /// Dropping a literal makes the clause stronger, so it stays sufficient.
     pub fn give_up(&mut self, is_lost: impl Fn(&Cond) -> bool) {
-        let before = self.literals.len();
-        self.literals.retain(|literal| !is_lost(literal));
-        self.is_exact &= self.literals.len() == before;
+        self.filter_map(|literal| (!is_lost(literal)).then(|| literal.clone()));
     }
 
-    fn substitute(&mut self, target: Var, value: &Expr) {
-        let mut replace = |part: &Expr| (*part == Expr::Var(target)).then(|| value.clone());
-        self.literals = self.literals.iter().map(|literal| literal.rewrite(&mut replace)).collect();
+    /// Dropping a literal makes the clause stronger, so it stays sufficient.
+    fn filter_map(&mut self, restate: impl Fn(&Cond) -> Option<Cond>) {
+        let before = self.literals.len();
+        self.literals = self.literals.iter().filter_map(restate).collect();
+        self.is_exact &= self.literals.len() == before;
     }
 
     /// Each inequality has to hold for the choice that is worst for it.
@@ -81,31 +76,7 @@ impl Clause {
                 .and_then(|own| if own.form().coefficient(target).is_positive() { high } else { low });
             self.is_exact &=
                 inequality.is_some() || (constraint.is_some() && low.is_none() && high.is_none());
-            *literal = match worst {
-                Some(worst) => {
-                    literal.rewrite(&mut |part| (*part == Expr::Var(target)).then(|| worst.clone()))
-                }
-                None => Cond::Const(false),
-            };
+            *literal = worst.map_or(Cond::Const(false), |worst| substituted(literal, target, worst));
         }
     }
-}
-
-fn size(condition: &Cond) -> usize {
-    let mut size = 0;
-    condition.walk(&mut |_| size += 1);
-    size
-}
-
-/// Whether a condition has a value in every state: it reads no single element, and no divisor may be zero.
-pub(crate) fn is_total(condition: &Cond) -> bool {
-    let mut is_total = true;
-    condition.walk(&mut |part| match part {
-        Expr::Element(_, index) if !matches!(**index, Expr::Position(_)) => is_total = false,
-        Expr::Binary(operator, _, right) if is_partial(*operator) => {
-            is_total &= right.as_const().is_some_and(Num::is_positive);
-        }
-        _ => {}
-    });
-    is_total
 }

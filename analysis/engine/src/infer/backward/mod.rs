@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use holds_program::{Cancel, Cancelled, CheckId, Cond, NodeId};
 
-pub(crate) use clause::{Clause, is_total};
+pub(crate) use clause::Clause;
 
 use crate::graph::plan::{Liveness, Plan};
 use crate::infer::fixpoint::Known;

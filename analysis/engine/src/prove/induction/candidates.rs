@@ -7,8 +7,9 @@ use std::sync::Arc;
 use holds_domains::{Constraint, Num, Relation};
 use holds_program::{Action, Binary, Cancel, Cancelled, CheckId, Comparison, Cond, Expr, NodeId, Unary};
 
+use crate::conditions::is_total;
 use crate::graph::plan::{Liveness, Plan};
-use crate::infer::backward::{Clause, is_total};
+use crate::infer::backward::Clause;
 use crate::infer::fixpoint::Known;
 use crate::infer::layer::Layer;
 use crate::infer::layer::Lemmas;
