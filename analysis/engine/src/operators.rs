@@ -17,6 +17,8 @@ pub(crate) trait Primitives {
     type Error;
 
     fn at_most(&mut self, left: &Linear, right: &Linear) -> Result<Self::Truth, Self::Error>;
+    /// True above zero and false below it. Zero may count as either.
+    fn has_plus_sign(&mut self, form: &Linear) -> Result<Self::Truth, Self::Error>;
     fn select(&mut self, condition: Self::Truth, then: &Linear, otherwise: &Linear) -> Linear;
     fn floor(&mut self, form: &Linear) -> Linear;
     fn multiply(&mut self, left: &Linear, right: &Linear) -> Result<Linear, Self::Error>;
@@ -66,7 +68,10 @@ pub(crate) fn unary<P: Primitives>(
 ) -> Result<Linear, P::Error> {
     Ok(match operator {
         Unary::Neg => -operand,
-        Unary::Abs => binary(on, Binary::Max, &-operand, operand)?,
+        Unary::Abs => {
+            let is_positive = on.has_plus_sign(operand)?;
+            on.select(is_positive, operand, &-operand)
+        }
         Unary::Floor => on.floor(operand),
         Unary::Wrap(target) => {
             let (shifted, modulus) = (operand.offset(&-target.min()), target.modulus());

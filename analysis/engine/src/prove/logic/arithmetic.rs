@@ -74,6 +74,10 @@ impl Primitives for Prover<'_> {
         Ok(self.le(left, right))
     }
 
+    fn has_plus_sign(&mut self, form: &Linear) -> Result<Literal, Infallible> {
+        Ok(!self.le(form, &-form))
+    }
+
     fn select(&mut self, condition: Literal, then: &Linear, otherwise: &Linear) -> Linear {
         if condition == Literal::TRUE || then == otherwise {
             return then.clone();

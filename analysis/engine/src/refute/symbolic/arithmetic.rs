@@ -64,7 +64,7 @@ impl Executor<'_> {
 
     /// 1 or -1; zero counts as positive.
     fn sign(&mut self, form: &Linear) -> Flow<Num> {
-        Ok(Num::int(if self.decide(form.clone(), Comparison::Ge)? { 1 } else { -1 }))
+        Ok(Num::int(if self.has_plus_sign(form)? { 1 } else { -1 }))
     }
 
     fn product(&mut self, first: Var, second: Var) -> Flow<Var> {
@@ -93,6 +93,10 @@ impl Primitives for Executor<'_> {
 
     fn at_most(&mut self, left: &Linear, right: &Linear) -> Flow<bool> {
         self.decide(left - right, Comparison::Le)
+    }
+
+    fn has_plus_sign(&mut self, form: &Linear) -> Flow<bool> {
+        self.decide(form.clone(), Comparison::Ge)
     }
 
     fn select(&mut self, condition: bool, then: &Linear, otherwise: &Linear) -> Linear {
