@@ -49,14 +49,14 @@ pub(crate) const READABLE: u64 = 400_000;
 pub(crate) const READABLE_QUERY: u64 = 50_000;
 
 /// Finding the facts that a proof needs.
-pub(crate) const SLICE: u64 = 100_000_000;
+pub(crate) const WEAKENING: u64 = 100_000_000;
 /// Showing one of its goals, and each attempt to do without one fact.
-pub(crate) const SLICE_PROOF: u64 = 1_000_000;
-pub(crate) const SLICE_ATTEMPT: u64 = 40_000;
+pub(crate) const WEAKENING_GOAL: u64 = 1_000_000;
+pub(crate) const WEAKENING_ATTEMPT: u64 = 40_000;
 
-/// Dropping further facts from a slice.
-pub(crate) const MINIMAL_SLICE: u64 = 6_000_000;
-pub(crate) const MINIMAL_SLICE_QUERY: u64 = 200_000;
+/// Dropping further facts from the loop invariants that a proof needs.
+pub(crate) const MINIMISING: u64 = 6_000_000;
+pub(crate) const MINIMISING_QUERY: u64 = 200_000;
 
 /// One query in the search for the fact that an open check lacks.
 pub(crate) const GAP_QUERY: u64 = 100_000;

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::cone::System;
-use super::frame::Frame;
+use super::generators::Generators;
 use super::vector::Vector;
 use crate::relational::bottom::Empty;
 use crate::relational::inequality::Inequality;
@@ -67,7 +67,7 @@ fn keep_light(inequalities: &mut Vec<Inequality>) {
 impl Block {
     /// The block with these facets and generators, without the faces that `strict` inequalities touch.
     pub fn new(vars: Vec<Var>, facets: &[Vector], generators: System, strict: &[Inequality]) -> Block {
-        let inequalities = Frame { vars: &vars, generators: &generators }.inequalities(facets, strict);
+        let inequalities = Generators { vars: &vars, system: &generators }.inequalities(facets, strict);
         Block { vars, inequalities, oracle: Oracle::Generators(generators) }
     }
 
@@ -114,7 +114,7 @@ impl Block {
     pub fn supremum(&self, form: &Linear) -> Option<Bound> {
         match &self.oracle {
             Oracle::Generators(generators) => {
-                Frame { vars: &self.vars, generators }.supremum(form, &self.inequalities)
+                Generators { vars: &self.vars, system: generators }.supremum(form, &self.inequalities)
             }
             Oracle::Simplex(solver) => {
                 let mut solver =
@@ -132,9 +132,9 @@ impl Block {
         let definition =
             (&Linear::from(old) - &value.without(new)).scaled(&(Num::ONE / value.coefficient(new)));
         let oracle = match self.generators() {
-            Some(generators) => {
-                Oracle::Generators(Frame { vars: &self.vars, generators }.moved(&vars, new, &definition))
-            }
+            Some(generators) => Oracle::Generators(
+                Generators { vars: &self.vars, system: generators }.moved(&vars, new, &definition),
+            ),
             None => Oracle::Simplex(Box::default()),
         };
         let mut inequalities: Vec<_> = self.substituted(old, value).collect();

@@ -77,23 +77,23 @@ pub(super) struct System {
     pub rays: Vec<Vector>,
 }
 
-/// A cone, as the `rows` that bound it and a minimal `frame` that generates it.
+/// A cone, as the `rows` that bound it and its minimal `generators`.
 pub(super) struct Cone {
     size: usize,
     pub rows: System,
-    pub frame: System,
-    /// For each ray of the frame, the rays of `rows` that it saturates.
+    pub generators: System,
+    /// For each generating ray, the rays of `rows` that it saturates.
     saturated: Vec<Bits>,
 }
 
 impl Cone {
     /// Both systems describe the same cone, in vectors of `size` entries.
-    pub fn new(size: usize, rows: System, frame: System) -> Result<Cone, OverBudget> {
-        if rows.rays.len().max(frame.rays.len()) > MAX_ROWS {
+    pub fn new(size: usize, rows: System, generators: System) -> Result<Cone, OverBudget> {
+        if rows.rays.len().max(generators.rays.len()) > MAX_ROWS {
             return Err(OverBudget);
         }
         let saturated_by = |ray: &Vector| Bits::of(rows.rays.iter().map(|row| dot(row, ray).is_zero()));
-        Ok(Cone { size, saturated: frame.rays.iter().map(saturated_by).collect(), rows, frame })
+        Ok(Cone { size, saturated: generators.rays.iter().map(saturated_by).collect(), rows, generators })
     }
 
     /// Adds an inequality.
@@ -102,10 +102,10 @@ impl Cone {
         if index == MAX_ROWS {
             return Err(OverBudget);
         }
-        work.spend(self.size * (self.frame.rays.len() + self.frame.lines.len()))?;
-        let values: Vec<Num> = self.frame.rays.iter().map(|ray| dot(&row, ray)).collect();
-        if let Some(at) = self.frame.lines.iter().position(|line| !dot(&row, line).is_zero()) {
-            if self.frame.rays.len() >= MAX_ROWS {
+        work.spend(self.size * (self.generators.rays.len() + self.generators.lines.len()))?;
+        let values: Vec<Num> = self.generators.rays.iter().map(|ray| dot(&row, ray)).collect();
+        if let Some(at) = self.generators.lines.iter().position(|line| !dot(&row, line).is_zero()) {
+            if self.generators.rays.len() >= MAX_ROWS {
                 return Err(OverBudget);
             }
             self.halve_line(at, &row, &values);
@@ -127,16 +127,17 @@ impl Cone {
     /// A line that crosses the new row becomes a ray, and everything else slides along it onto the row.
     fn halve_line(&mut self, at: usize, row: &Vector, values: &[Num]) {
         let index = self.rows.rays.len();
-        let line = self.frame.lines.remove(at);
+        let line = self.generators.lines.remove(at);
         let slope = dot(row, &line);
-        for other in &mut self.frame.lines {
+        for other in &mut self.generators.lines {
             *other = cancel(other, &dot(row, other), &line, &slope);
         }
-        for ((ray, saturated), value) in self.frame.rays.iter_mut().zip(&mut self.saturated).zip(values) {
+        for ((ray, saturated), value) in self.generators.rays.iter_mut().zip(&mut self.saturated).zip(values)
+        {
             *ray = cancel(ray, value, &line, &slope);
             *saturated = saturated.with(index);
         }
-        self.frame.rays.push(if slope.is_negative() { vector::negated(&line) } else { line });
+        self.generators.rays.push(if slope.is_negative() { vector::negated(&line) } else { line });
         self.saturated.push(Bits::of((0..index).map(|_| true)));
     }
 
@@ -147,10 +148,10 @@ impl Cone {
             |sign: i64| (0..values.len()).filter(|at| values[*at].signum() == sign).collect::<Vec<_>>();
         let (inside, outside) = (side(1), side(-1));
         work.spend(inside.len() * outside.len())?;
-        let edge_rank = self.size.saturating_sub(self.frame.lines.len() + self.rows.lines.len() + 2);
+        let edge_rank = self.size.saturating_sub(self.generators.lines.len() + self.rows.lines.len() + 2);
         let (mut rays, mut saturated) = (Vec::new(), Vec::new());
         for at in (0..values.len()).filter(|at| !values[*at].is_negative()) {
-            rays.push(self.frame.rays[at].clone());
+            rays.push(self.generators.rays[at].clone());
             saturated.push(if values[at].is_zero() {
                 self.saturated[at].with(index)
             } else {
@@ -171,7 +172,7 @@ impl Cone {
             {
                 continue;
             }
-            let ray = cancel(&self.frame.rays[a], &values[a], &self.frame.rays[b], &values[b]);
+            let ray = cancel(&self.generators.rays[a], &values[a], &self.generators.rays[b], &values[b]);
             let bits = ray.iter().map(Num::bits).max().unwrap_or(0) as usize;
             work.spend(self.size * if bits < 60 { 16 } else { 4 * bits })?;
             rays.push(ray);
@@ -180,17 +181,17 @@ impl Cone {
                 return Err(OverBudget);
             }
         }
-        (self.frame.rays, self.saturated) = (rays, saturated);
+        (self.generators.rays, self.saturated) = (rays, saturated);
         Ok(())
     }
 
-    /// The same cone with rows and frame exchanged. The new frame is made minimal: a row that all rays
-    /// saturate is an equality, and one is redundant if another is saturated by all its rays.
+    /// The same cone with rows and generators exchanged. The new generators are made minimal: a row that all
+    /// rays saturate is an equality, and one is redundant if another is saturated by all its rays.
     pub fn dual(self) -> Cone {
         let touching = |row: usize| Bits::of(self.saturated.iter().map(|rows| rows.has(row)));
         let faces = self.rows.rays.into_iter().enumerate().map(|(at, row)| (row, touching(at)));
         let (flat, proper): (Vec<_>, Vec<_>) =
-            faces.partition(|(_, face)| face.count() == self.frame.rays.len());
+            faces.partition(|(_, face)| face.count() == self.generators.rays.len());
         let is_facet = |at: usize| {
             let face = &proper[at].1;
             !proper
@@ -201,6 +202,6 @@ impl Cone {
         let (rays, saturated) =
             (0..proper.len()).filter(|at| is_facet(*at)).map(|at| proper[at].clone()).unzip();
         let lines = vector::basis(self.rows.lines.into_iter().chain(flat.into_iter().map(|(row, _)| row)));
-        Cone { size: self.size, rows: self.frame, frame: System { lines, rays }, saturated }
+        Cone { size: self.size, rows: self.generators, generators: System { lines, rays }, saturated }
     }
 }

@@ -114,10 +114,10 @@ fn exact(
 ) -> Result<Block, OverBudget> {
     let larger = usize::from(sides[1].size() > sides[0].size());
     let mut cone = sides[larger].cone(vars)?.dual();
-    let added = sides[1 - larger].frame(vars)?;
+    let added = sides[1 - larger].generators(vars)?;
     added.lines.iter().try_for_each(|line| cone.add_both_ways(line, work))?;
     added.rays.into_iter().try_for_each(|ray| cone.add(ray, work))?;
-    let Cone { rows: facets, frame, .. } = cone.dual();
+    let Cone { rows: facets, generators, .. } = cone.dual();
     let mut strict: Vec<_> =
         sides.iter().flat_map(Product::inequalities).filter(|own| own.strict).cloned().collect();
     if !strict.is_empty() {
@@ -128,7 +128,7 @@ fn exact(
             !cut.form.terms().is_empty() && operands.iter().all(|operand| operand.satisfies(cut))
         });
     }
-    Ok(Block::new(vars.to_vec(), &facets.rays, frame, &strict))
+    Ok(Block::new(vars.to_vec(), &facets.rays, generators, &strict))
 }
 
 /// The hull of what each side says about those variables alone on which the two disagree, if they are few.

@@ -11,7 +11,7 @@ mod block;
 mod cone;
 #[cfg(test)]
 mod exactness;
-mod frame;
+mod generators;
 mod hull;
 mod partition;
 mod product;

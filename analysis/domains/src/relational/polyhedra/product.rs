@@ -30,7 +30,7 @@ impl Product<'_> {
     }
 
     /// The generators over `vars`, which include all those of the product.
-    pub fn frame(&self, vars: &[Var]) -> Result<System, OverBudget> {
+    pub fn generators(&self, vars: &[Var]) -> Result<System, OverBudget> {
         if self.size() > MAX_RAYS {
             return Err(OverBudget);
         }
@@ -72,14 +72,14 @@ impl Product<'_> {
 
     /// The closure, as a cone whose rows are constraints.
     pub fn cone(&self, vars: &[Var]) -> Result<Cone, OverBudget> {
-        let frame = self.frame(vars)?;
+        let generators = self.generators(vars)?;
         let positivity = vector::unit(vars.len() + 1, 0);
         let inequalities = self.inequalities().map(|inequality| vector::from_form(&inequality.form, vars));
         let rows = System {
             lines: self.equalities.iter().map(|row| vector::from_form(&row.form(), vars)).collect(),
             rays: [positivity].into_iter().chain(inequalities).collect(),
         };
-        Cone::new(vars.len() + 1, rows, frame)
+        Cone::new(vars.len() + 1, rows, generators)
     }
 }
 

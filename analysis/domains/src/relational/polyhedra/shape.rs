@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::block::Block;
 use super::cone::{Cone, OverBudget, Work};
-use super::frame::Frame;
+use super::generators::Generators;
 use super::partition::groups;
 use super::product::Product;
 use super::vector;
@@ -232,10 +232,10 @@ impl Shape {
 
 /// The block that a cone describes, and the forms that are zero on it.
 fn read_cone(vars: Vec<Var>, cone: Cone, strict: &[Inequality]) -> Result<(Block, Vec<Linear>), Empty> {
-    if (Frame { vars: &vars, generators: &cone.frame }).is_empty(strict) {
+    if (Generators { vars: &vars, system: &cone.generators }).is_empty(strict) {
         return Err(Empty);
     }
-    let Cone { rows: generators, frame: facets, .. } = cone.dual();
+    let Cone { rows: generators, generators: facets, .. } = cone.dual();
     let equalities = facets.lines.iter().map(|line| vector::to_form(line, &vars)).collect();
     Ok((Block::new(vars, &facets.rays, generators, strict), equalities))
 }
@@ -256,13 +256,13 @@ fn projected(block: &Block, var: Var, work: &mut Work) -> Result<Block, OverBudg
     let at = vector::column(&block.vars, var);
     let mut cone = Product { blocks: vec![block], equalities: Vec::new() }.cone(&block.vars)?.dual();
     cone.add_both_ways(&vector::unit(block.vars.len() + 1, at), work)?;
-    let Cone { rows: facets, mut frame, .. } = cone.dual();
+    let Cone { rows: facets, mut generators, .. } = cone.dual();
     let shorten = |long: &vector::Vector| vector::primitive([&long[..at], &long[at + 1..]].concat());
-    frame.lines = vector::basis(frame.lines.iter().map(shorten));
-    frame.rays = frame.rays.iter().map(shorten).collect();
+    generators.lines = vector::basis(generators.lines.iter().map(shorten));
+    generators.rays = generators.rays.iter().map(shorten).collect();
     let facets: Vec<_> = facets.rays.iter().map(shorten).collect();
     let mut strict = eliminated(&block.inequalities, var, |above, below| above.strict || below.strict);
     strict.retain(|inequality| inequality.strict && !inequality.form.terms().is_empty());
     let vars = block.vars.iter().copied().filter(|own| *own != var).collect();
-    Ok(Block::new(vars, &facets, frame, &strict))
+    Ok(Block::new(vars, &facets, generators, &strict))
 }

@@ -16,7 +16,7 @@ use super::expressions::{Helper, Scope, Translator, within};
 use super::script::{Script, Symbol, Term, comment};
 use super::{Options, Site, Task, label, promises};
 use crate::Summary;
-use crate::explain::slice::has_plain_loops;
+use crate::explain::weakening::has_plain_loops;
 
 /// A path condition with more parts gets a name.
 const LONGEST_PATH: usize = 3;

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use holds_program::{Cancel, Cancelled, CheckId, Cond, EdgeId, Name, NodeId};
 
-use crate::explain::slice::{Sliced, covering};
+use crate::explain::weakening::{WeakenedProof, covering};
 use crate::{Analysis, Origin, Outcome, Proof, Summary};
 use script::comment;
 
@@ -56,12 +56,12 @@ pub fn certify(analyses: &[&Analysis], options: Options) -> Result<String, Cance
     for task in &tasks {
         let at_exit: Vec<Cond> =
             task.summaries.iter().flat_map(|summary| promises(summary)).cloned().collect();
-        let slice = options
+        let weakened = options
             .sliced
-            .then(|| Sliced::new(task.proof, &task.checks, &at_exit, options.cancel))
+            .then(|| WeakenedProof::new(task.proof, &task.checks, &at_exit, options.cancel))
             .transpose()?;
         let facts =
-            |node: NodeId| slice.as_ref().map_or_else(|| task.proof.facts(node), |slice| slice.facts(node));
+            |node: NodeId| weakened.as_ref().map_or_else(|| task.proof.facts(node), |own| own.facts(node));
         body += &conditions::write(task, &facts, options, &mut helpers)?;
     }
     Ok([HEADER, &notes, &expressions::definitions(&helpers), &body].concat())

@@ -58,7 +58,7 @@ pub(crate) fn prove(
         let holds_in =
             |prover: &mut Prover, budget: &mut Budget, region: &Region, node: NodeId, condition: &Cond| {
                 region.paths.inside.get(&node).is_none_or(|point| {
-                    let goal = prover.literal_in(&point.frame, condition);
+                    let goal = prover.literal_in(&point.versions, condition);
                     budget.lend(budgets::INDUCTION_QUERY, |share| {
                         prover.entails(&region.premises(point), goal, share)
                     })
@@ -93,7 +93,7 @@ fn weed_out(
             let goals: Vec<Literal> = regions[&to]
                 .candidates
                 .iter()
-                .map(|(fact, _)| prover.literal_in(&point.frame, fact))
+                .map(|(fact, _)| prover.literal_in(&point.versions, fact))
                 .collect();
             if goals.is_empty() {
                 continue;

@@ -45,7 +45,7 @@ struct Read {
 /// `low <= position < high ==> body`, for every position.
 struct Quantifier {
     literal: Literal,
-    frame: Versions,
+    versions: Versions,
     lows: Vec<Linear>,
     highs: Vec<Linear>,
     body: Cond,
@@ -64,8 +64,8 @@ pub(super) struct Arrays {
 }
 
 impl Prover<'_> {
-    pub(super) fn version(&mut self, frame: &Versions, array: ArrayId) -> Version {
-        if let Some(version) = frame.arrays.get(&array).or(self.arrays.initial.get(&array)) {
+    pub(super) fn version(&mut self, versions: &Versions, array: ArrayId) -> Version {
+        if let Some(version) = versions.arrays.get(&array).or(self.arrays.initial.get(&array)) {
             return *version;
         }
         let length = self.initial(self.function.array(array).length);
@@ -111,22 +111,22 @@ impl Prover<'_> {
         value
     }
 
-    pub(super) fn for_all(&mut self, frame: &Versions, slice: &Slice, body: &Cond) -> Literal {
+    pub(super) fn for_all(&mut self, versions: &Versions, slice: &Slice, body: &Cond) -> Literal {
         let whole = Cond::All(Box::new(slice.clone()), Box::new(body.clone()));
         let (vars, mut arrays) = (whole.vars(), whole.arrays());
-        let mut frame = frame.clone();
-        frame.values.retain(|var, _| vars.contains(var));
-        frame.arrays.retain(|array, _| arrays.contains(array));
-        let key = (frame.clone(), slice.clone(), body.clone());
+        let mut versions = versions.clone();
+        versions.values.retain(|var, _| vars.contains(var));
+        versions.arrays.retain(|array, _| arrays.contains(array));
+        let key = (versions.clone(), slice.clone(), body.clone());
         if let Some(known) = self.arrays.known.get(&key) {
             return *known;
         }
-        let version = self.version(&frame, slice.array);
+        let version = self.version(&versions, slice.array);
         let (mut lows, mut highs) = (vec![Linear::default()], vec![self.length(version)]);
-        lows.extend(slice.low.iter().map(|low| self.value(&frame, low)));
-        highs.extend(slice.high.iter().map(|high| self.value(&frame, high)));
+        lows.extend(slice.low.iter().map(|low| self.value(&versions, low)));
+        highs.extend(slice.high.iter().map(|high| self.value(&versions, high)));
         for array in &mut arrays {
-            let version = self.version(&frame, *array);
+            let version = self.version(&versions, *array);
             *array = self.arrays.snapshots[version.0].array;
         }
         let literal = self.solver.fresh();
@@ -134,7 +134,7 @@ impl Prover<'_> {
         self.arrays.known.insert(key, literal);
         self.arrays.quantifiers.push(Rc::new(Quantifier {
             literal,
-            frame,
+            versions,
             lows,
             highs,
             body: body.clone(),
@@ -145,9 +145,9 @@ impl Prover<'_> {
 
     /// The quantifier's claim about one index.
     fn instance(&mut self, quantifier: &Quantifier, index: &Linear) -> Literal {
-        let mut frame = quantifier.frame.clone();
-        frame.positions.push(index.clone());
-        let mut cases = vec![self.literal_in(&frame, &quantifier.body)];
+        let mut versions = quantifier.versions.clone();
+        versions.positions.push(index.clone());
+        let mut cases = vec![self.literal_in(&versions, &quantifier.body)];
         cases.extend(quantifier.lows.iter().map(|low| !self.le(low, index)));
         cases.extend(quantifier.highs.iter().map(|high| self.le(high, index)));
         self.solver.or(cases)

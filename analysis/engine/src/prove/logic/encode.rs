@@ -25,55 +25,57 @@ impl Prover<'_> {
         self.literal_in(&Versions::default(), condition)
     }
 
-    pub fn literal_in(&mut self, frame: &Versions, condition: &Cond) -> Literal {
+    pub fn literal_in(&mut self, versions: &Versions, condition: &Cond) -> Literal {
         match condition {
             Cond::Const(true) => Literal::TRUE,
             Cond::Const(false) => Literal::FALSE,
-            Cond::Compare(comparison, left, right) => self.compare(frame, *comparison, left, right),
+            Cond::Compare(comparison, left, right) => self.compare(versions, *comparison, left, right),
             Cond::And(parts) | Cond::Or(parts) => {
-                let parts: Vec<Literal> = parts.iter().map(|part| self.literal_in(frame, part)).collect();
+                let parts: Vec<Literal> = parts.iter().map(|part| self.literal_in(versions, part)).collect();
                 if matches!(condition, Cond::And(_)) { self.solver.and(parts) } else { self.solver.or(parts) }
             }
-            Cond::All(slice, body) => self.for_all(frame, slice, body),
-            Cond::Some(slice, body) => !self.for_all(frame, slice, &body.negated()),
+            Cond::All(slice, body) => self.for_all(versions, slice, body),
+            Cond::Some(slice, body) => !self.for_all(versions, slice, &body.negated()),
         }
     }
 
-    fn compare(&mut self, frame: &Versions, comparison: Comparison, left: &Expr, right: &Expr) -> Literal {
+    fn compare(&mut self, versions: &Versions, comparison: Comparison, left: &Expr, right: &Expr) -> Literal {
         // Divisibility does not depend on the sign, so it needs no case split.
         if let (Comparison::Eq | Comparison::Ne, Expr::Binary(Binary::Remainder, dividend, divisor)) =
             (comparison, left)
             && let Some(modulus) = divisor.as_const().filter(|modulus| !modulus.is_zero())
             && right.as_const().is_some_and(Num::is_zero)
         {
-            let dividend = self.value(frame, dividend);
+            let dividend = self.value(versions, dividend);
             let divides = self.solver.atom(&Constraint::new(dividend, Relation::Multiple(modulus.abs())));
             return if comparison == Comparison::Eq { divides } else { !divides };
         }
-        let (left, right) = (self.value(frame, left), self.value(frame, right));
+        let (left, right) = (self.value(versions, left), self.value(versions, right));
         self.atom(comparison.constraint(&left, &right))
     }
 
-    pub(super) fn variable(&mut self, frame: &Versions, var: Var) -> Linear {
-        frame.values.get(&var).cloned().unwrap_or_else(|| self.initial(var))
+    pub(super) fn variable(&mut self, versions: &Versions, var: Var) -> Linear {
+        versions.values.get(&var).cloned().unwrap_or_else(|| self.initial(var))
     }
 
-    pub(super) fn value(&mut self, frame: &Versions, expression: &Expr) -> Linear {
+    pub(super) fn value(&mut self, versions: &Versions, expression: &Expr) -> Linear {
         match expression {
             Expr::Const(value) => value.clone().into(),
-            Expr::Var(var) => self.variable(frame, *var),
-            Expr::Position(depth) => frame.positions[frame.positions.len() - 1 - usize::from(*depth)].clone(),
+            Expr::Var(var) => self.variable(versions, *var),
+            Expr::Position(depth) => {
+                versions.positions[versions.positions.len() - 1 - usize::from(*depth)].clone()
+            }
             Expr::Element(array, index) => {
-                let (version, index) = (self.version(frame, *array), self.value(frame, index));
+                let (version, index) = (self.version(versions, *array), self.value(versions, index));
                 self.read(version, &index)
             }
             Expr::Unary(operator, operand) => {
-                let operand = self.value(frame, operand);
+                let operand = self.value(versions, operand);
                 let Ok(value) = operators::unary(self, *operator, &operand);
                 value
             }
             Expr::Binary(operator, left, right) => {
-                let (left, right) = (self.value(frame, left), self.value(frame, right));
+                let (left, right) = (self.value(versions, left), self.value(versions, right));
                 let constants =
                     left.as_constant().zip(right.as_constant()).filter(|(a, b)| a.bits() + b.bits() <= 4096);
                 let Ok(value) = match constants.and_then(|(left, right)| operator.apply(left, right)) {
@@ -83,8 +85,8 @@ impl Prover<'_> {
                 value
             }
             Expr::Select(condition, then, otherwise) => {
-                let condition = self.literal_in(frame, condition);
-                let (then, otherwise) = (self.value(frame, then), self.value(frame, otherwise));
+                let condition = self.literal_in(versions, condition);
+                let (then, otherwise) = (self.value(versions, then), self.value(versions, otherwise));
                 self.select(condition, &then, &otherwise)
             }
         }

@@ -22,7 +22,7 @@ type Summaries<'a> = &'a [(Name, Arc<Summary>)];
 #[derive(Clone, Debug)]
 pub(crate) struct Point {
     pub reached: Literal,
-    pub frame: Versions,
+    pub versions: Versions,
 }
 
 /// A check is assumed on the paths that go on from it.
@@ -36,7 +36,7 @@ pub(crate) struct Paths {
 
 impl Point {
     pub fn start() -> Point {
-        Point { reached: Literal::TRUE, frame: Versions::default() }
+        Point { reached: Literal::TRUE, versions: Versions::default() }
     }
 }
 
@@ -59,13 +59,13 @@ impl Prover<'_> {
         let mut pending: BTreeMap<NodeId, Vec<Point>> = BTreeMap::from([(from, vec![start])]);
         for node in cuts.region(self.function, from) {
             let point = self.merge(pending.remove(&node).unwrap_or_default(), cancel)?;
-            Meter::charge(WORK_PER_NODE + 4 * point.frame.values.len());
+            Meter::charge(WORK_PER_NODE + 4 * point.versions.values.len());
             cancel.check()?;
             for edge in cuts.outgoing[node.index()].iter().map(|edge| self.function.edge(*edge)) {
-                let mut frame = point.frame.clone();
-                let taken = self.step(&mut frame, &edge.action, summaries);
+                let mut versions = point.versions.clone();
+                let taken = self.step(&mut versions, &edge.action, summaries);
                 let reached = self.solver.and([point.reached, taken]);
-                pending.entry(edge.to).or_default().push(Point { reached, frame });
+                pending.entry(edge.to).or_default().push(Point { reached, versions });
             }
             paths.inside.insert(node, point);
         }
@@ -79,21 +79,26 @@ impl Prover<'_> {
     fn merge(&mut self, mut points: Vec<Point>, cancel: &Cancel) -> Result<Point, Cancelled> {
         points.retain(|point| point.reached != Literal::FALSE);
         let mut merged = points.pop().unwrap_or(Point { reached: Literal::FALSE, ..Point::start() });
-        for Point { reached, frame } in points {
+        for Point { reached, versions } in points {
             cancel.check()?;
             let vars: BTreeSet<Var> =
-                frame.values.keys().chain(merged.frame.values.keys()).copied().collect();
+                versions.values.keys().chain(merged.versions.values.keys()).copied().collect();
             let arrays: BTreeSet<ArrayId> =
-                frame.arrays.keys().chain(merged.frame.arrays.keys()).copied().collect();
+                versions.arrays.keys().chain(merged.versions.arrays.keys()).copied().collect();
             Meter::charge(WORK_PER_NODE + 24 * vars.len());
             for var in vars {
-                let (then, otherwise) = (self.variable(&frame, var), self.variable(&merged.frame, var));
-                merged.frame.values.insert(var, self.select(reached, &then, &otherwise));
+                let (then, otherwise) = (self.variable(&versions, var), self.variable(&merged.versions, var));
+                merged.versions.values.insert(var, self.select(reached, &then, &otherwise));
             }
             for array in arrays {
-                let (then, otherwise) = (self.version(&frame, array), self.version(&merged.frame, array));
+                let (then, otherwise) =
+                    (self.version(&versions, array), self.version(&merged.versions, array));
                 if then != otherwise {
-                    self.set_contents(&mut merged.frame, array, Contents::Chosen(reached, then, otherwise));
+                    self.set_contents(
+                        &mut merged.versions,
+                        array,
+                        Contents::Chosen(reached, then, otherwise),
+                    );
                 }
             }
             merged.reached = self.solver.or([merged.reached, reached]);
@@ -101,58 +106,59 @@ impl Prover<'_> {
         Ok(merged)
     }
 
-    /// Applies the action to the frame, and returns when a run gets past it.
-    pub fn step(&mut self, frame: &mut Versions, action: &Action, summaries: Summaries) -> Literal {
+    /// Applies the action to `versions`, and returns when a run gets past it.
+    pub fn step(&mut self, versions: &mut Versions, action: &Action, summaries: Summaries) -> Literal {
         match action {
             Action::Skip => Literal::TRUE,
-            Action::Assume(condition) | Action::Check(_, condition) => self.literal_in(frame, condition),
+            Action::Assume(condition) | Action::Check(_, condition) => self.literal_in(versions, condition),
             Action::Assign(target, value) => {
-                let value = self.value(frame, value);
-                self.assign(frame, *target, value)
+                let value = self.value(versions, value);
+                self.assign(versions, *target, value)
             }
             Action::Forget(target) => {
-                frame.values.insert(*target, self.any_value(*target));
+                versions.values.insert(*target, self.any_value(*target));
                 Literal::TRUE
             }
             Action::Choose { target, low, high } => {
                 let chosen = self.any_value(*target);
-                let [low, high] = [low, high].map(|end| end.as_ref().map(|end| self.value(frame, end)));
+                let [low, high] = [low, high].map(|end| end.as_ref().map(|end| self.value(versions, end)));
                 let limits =
                     [low.map(|low| self.le(&low, &chosen)), high.map(|high| self.le(&chosen, &high))];
-                frame.values.insert(*target, chosen);
+                versions.values.insert(*target, chosen);
                 self.solver.and(limits.into_iter().flatten())
             }
             Action::NewArray { array, length, fill } => {
-                let contents =
-                    fill.as_ref().map_or(Contents::Unknown, |fill| Contents::Filled(self.value(frame, fill)));
-                let length = self.value(frame, length);
-                let fits = self.assign(frame, self.function.array(*array).length, length);
-                self.set_contents(frame, *array, contents);
+                let contents = fill
+                    .as_ref()
+                    .map_or(Contents::Unknown, |fill| Contents::Filled(self.value(versions, fill)));
+                let length = self.value(versions, length);
+                let fits = self.assign(versions, self.function.array(*array).length, length);
+                self.set_contents(versions, *array, contents);
                 fits
             }
             Action::Store { array, index, value } => {
-                let (index, value) = (self.value(frame, index), self.value(frame, value));
+                let (index, value) = (self.value(versions, index), self.value(versions, value));
                 let fits = self.within(&value, &self.function.array(*array).element.range());
-                let before = self.version(frame, *array);
-                self.set_contents(frame, *array, Contents::Stored { before, index, value });
+                let before = self.version(versions, *array);
+                self.set_contents(versions, *array, Contents::Stored { before, index, value });
                 fits
             }
             Action::ForgetArray(array) => {
-                self.set_contents(frame, *array, Contents::Unknown);
+                self.set_contents(versions, *array, Contents::Unknown);
                 Literal::TRUE
             }
             Action::Call(call) => {
                 let summary =
                     summaries.iter().find(|(name, summary)| *name == call.callee && summary.fits(call));
-                self.call(frame, call, summary.map(|(_, summary)| &**summary))
+                self.call(versions, call, summary.map(|(_, summary)| &**summary))
             }
         }
     }
 
     /// Returns that the value is of the variable's type, as the graph promises.
-    fn assign(&mut self, frame: &mut Versions, target: Var, value: Linear) -> Literal {
+    fn assign(&mut self, versions: &mut Versions, target: Var, value: Linear) -> Literal {
         let fits = self.within(&value, &self.function.range(target));
-        frame.values.insert(target, value);
+        versions.values.insert(target, value);
         fits
     }
 
@@ -160,17 +166,17 @@ impl Prover<'_> {
         self.fresh(var.is_integer(), &self.function.range(var)).into()
     }
 
-    fn set_contents(&mut self, frame: &mut Versions, array: ArrayId, contents: Contents) {
-        let length = self.variable(frame, self.function.array(array).length);
-        frame.arrays.insert(array, self.snapshot(array, length, contents));
+    fn set_contents(&mut self, versions: &mut Versions, array: ArrayId, contents: Contents) {
+        let length = self.variable(versions, self.function.array(array).length);
+        versions.arrays.insert(array, self.snapshot(array, length, contents));
     }
 
-    fn call(&mut self, frame: &mut Versions, call: &Call, summary: Option<&Summary>) -> Literal {
+    fn call(&mut self, versions: &mut Versions, call: &Call, summary: Option<&Summary>) -> Literal {
         let mut callee = Versions::default();
         let arguments: Vec<Linear> = (call.arguments.iter())
             .map(|argument| match argument {
-                Argument::Scalar(value) => self.value(frame, value),
-                Argument::Array(array) => self.variable(frame, self.function.array(*array).length),
+                Argument::Scalar(value) => self.value(versions, value),
+                Argument::Array(array) => self.variable(versions, self.function.array(*array).length),
             })
             .collect();
         for (at, argument) in call.arguments.iter().enumerate() {
@@ -180,15 +186,15 @@ impl Prover<'_> {
                 Parameter::Scalar(_) => None,
             });
             if own.is_none_or(|(_, is_written)| is_written) {
-                self.set_contents(frame, *passed, Contents::Unknown);
+                self.set_contents(versions, *passed, Contents::Unknown);
             }
-            callee.arrays.extend(own.map(|(own, _)| (own, self.version(frame, *passed))));
+            callee.arrays.extend(own.map(|(own, _)| (own, self.version(versions, *passed))));
         }
         for (at, target) in call.results.iter().enumerate() {
             let Some(target) = target else { continue };
             let value = self.any_value(*target);
             callee.values.extend(summary.map(|summary| (summary.results[at], value.clone())));
-            frame.values.insert(*target, value);
+            versions.values.insert(*target, value);
         }
         let Some(summary) = summary else { return Literal::TRUE };
         callee.values.extend(summary.inputs.iter().copied().zip(arguments));

@@ -133,6 +133,7 @@ fn paths_keep_just_the_invariants_of_a_loop() {
     let back = prover.paths(&cuts, head, Point::start(), &[]).arrivals.remove(&head).unwrap();
     let (_, claim) = function.check_edges(CheckId::new(function.checks.len() - 1)).next().unwrap();
     let facts = [prover.literal(claim), back.reached];
-    let goals: Vec<_> = claim.conjuncts().iter().map(|fact| prover.literal_in(&back.frame, fact)).collect();
+    let goals: Vec<_> =
+        claim.conjuncts().iter().map(|fact| prover.literal_in(&back.versions, fact)).collect();
     assert_eq!(prover.entailed(&facts, &goals, &mut budget()), [true, true, true, false, false]);
 }

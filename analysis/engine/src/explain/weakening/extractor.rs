@@ -16,7 +16,7 @@ pub(super) struct Leaf {
     pub fact: usize,
     pub is_needed: bool,
     /// It is needed only after the enclosing loop, which leaves it alone.
-    pub is_framed: bool,
+    pub is_carried: bool,
     /// By how much the bound of a needed inequality may be loosened.
     pub slack: Num,
 }
@@ -77,7 +77,7 @@ impl Extractor {
             condition: condition.clone(),
             fact,
             is_needed: false,
-            is_framed: false,
+            is_carried: false,
             slack: Num::ZERO,
         }));
         start..self.leaves.len()
@@ -92,12 +92,12 @@ impl Extractor {
         Cond::or(self.facts[fact].iter().map(kept))
     }
 
-    pub fn is_framed(&self, fact: usize) -> bool {
-        self.facts[fact].iter().cloned().flatten().any(|leaf| self.leaves[leaf].is_framed)
+    pub fn is_carried(&self, fact: usize) -> bool {
+        self.facts[fact].iter().cloned().flatten().any(|leaf| self.leaves[leaf].is_carried)
     }
 
     pub fn extracted(&self) -> Vec<Cond> {
-        let stated = (0..self.facts.len()).filter(|fact| !self.is_framed(*fact));
+        let stated = (0..self.facts.len()).filter(|fact| !self.is_carried(*fact));
         Cond::and(stated.map(|fact| self.weakened(fact))).conjuncts().to_vec()
     }
 }

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use holds_program::{Edge, NodeId};
 
 use super::extractor::Extractor;
-use super::slicer::{Claim, Support};
+use super::tracer::{Claim, Support};
 use crate::Proof;
 use crate::graph::effect::Changes;
 use crate::graph::plan::Plan;
@@ -45,7 +45,7 @@ pub(super) fn mark(proof: &Proof, extractors: &mut [Extractor], supports: &[Supp
         for claim in carried {
             if let Claim::Fact(node, fact) = claim {
                 let leaves = extractors[node.index()].leaves.iter_mut();
-                leaves.filter(|leaf| leaf.fact == fact).for_each(|leaf| leaf.is_framed = true);
+                leaves.filter(|leaf| leaf.fact == fact).for_each(|leaf| leaf.is_carried = true);
             }
         }
     }

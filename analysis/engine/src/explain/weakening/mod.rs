@@ -1,15 +1,14 @@
 //! Weakens a proof to the facts that chosen checks need, and keeps it inductive (Seo, Yang, Yi and Han,
 //! "Goal-directed Weakening of Abstract Interpretation Results").
 
+mod constancy;
 mod entailment;
 mod extractor;
-mod frame;
-mod gap;
 mod minimal;
 mod octagonal;
 mod reasons;
 mod shown;
-mod slicer;
+mod tracer;
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -19,14 +18,13 @@ use holds_program::{Cancel, Cancelled, CheckId, Cond, NodeId};
 use crate::graph::plan::Plan;
 use crate::prove::logic::Cuts;
 use crate::{Analysis, Origin, Proof};
+pub(crate) use constancy::has_plain_loops;
 use extractor::Extractor;
-pub(crate) use frame::has_plain_loops;
-pub use gap::{Gap, Loss, gap};
 pub use reasons::{Cause, Reason};
-use slicer::{Claim, Goal, Slicer, Support};
+use tracer::{Claim, Goal, Support, Tracer};
 
 /// One proof, with the facts that its goals need picked out.
-pub struct Sliced {
+pub struct WeakenedProof {
     pub proof: Arc<Proof>,
     /// By node of the proof's graph.
     extractors: Vec<Extractor>,
@@ -34,8 +32,12 @@ pub struct Sliced {
     total: usize,
 }
 
-/// The slices that justify the safe ones among the checks of the analysed function: one for each proof used.
-pub fn slice(analysis: &Analysis, checks: &[CheckId], cancel: &Cancel) -> Result<Vec<Sliced>, Cancelled> {
+/// The proofs of those of the analysed function's `checks` that are safe, each cut down to what they need.
+pub fn weaken(
+    analysis: &Analysis,
+    checks: &[CheckId],
+    cancel: &Cancel,
+) -> Result<Vec<WeakenedProof>, Cancelled> {
     let mut goals: Vec<(&Arc<Proof>, Vec<CheckId>)> = Vec::new();
     for (proof, copies) in checks.iter().flat_map(|check| covering(analysis, *check).unwrap_or_default()) {
         match goals.iter_mut().find(|(own, _)| Arc::ptr_eq(own, proof)) {
@@ -43,23 +45,23 @@ pub fn slice(analysis: &Analysis, checks: &[CheckId], cancel: &Cancel) -> Result
             None => goals.push((proof, copies)),
         }
     }
-    goals.into_iter().map(|(proof, checks)| Sliced::new(proof, &checks, &[], cancel)).collect()
+    goals.into_iter().map(|(proof, checks)| WeakenedProof::new(proof, &checks, &[], cancel)).collect()
 }
 
-/// What the slices need at a node of the analysed function, over the variables that can be named there.
+/// What the proofs need at a node of the analysed function, over the variables that can be named there.
 /// Like [`Analysis::facts`], it is ready for `readable::simplify`.
-pub fn needed(analysis: &Analysis, slices: &[Sliced], node: NodeId) -> Vec<Cond> {
-    let in_slice = |sliced: &Sliced| {
+pub fn needed(analysis: &Analysis, proofs: &[WeakenedProof], node: NodeId) -> Vec<Cond> {
+    let in_proof = |weakened: &WeakenedProof| {
         let placements =
-            sliced.proof.placements.iter().filter(|own| own.function.name == analysis.function.name);
-        Cond::or(placements.map(|placement| Cond::and(sliced.shown_in(placement, node))))
+            weakened.proof.placements.iter().filter(|own| own.function.name == analysis.function.name);
+        Cond::or(placements.map(|placement| Cond::and(weakened.shown_in(placement, node))))
     };
     // Different roots call an internal function with different arguments.
-    let mut roots: Vec<&str> = slices.iter().map(|sliced| &*sliced.proof.graph.name).collect();
+    let mut roots: Vec<&str> = proofs.iter().map(|weakened| &*weakened.proof.graph.name).collect();
     roots.sort_unstable();
     roots.dedup();
     let of_root =
-        |root: &str| Cond::and(slices.iter().filter(|own| *own.proof.graph.name == *root).map(in_slice));
+        |root: &str| Cond::and(proofs.iter().filter(|own| *own.proof.graph.name == *root).map(in_proof));
     let facts = if roots.is_empty() { Cond::Const(true) } else { Cond::or(roots.into_iter().map(of_root)) };
     facts.conjuncts().to_vec()
 }
@@ -82,7 +84,7 @@ pub(crate) fn covering(analysis: &Analysis, check: CheckId) -> Option<Vec<(&Arc<
     analysis.proofs.iter().all(|proof| has_root(&chosen, proof)).then_some(chosen)
 }
 
-fn copies_of(proof: &Proof, target: &Origin<CheckId>) -> Vec<CheckId> {
+pub(super) fn copies_of(proof: &Proof, target: &Origin<CheckId>) -> Vec<CheckId> {
     let origins = proof.check_origins.iter().enumerate();
     origins.filter(|(_, origin)| *origin == target).map(|(copy, _)| CheckId::new(copy)).collect()
 }
@@ -93,14 +95,14 @@ impl Proof {
     }
 }
 
-impl Sliced {
+impl WeakenedProof {
     /// The goals are checks of the proof's graph, and conditions that hold at its exit.
     pub(crate) fn new(
         proof: &Arc<Proof>,
         checks: &[CheckId],
         at_exit: &[Cond],
         cancel: &Cancel,
-    ) -> Result<Sliced, Cancelled> {
+    ) -> Result<WeakenedProof, Cancelled> {
         let (graph, cuts) = (&proof.graph, Cuts::new(&proof.graph, &[]));
         let mut goals: Vec<Goal> = at_exit
             .iter()
@@ -118,16 +120,16 @@ impl Sliced {
             all[node.index()] = Extractor::new(&proof.facts(*node));
         }
         let total = all.iter().map(|extractor| extractor.leaves.len()).sum();
-        let (mut extractors, mut supports) = Slicer::new(proof, &cuts, all).run(&goals, cancel)?;
+        let (mut extractors, mut supports) = Tracer::new(proof, &cuts, all).run(&goals, cancel)?;
         if let Some(fewer) = minimal::candidates(proof, &cuts, &extractors, &goals, cancel)? {
             let fewer = fewer.iter().map(|facts| Extractor::new(facts)).collect();
-            (extractors, supports) = Slicer::new(proof, &cuts, fewer).run(&goals, cancel)?;
+            (extractors, supports) = Tracer::new(proof, &cuts, fewer).run(&goals, cancel)?;
         }
-        frame::mark(proof, &mut extractors, &supports);
-        Ok(Sliced { proof: proof.clone(), extractors, supports, total })
+        constancy::mark(proof, &mut extractors, &supports);
+        Ok(WeakenedProof { proof: proof.clone(), extractors, supports, total })
     }
 
-    /// The constraints at all nodes, before slicing. An equality counts as two.
+    /// The constraints at all nodes, before weakening. An equality counts as two.
     pub fn facts_total(&self) -> usize {
         self.total
     }
@@ -136,7 +138,7 @@ impl Sliced {
         self.extractors
             .iter()
             .flat_map(|extractor| &extractor.leaves)
-            .filter(|leaf| leaf.is_needed && !leaf.is_framed)
+            .filter(|leaf| leaf.is_needed && !leaf.is_carried)
             .count()
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use holds_program::{Action, Cancel, Cancelled, CheckId, Cond, EdgeId, Function, Name, NodeId};
 use holds_solver::Budget;
 
-use super::copies_of;
+use super::weakening::copies_of;
 use crate::budgets;
 use crate::conditions::size;
 use crate::explain::readable;
@@ -89,12 +89,12 @@ impl Wanted {
 impl Search<'_> {
     /// Whether the facts at the node give the goal after the action.
     fn holds(&self, node: NodeId, action: &Action, goal: &Cond) -> bool {
-        let (mut prover, mut frame) = (Prover::new(&self.proof.graph), Versions::default());
+        let (mut prover, mut versions) = (Prover::new(&self.proof.graph), Versions::default());
         let given = [
             prover.literal(&Cond::And(self.proof.facts(node))),
-            prover.step(&mut frame, action, &self.proof.summaries),
+            prover.step(&mut versions, action, &self.proof.summaries),
         ];
-        let goal = prover.literal_in(&frame, goal);
+        let goal = prover.literal_in(&versions, goal);
         self.cuts.order.place(node).is_none()
             || prover.entails(&given, goal, &mut Budget::new(budgets::GAP_QUERY))
     }
@@ -162,7 +162,7 @@ impl Search<'_> {
             let given = [Cond::And(self.proof.facts(from)), fact.clone()].map(|own| prover.literal(&own));
             let paths = prover.paths(&self.cuts, from, Point::start(), &self.proof.summaries);
             paths.arrivals.iter().filter(|(to, _)| is_inside(to)).all(|(_, point)| {
-                let goal = prover.literal_in(&point.frame, fact);
+                let goal = prover.literal_in(&point.versions, fact);
                 prover.entails(&[given[0], given[1], point.reached], goal, &mut budget)
             })
         })

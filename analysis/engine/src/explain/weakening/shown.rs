@@ -3,7 +3,7 @@
 use holds_domains::{Constraint, Linear, Num, Relation, Var};
 use holds_program::{Cond, Expr, NodeId};
 
-use super::Sliced;
+use super::WeakenedProof;
 use super::extractor::parts;
 use crate::conditions::substituted;
 use crate::graph::inline::Placement;
@@ -11,7 +11,7 @@ use crate::graph::inline::Placement;
 /// A variable is not projected away if that takes more pairs of bounds.
 const MOST_PAIRS: usize = 32;
 
-impl Sliced {
+impl WeakenedProof {
     /// The needed facts at a node of one copy of a function, over that function's own variables.
     pub(super) fn shown_in(&self, placement: &Placement, own: NodeId) -> Vec<Cond> {
         let function = &placement.function;

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use holds_program::{Action, CheckKind, Cond, EdgeId, NodeId, Role};
 
-use super::Sliced;
-use super::slicer::{Claim, Support};
+use super::WeakenedProof;
+use super::tracer::{Claim, Support};
 use crate::Origin;
 use crate::explain::readable;
 
@@ -35,8 +35,8 @@ pub enum Cause {
     Invariant,
 }
 
-impl Sliced {
-    /// Why the checks of this slice hold, the nearest reasons first.
+impl WeakenedProof {
+    /// Why the checks of this proof hold, the nearest reasons first.
     pub fn reasons(&self) -> Vec<Reason> {
         let mut supports: BTreeMap<Claim, Vec<&Support>> = BTreeMap::new();
         for support in &self.supports {
@@ -52,7 +52,7 @@ impl Sliced {
                 own.iter().flat_map(|support| &support.premises).filter(|premise| seen.insert(**premise)),
             );
             let Claim::Fact(node, fact) = claim else { continue };
-            let is_invariant = plan.order.is_head(node) && !self.extractors[node.index()].is_framed(fact);
+            let is_invariant = plan.order.is_head(node) && !self.extractors[node.index()].is_carried(fact);
             let fact = self.extractors[node.index()].weakened(fact);
             let invariant = plan.outgoing[node.index()].first().filter(|_| is_invariant);
             let steps = own.iter().filter_map(|support| Some((support.edge?, self.cause(support, &fact)?)));

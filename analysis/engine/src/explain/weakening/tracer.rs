@@ -21,7 +21,7 @@ pub(super) enum Claim {
     Fact(NodeId, usize),
 }
 
-/// A condition that the slice must go on showing.
+/// A condition that the weakened proof must go on showing.
 pub(super) struct Goal<'a> {
     pub claim: Claim,
     pub node: NodeId,
@@ -48,7 +48,7 @@ pub(super) struct Support {
     pub premises: Vec<Claim>,
 }
 
-pub(super) struct Slicer<'a> {
+pub(super) struct Tracer<'a> {
     proof: &'a Proof,
     cuts: &'a Cuts,
     incoming: Vec<Vec<EdgeId>>,
@@ -61,12 +61,12 @@ pub(super) struct Slicer<'a> {
     budget: Budget,
 }
 
-impl<'a> Slicer<'a> {
+impl<'a> Tracer<'a> {
     /// The extractors' facts are inductive together, and show the goals.
-    pub fn new(proof: &'a Proof, cuts: &'a Cuts, extractors: Vec<Extractor>) -> Slicer<'a> {
+    pub fn new(proof: &'a Proof, cuts: &'a Cuts, extractors: Vec<Extractor>) -> Tracer<'a> {
         let (pending, entailments, supports) = Default::default();
-        let (incoming, budget) = (proof.graph.incoming(), Budget::new(budgets::SLICE));
-        Slicer { proof, cuts, incoming, extractors, supports, pending, entailments, budget }
+        let (incoming, budget) = (proof.graph.incoming(), Budget::new(budgets::WEAKENING));
+        Tracer { proof, cuts, incoming, extractors, supports, pending, entailments, budget }
     }
 
     /// Each goal is traced to the end, so that the next can lean on what is kept already.

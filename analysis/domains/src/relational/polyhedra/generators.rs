@@ -9,16 +9,16 @@ use crate::relational::inequality::Inequality;
 use crate::{Bound, Linear, Num, Var};
 
 /// Generators, with the variables that their entries stand for.
-pub(super) struct Frame<'a> {
+pub(super) struct Generators<'a> {
     pub vars: &'a [Var],
-    pub generators: &'a System,
+    pub system: &'a System,
 }
 
-impl Frame<'_> {
+impl Generators<'_> {
     /// The points and rays on which `form` is zero.
     fn face(&self, form: &Linear) -> Vec<&Vector> {
         let row = vector::entries(form, self.vars);
-        self.generators.rays.iter().filter(|ray| dot(&row, ray).is_zero()).collect()
+        self.system.rays.iter().filter(|ray| dot(&row, ray).is_zero()).collect()
     }
 
     fn is_excluded(&self, face: &[&Vector], inequalities: &[Inequality]) -> bool {
@@ -30,7 +30,7 @@ impl Frame<'_> {
 
     /// Whether no point is left by the `strict` inequalities, which hold of the closure if read as closed.
     pub fn is_empty(&self, strict: &[Inequality]) -> bool {
-        let all: Vec<_> = self.generators.rays.iter().collect();
+        let all: Vec<_> = self.system.rays.iter().collect();
         !has_point(&all) || self.is_excluded(&all, strict)
     }
 
@@ -56,11 +56,11 @@ impl Frame<'_> {
         let mut row = vector::entries(form, self.vars);
         row[0] = Num::ZERO;
         let whole = vector::primitive(row.clone());
-        if self.generators.lines.iter().any(|line| !dot(&whole, line).is_zero()) {
+        if self.system.lines.iter().any(|line| !dot(&whole, line).is_zero()) {
             return None;
         }
         let mut best: Option<(Num, &Vector)> = None;
-        for ray in &self.generators.rays {
+        for ray in &self.system.rays {
             let value = dot(&whole, ray);
             if ray[0].is_zero() {
                 if value.is_positive() {
@@ -87,7 +87,7 @@ impl Frame<'_> {
             };
             vector::primitive([ray[0].clone()].into_iter().chain(vars.iter().map(entry)).collect())
         };
-        let System { lines, rays } = self.generators;
+        let System { lines, rays } = self.system;
         System { lines: lines.iter().map(moved).collect(), rays: rays.iter().map(moved).collect() }
     }
 }

@@ -9,7 +9,7 @@ use holds_program::{Action, Cond, Function};
 use holds_solver::Budget;
 
 use super::extractor::Extractor;
-use super::slicer::Trace;
+use super::tracer::Trace;
 use crate::explain::readable::shortcuts::{Signed, opposite, unit_terms};
 use crate::graph::effect::weakest_precondition;
 

@@ -1,4 +1,4 @@
-//! Makes the loop invariants of a slice minimal. Tracing takes the first reason that it finds for each fact,
+//! Makes the loop invariants of a weakened proof minimal. Tracing takes the first reason that it finds for each fact,
 //! so it can keep a group of facts that are needed only by each other, or that another group can replace.
 
 use std::collections::BTreeMap;
@@ -7,7 +7,7 @@ use holds_program::{Cancel, Cancelled, Cond, NodeId};
 use holds_solver::{Budget, Literal};
 
 use super::extractor::{Extractor, parts};
-use super::slicer::Goal;
+use super::tracer::Goal;
 use crate::Proof;
 use crate::budgets;
 use crate::prove::logic::{Cuts, Paths, Point, Prover};
@@ -39,7 +39,7 @@ pub(super) fn candidates(
     if traced.values().map(Vec::len).sum::<usize>() < 2 {
         return Ok(None);
     }
-    let mut minimiser = Minimiser { regions: BTreeMap::new(), budget: Budget::new(budgets::MINIMAL_SLICE) };
+    let mut minimiser = Minimiser { regions: BTreeMap::new(), budget: Budget::new(budgets::MINIMISING) };
     for cut in &cuts.points {
         let mut prover = Prover::new(&proof.graph);
         let paths = prover.paths_or_cancel(cuts, *cut, Point::start(), &proof.summaries, cancel)?;
@@ -58,7 +58,7 @@ pub(super) fn candidates(
     if kept == traced {
         return Ok(None);
     }
-    minimiser.budget = Budget::new(budgets::MINIMAL_SLICE);
+    minimiser.budget = Budget::new(budgets::MINIMISING);
     let mut candidates = Vec::new();
     for (node, extractor) in (0..).map(NodeId).zip(extractors) {
         cancel.check()?;
@@ -81,9 +81,9 @@ impl Region<'_> {
         let mut given: Vec<Literal> = invariant.iter().map(|fact| self.prover.literal(fact)).collect();
         given.push(point.reached);
         let goals: Vec<Literal> =
-            facts.iter().map(|fact| self.prover.literal_in(&point.frame, fact)).collect();
+            facts.iter().map(|fact| self.prover.literal_in(&point.versions, fact)).collect();
         let mut holds = budget
-            .lend(budgets::MINIMAL_SLICE_QUERY, |share| self.prover.entailed(&given, &goals, share))
+            .lend(budgets::MINIMISING_QUERY, |share| self.prover.entailed(&given, &goals, share))
             .into_iter();
         facts.retain(|_| holds.next() == Some(true));
         facts

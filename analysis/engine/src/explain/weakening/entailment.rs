@@ -8,7 +8,7 @@ use holds_program::{Cond, EdgeId, NodeId};
 use holds_solver::{Budget, Literal};
 
 use super::extractor::Extractor;
-use super::slicer::Trace;
+use super::tracer::Trace;
 use crate::Proof;
 use crate::budgets;
 use crate::prove::logic::{Cuts, Point, Prover, Versions};
@@ -61,34 +61,35 @@ impl<'a> Entailment<'a> {
         goal: &Cond,
         budget: &mut Budget,
     ) -> Option<Trace> {
-        let Point { reached, frame } = &self.points[&at.0];
-        let (guard, frame) = match at.1 {
-            None => (Literal::TRUE, frame),
+        let Point { reached, versions } = &self.points[&at.0];
+        let (guard, versions) = match at.1 {
+            None => (Literal::TRUE, versions),
             Some(edge) => {
-                let (guard, frame) = &*self.steps.entry(edge).or_insert_with(|| {
-                    let mut frame = frame.clone();
+                let (guard, versions) = &*self.steps.entry(edge).or_insert_with(|| {
+                    let mut versions = versions.clone();
                     (
                         self.prover.step(
-                            &mut frame,
+                            &mut versions,
                             &self.proof.graph.edge(edge).action,
                             &self.proof.summaries,
                         ),
-                        frame,
+                        versions,
                     )
                 });
-                (*guard, frame)
+                (*guard, versions)
             }
         };
-        let fixed = [!self.prover.literal_in(frame, goal), *reached];
+        let fixed = [!self.prover.literal_in(versions, goal), *reached];
         let tiers = tiers(extractor, goal);
         let mut core = tiers.iter().enumerate().find_map(|(at, leaves)| {
-            let work = if at + 1 == tiers.len() { budgets::SLICE_PROOF } else { 4 * budgets::SLICE_ATTEMPT };
+            let work =
+                if at + 1 == tiers.len() { budgets::WEAKENING_GOAL } else { 4 * budgets::WEAKENING_ATTEMPT };
             budget.lend(work, |share| self.core(&[fixed[0], fixed[1], guard], leaves, share))
         })?;
         for leaf in core.clone().into_iter().rev() {
             let rest: Vec<usize> = core.iter().copied().filter(|own| *own != leaf).collect();
             if rest.len() < core.len()
-                && let Some(smaller) = budget.lend(budgets::SLICE_ATTEMPT, |share| {
+                && let Some(smaller) = budget.lend(budgets::WEAKENING_ATTEMPT, |share| {
                     self.core(&[fixed[0], fixed[1], guard], &rest, share)
                 })
             {
@@ -96,7 +97,7 @@ impl<'a> Entailment<'a> {
             }
         }
         let uses_guard = guard != Literal::TRUE
-            && budget.lend(budgets::SLICE_ATTEMPT, |share| self.core(&fixed, &core, share)).is_none();
+            && budget.lend(budgets::WEAKENING_ATTEMPT, |share| self.core(&fixed, &core, share)).is_none();
         Some(Trace { leaves: core.into_iter().map(|leaf| (leaf, Num::ZERO)).collect(), uses_guard })
     }
 
