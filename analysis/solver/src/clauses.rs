@@ -153,17 +153,17 @@ impl Clauses {
         Ok(())
     }
 
-    /// Whether the clause goes on watching `fallen`.
+    /// Whether the clause goes on watching `falsified`.
     fn visit(
         &mut self,
         at: usize,
-        fallen: Literal,
+        falsified: Literal,
         other: &mut Literal,
         conflict: &mut Option<usize>,
     ) -> bool {
         match self.clauses[at].first() {
             None => return false,
-            Some(first) if *first == fallen => self.clauses[at].swap(0, 1),
+            Some(first) if *first == falsified => self.clauses[at].swap(0, 1),
             Some(_) => {}
         }
         *other = self.clauses[at][0];

@@ -42,7 +42,7 @@ impl Knowledge {
     }
 
     /// Tells `state` the part that is not in `own`, the range that it has for `form`.
-    fn teach(&self, form: &Linear, state: &mut State, own: &Interval) {
+    fn refine(&self, form: &Linear, state: &mut State, own: &Interval) {
         if self.range.is_empty() {
             return state.assume(&Constraint::truth(false));
         }

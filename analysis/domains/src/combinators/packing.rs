@@ -1,8 +1,8 @@
 //! Variable packing (Blanchet et al., "A static analyzer for large safety-critical software").
 //!
 //! An element is the conjunction of one small element for each pack and of intervals for all variables.
-//! A variable in no pack, such as a temporary, is a guest of the packs that it gets related to, until it is
-//! forgotten. Only packs with a resident are stored, so an element grows with what is live, not with the function.
+//! A variable in no pack, such as a temporary, is *unpacked*: it joins the packs that it gets related to, until it
+//! is forgotten. Only packs that constrain a variable are stored, so an element grows with what is live.
 
 use std::sync::Arc;
 
@@ -14,10 +14,10 @@ use crate::values::Intervals;
 use crate::{Constraint, Domain, Interval, Linear, Num, Operation, State, Stride, Thresholds, Var};
 use holds_numbers::spend;
 
-const MAX_GUESTS: usize = 8;
+const MAX_UNPACKED: usize = 8;
 /// A longer statement is left to the intervals.
 const MAX_TERMS: usize = 16;
-/// The pack without members, for guests that are related to no member of another.
+/// The pack without members, for unpacked variables that are related to no member of another.
 const SPARE: usize = 0;
 
 type Indices = SmallVec<[usize; 4]>;
@@ -26,7 +26,7 @@ type Indices = SmallVec<[usize; 4]>;
 #[derive(Debug)]
 struct Layout {
     /// The packs of which each variable is a member.
-    homes: FxHashMap<Var, Indices>,
+    packs_of: FxHashMap<Var, Indices>,
     /// For each pack.
     tops: Vec<State>,
 }
@@ -35,8 +35,8 @@ struct Layout {
 struct Pack {
     index: usize,
     state: State,
-    /// The members and guests that it may say something of.
-    residents: SmallVec<[Var; 8]>,
+    /// The variables that it may say something of.
+    constrained: SmallVec<[Var; 8]>,
 }
 
 #[derive(Clone, Debug)]
@@ -49,16 +49,16 @@ pub(crate) struct Packed {
 }
 
 impl Pack {
-    fn admit(&mut self, var: Var) {
-        if !self.residents.contains(&var) {
-            self.residents.push(var);
+    fn add(&mut self, var: Var) {
+        if !self.constrained.contains(&var) {
+            self.constrained.push(var);
         }
     }
 }
 
 impl Packed {
     pub(crate) fn new(top: State) -> Packed {
-        let layout = Arc::new(Layout { homes: FxHashMap::default(), tops: vec![top] });
+        let layout = Arc::new(Layout { packs_of: FxHashMap::default(), tops: vec![top] });
         Packed { layout, packs: Vec::new(), intervals: State::new(Intervals::TOP) }
     }
 
@@ -69,7 +69,7 @@ impl Packed {
     fn pack_mut(&mut self, index: usize) -> &mut Pack {
         let at = self.packs.binary_search_by_key(&index, |pack| pack.index).unwrap_or_else(|at| {
             let state = self.layout.tops[index].clone();
-            self.packs.insert(at, Pack { index, state, residents: SmallVec::new() });
+            self.packs.insert(at, Pack { index, state, constrained: SmallVec::new() });
             at
         });
         &mut self.packs[at]
@@ -79,60 +79,62 @@ impl Packed {
         self.pack(index).map_or(&self.layout.tops[index], |pack| &pack.state)
     }
 
-    fn is_guest(&self, var: Var) -> bool {
-        !self.layout.homes.contains_key(&var)
+    fn is_unpacked(&self, var: Var) -> bool {
+        !self.layout.packs_of.contains_key(&var)
     }
 
-    fn inhabited_by(&self, var: Var) -> impl Iterator<Item = &Pack> {
+    fn constraining(&self, var: Var) -> impl Iterator<Item = &Pack> {
         spend(self.packs.len() / 4);
-        self.packs.iter().filter(move |pack| pack.residents.contains(&var))
+        self.packs.iter().filter(move |pack| pack.constrained.contains(&var))
     }
 
-    fn hosts(&self, var: Var) -> Indices {
-        let visited = || self.inhabited_by(var).map(|pack| pack.index).collect();
-        self.layout.homes.get(&var).cloned().unwrap_or_else(visited)
+    fn packs_holding(&self, var: Var) -> Indices {
+        let placed = || self.constraining(var).map(|pack| pack.index).collect();
+        self.layout.packs_of.get(&var).cloned().unwrap_or_else(placed)
     }
 
     fn holds(&self, index: usize, var: Var) -> bool {
-        match self.layout.homes.get(&var) {
-            Some(homes) => homes.binary_search(&index).is_ok(),
-            None => self.pack(index).is_some_and(|pack| pack.residents.contains(&var)),
+        match self.layout.packs_of.get(&var) {
+            Some(packs_of) => packs_of.binary_search(&index).is_ok(),
+            None => self.pack(index).is_some_and(|pack| pack.constrained.contains(&var)),
         }
     }
 
     /// The packs that hold some of `vars`, each with how many.
     fn involved(&self, vars: impl Iterator<Item = Var>) -> Vec<(usize, usize)> {
-        let mut all: Vec<usize> = vars.flat_map(|var| self.hosts(var)).collect();
+        let mut all: Vec<usize> = vars.flat_map(|var| self.packs_holding(var)).collect();
         spend(all.len());
         all.sort_unstable();
         all.chunk_by(|a, b| a == b).map(|same| (same[0], same.len())).collect()
     }
 
     fn about(&self, var: Var) -> Knowledge {
-        let states = self.inhabited_by(var).map(|pack| &pack.state);
+        let states = self.constraining(var).map(|pack| &pack.state);
         Knowledge::of(&var.into(), states.chain([&self.intervals]))
     }
 
-    /// Makes those of `vars` that are in no pack guests of the packs that hold most of the others.
-    fn invite(&mut self, vars: &[Var]) {
-        let guests: SmallVec<[Var; 4]> = vars.iter().copied().filter(|var| self.is_guest(*var)).collect();
-        if guests.is_empty() {
+    /// Adds the unpacked ones of `vars` to the packs that hold most of the others.
+    fn place_unpacked(&mut self, vars: &[Var]) {
+        let unpacked: SmallVec<[Var; 4]> =
+            vars.iter().copied().filter(|var| self.is_unpacked(*var)).collect();
+        if unpacked.is_empty() {
             return;
         }
-        let has_room =
-            |pack: &Pack| pack.residents.iter().filter(|var| self.is_guest(**var)).count() < MAX_GUESTS;
+        let has_room = |pack: &Pack| {
+            pack.constrained.iter().filter(|var| self.is_unpacked(**var)).count() < MAX_UNPACKED
+        };
         let mut involved = self.involved(vars.iter().copied());
         involved.retain(|(index, _)| *index != SPARE && self.pack(*index).is_none_or(has_room));
         let most = involved.iter().map(|(_, count)| *count).max();
         let best = involved.iter().filter(|(_, count)| Some(*count) == most).map(|(index, _)| *index);
         let best: Indices = best.chain(most.is_none().then_some(SPARE)).collect();
-        for guest in guests {
-            let known = self.about(guest);
+        for var in unpacked {
+            let known = self.about(var);
             for &index in &best {
-                if !self.holds(index, guest) {
+                if !self.holds(index, var) {
                     let pack = self.pack_mut(index);
-                    known.teach(&guest.into(), &mut pack.state, &Interval::ALL);
-                    pack.admit(guest);
+                    known.refine(&var.into(), &mut pack.state, &Interval::ALL);
+                    pack.add(var);
                 }
             }
         }
@@ -141,24 +143,24 @@ impl Packed {
     /// Runs a statement on `vars` in some packs. Each sees the bounds of the variables that it does not
     /// hold, for that time only. What they find out about `changed` goes to the intervals.
     fn run(&mut self, indices: &[usize], vars: &[Var], changed: &[Var], statement: impl Fn(&mut State)) {
-        let is_stranger = |var: Var| indices.iter().any(|index| !self.holds(*index, var));
+        let is_outside = |var: Var| indices.iter().any(|index| !self.holds(*index, var));
         let known: SmallVec<[Option<Knowledge>; 4]> =
-            vars.iter().map(|var| is_stranger(*var).then(|| self.about(*var))).collect();
+            vars.iter().map(|var| is_outside(*var).then(|| self.about(*var))).collect();
         let mut found = Vec::new();
         for &index in indices {
-            let (held, strangers): (SmallVec<[usize; 4]>, SmallVec<[usize; 4]>) =
+            let (held, outside): (SmallVec<[usize; 4]>, SmallVec<[usize; 4]>) =
                 (0..vars.len()).partition(|at| self.holds(index, vars[*at]));
             let pack = self.pack_mut(index);
-            held.into_iter().for_each(|at| pack.admit(vars[at]));
+            held.into_iter().for_each(|at| pack.add(vars[at]));
             let state = &mut pack.state;
-            for &at in &strangers {
-                known[at].iter().for_each(|known| known.teach(&vars[at].into(), state, &Interval::ALL));
+            for &at in &outside {
+                known[at].iter().for_each(|known| known.refine(&vars[at].into(), state, &Interval::ALL));
             }
             statement(state);
             found.extend(
                 changed.iter().flat_map(|&var| Constraint::within(&var.into(), &state.bounds(&var.into()))),
             );
-            strangers.into_iter().for_each(|at| state.forget(vars[at]));
+            outside.into_iter().for_each(|at| state.forget(vars[at]));
         }
         statement(&mut self.intervals);
         self.intervals.assume_all(&distinct(found.into_iter()));
@@ -212,7 +214,7 @@ impl Packed {
         let shared = |ours: &Pack| {
             let theirs = other.pack(ours.index)?;
             let mut pack = Pack { state: merge(&ours.state, &theirs.state), ..ours.clone() };
-            theirs.residents.iter().for_each(|var| pack.admit(*var));
+            theirs.constrained.iter().for_each(|var| pack.add(*var));
             Some(pack)
         };
         Packed {
@@ -248,7 +250,7 @@ impl Domain for Packed {
         for theirs in &other.packs {
             let pack = both.pack_mut(theirs.index);
             pack.state = pack.state.meet(&theirs.state);
-            theirs.residents.iter().for_each(|var| pack.admit(*var));
+            theirs.constrained.iter().for_each(|var| pack.add(*var));
         }
         both.notice_bottom();
         both
@@ -263,7 +265,7 @@ impl Domain for Packed {
         if vars.len() > MAX_TERMS {
             return self.intervals.assume(constraint);
         }
-        self.invite(&vars);
+        self.place_unpacked(&vars);
         let indices: Indices = self.involved(constraint.vars()).into_iter().map(|(index, _)| index).collect();
         self.run(&indices, &vars, &vars, |state| state.assume(constraint));
     }
@@ -274,20 +276,20 @@ impl Domain for Packed {
             let range = self.bounds(value);
             self.forget(var);
             return self.assume_all(&Constraint::within(&var.into(), &range));
-        } else if !value.mentions(var) && self.is_guest(var) {
+        } else if !value.mentions(var) && self.is_unpacked(var) {
             self.forget(var);
         }
-        self.invite(&vars);
-        self.run(&self.hosts(var), &vars, &[var], |state| state.assign(var, value));
+        self.place_unpacked(&vars);
+        self.run(&self.packs_holding(var), &vars, &[var], |state| state.assign(var, value));
     }
 
     fn forget(&mut self, var: Var) {
         spend(self.packs.len());
         self.packs.retain_mut(|pack| {
-            let Some(at) = pack.residents.iter().position(|own| *own == var) else { return true };
-            pack.residents.swap_remove(at);
+            let Some(at) = pack.constrained.iter().position(|own| *own == var) else { return true };
+            pack.constrained.swap_remove(at);
             pack.state.forget(var);
-            !pack.residents.is_empty()
+            !pack.constrained.is_empty()
         });
         self.intervals.forget(var);
         self.notice_bottom();
@@ -311,22 +313,22 @@ impl Domain for Packed {
 
     fn refine_by(&mut self, target: Var, operation: Operation, left: &Linear, right: &Linear) {
         let vars = distinct(left.vars().chain(right.vars()).chain([target]));
-        self.invite(&vars);
-        self.run(&self.hosts(target), &vars, &[target], |state| {
+        self.place_unpacked(&vars);
+        self.run(&self.packs_holding(target), &vars, &[target], |state| {
             state.refine_by(target, operation, left, right)
         });
     }
 
     fn fitted(&self, conditions: &[Constraint], groups: &[Vec<Var>]) -> Packed {
         let chosen = packs::choose(groups);
-        let mut homes: FxHashMap<Var, Indices> = FxHashMap::default();
+        let mut packs_of: FxHashMap<Var, Indices> = FxHashMap::default();
         for (index, members) in chosen.iter().enumerate() {
-            members.iter().for_each(|var| homes.entry(*var).or_default().push(index + 1));
+            members.iter().for_each(|var| packs_of.entry(*var).or_default().push(index + 1));
         }
         // The packs that hold all of some variables.
         let shared_by = |vars: &[Var]| {
-            let own = |var: &Var| homes.get(var).map_or(&[SPARE][..], |homes| homes);
-            let fewest = vars.iter().map(own).min_by_key(|homes| homes.len()).unwrap_or_default();
+            let own = |var: &Var| packs_of.get(var).map_or(&[SPARE][..], |packs_of| packs_of);
+            let fewest = vars.iter().map(own).min_by_key(|packs_of| packs_of.len()).unwrap_or_default();
             let is_shared = |index: &usize| vars.iter().all(|var| own(var).binary_search(index).is_ok());
             fewest.iter().copied().filter(is_shared).collect::<Indices>()
         };
@@ -341,7 +343,7 @@ impl Domain for Packed {
         let top = &self.layout.tops[SPARE];
         let tops = shares.iter().map(|(conditions, groups)| top.fitted(conditions, groups)).collect();
         Packed {
-            layout: Arc::new(Layout { homes, tops }),
+            layout: Arc::new(Layout { packs_of, tops }),
             packs: Vec::new(),
             intervals: self.intervals.clone(),
         }

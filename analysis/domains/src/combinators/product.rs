@@ -108,7 +108,7 @@ impl Product {
         self.parts.iter().zip(&own).for_each(|(part, range)| known.learn(range, part.stride(form)));
         let constant = known.range.as_point().is_some();
         if constant || known.range.is_empty() || worthwhile(&known) {
-            self.parts.iter_mut().zip(&own).for_each(|(part, own)| known.teach(form, part, own));
+            self.parts.iter_mut().zip(&own).for_each(|(part, own)| known.refine(form, part, own));
         }
         if constant {
             self.zeros.take();
@@ -136,13 +136,13 @@ impl Product {
     }
 
     /// Before `var` loses its value, bounds the variables that an equality ties to it alone.
-    fn bequeath(&mut self, var: Var) {
+    fn bound_equal_variables(&mut self, var: Var) {
         let ties = self.zeros().iter().filter(|zero| zero.terms().len() == 2 && zero.mentions(var));
-        for heir in ties.map(|zero| zero.without(var)).collect::<Vec<_>>() {
-            let known = self.knowledge(&heir);
+        for other in ties.map(|zero| zero.without(var)).collect::<Vec<_>>() {
+            let known = self.knowledge(&other);
             for part in &mut self.parts {
-                let own = part.bounds(&heir);
-                known.teach(&heir, part, &own);
+                let own = part.bounds(&other);
+                known.refine(&other, part, &own);
             }
         }
     }
@@ -188,7 +188,7 @@ impl Domain for Product {
 
     fn assign(&mut self, var: Var, value: &Linear) {
         if !value.mentions(var) {
-            self.bequeath(var);
+            self.bound_equal_variables(var);
         }
         self.each(|part| part.assign(var, value));
         if value.as_constant().is_none() {
@@ -197,7 +197,7 @@ impl Domain for Product {
     }
 
     fn forget(&mut self, var: Var) {
-        self.bequeath(var);
+        self.bound_equal_variables(var);
         self.each(|part| part.forget(var));
     }
 

@@ -124,9 +124,9 @@ impl Graph {
         let mut groups: Vec<usize> = (0..vars.len()).collect();
         for i in 0..cells.literals {
             for (j, (cell, theirs)) in cells.row_mut(i).iter_mut().zip(theirs.row(i)).enumerate() {
-                let kept = cell.is_finite() && theirs.is_finite() && (merge.sums || (i ^ j) % 2 == 0);
+                let is_bounded = cell.is_finite() && theirs.is_finite() && (merge.sums || (i ^ j) % 2 == 0);
                 let integer = vars[i / 2].is_integer() && vars[j / 2].is_integer();
-                *cell = if kept { merge.bound(cell, theirs, integer)? } else { W::INFINITE };
+                *cell = if is_bounded { merge.bound(cell, theirs, integer)? } else { W::INFINITE };
                 if !cell.is_finite() || *cell >= unary[i].plus(&unary[j ^ 1]) {
                     *cell = W::INFINITE;
                 } else if groups[i / 2] != groups[j / 2] {

@@ -102,8 +102,8 @@ impl Template {
         let is_extra = |form: &&Linear| form.terms().len() > 1 && !self.rows.contains(form);
         if !self.is_empty && self.ranges.keys().filter(is_extra).count() > MAX_EXTRA_FORMS {
             let equalities = self.ranges.iter().filter(|(_, range)| range.as_point().is_some());
-            let kept = equalities.map(|(form, _)| form.clone()).take(MAX_EXTRA_FORMS / 2);
-            *self = self.abstracted(self.known_rows().into_iter().chain(kept));
+            let extra = equalities.map(|(form, _)| form.clone()).take(MAX_EXTRA_FORMS / 2);
+            *self = self.abstracted(self.known_rows().into_iter().chain(extra));
         }
     }
 }

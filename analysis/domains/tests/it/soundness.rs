@@ -9,9 +9,9 @@ fn check(name: &str, source: &mut Source, sample: &Sample) {
     let (form, test) = (source.form(false), source.constraint());
     let (range, stride, entailed) = (state.bounds(&form), state.stride(&form), state.entails(&test));
     for point in &sample.points {
-        let kept = constraints.iter().all(|constraint| point.satisfies(constraint))
+        let is_contained = constraints.iter().all(|constraint| point.satisfies(constraint))
             && clauses.iter().all(|clause| clause.iter().any(|case| point.satisfies(case)));
-        assert!(kept, "{name}: {point:?} is lost: {history:#?}");
+        assert!(is_contained, "{name}: {point:?} is lost: {history:#?}");
         let value = point.value(&form);
         assert!(range.contains(&value), "{name}: {form:?} in {range:?} at {point:?}: {history:#?}");
         assert!(stride.iter().all(|s| s.contains(&value)), "{name}: {form:?} on {stride:?}: {history:#?}");

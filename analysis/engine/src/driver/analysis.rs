@@ -26,7 +26,7 @@ pub struct Analysis {
     /// Between them, they cover every check that is proved or unreachable.
     pub proofs: Vec<Arc<Proof>>,
     /// One for each context that the function was analysed in.
-    pub(crate) readings: Vec<Reading>,
+    pub(crate) instances: Vec<Instance>,
     /// For the function that an analysis started in, while a check is pending.
     pub(crate) progress: Option<Arc<Progress>>,
 }
@@ -83,16 +83,16 @@ impl Proof {
 
 /// One copy of a function in a proof's graph.
 #[derive(Clone, Debug)]
-pub(crate) struct Reading {
+pub(crate) struct Instance {
     placement: Placement,
     proof: Arc<Proof>,
     /// The user asked for a disjunctive analysis, and so wants to see its cases everywhere.
     shows_cases: bool,
 }
 
-impl Reading {
-    pub(crate) fn new(placement: &Placement, proof: &Arc<Proof>, settings: &Settings) -> Reading {
-        Reading {
+impl Instance {
+    pub(crate) fn new(placement: &Placement, proof: &Arc<Proof>, settings: &Settings) -> Instance {
+        Instance {
             placement: placement.clone(),
             proof: proof.clone(),
             shows_cases: !settings.techniques.is_empty(),
@@ -118,7 +118,7 @@ impl Reading {
 
 impl Analysis {
     pub fn is_reachable(&self, node: NodeId) -> bool {
-        self.readings.iter().any(|reading| reading.is_reachable(node))
+        self.instances.iter().any(|instance| instance.is_reachable(node))
     }
 
     /// A conjunction over the variables visible at the node, redundant and unpolished. At the exit it is over
@@ -130,34 +130,34 @@ impl Analysis {
         } else {
             function.nodes[node.index()].visible.to_vec()
         };
-        let readings: Vec<&Reading> =
-            self.readings.iter().filter(|reading| reading.is_reachable(node)).collect();
-        if let [only] = readings[..] {
+        let instances: Vec<&Instance> =
+            self.instances.iter().filter(|instance| instance.is_reachable(node)).collect();
+        if let [only] = instances[..] {
             return only.facts(node, &vars);
         }
-        let Some(first) = readings.first() else { return vec![Cond::Const(false)] };
-        let state_of = |reading: &&Reading| {
+        let Some(first) = instances.first() else { return vec![Cond::Const(false)] };
+        let state_of = |instance: &&Instance| {
             let mut state = first.proof.layers[0].strategy.top();
             state.assume_all(
-                &reading.facts(node, &vars).iter().filter_map(Cond::as_constraint).collect::<Vec<_>>(),
+                &instance.facts(node, &vars).iter().filter_map(Cond::as_constraint).collect::<Vec<_>>(),
             );
             state
         };
-        let common = readings.iter().map(state_of).reduce(|all, state| all.join(&state));
+        let common = instances.iter().map(state_of).reduce(|all, state| all.join(&state));
         common.iter().flat_map(Domain::constraints).map(|constraint| Cond::from(&constraint)).collect()
     }
 
     /// Contains every value that the expression has at the node.
     pub fn range(&self, node: NodeId, expr: &Expr) -> Interval {
-        let range_in = |reading: &Reading| {
-            let (node, expr) = (reading.placement.node(node), reading.placement.expr(expr));
-            reading
+        let range_in = |instance: &Instance| {
+            let (node, expr) = (instance.placement.node(node), instance.placement.expr(expr));
+            instance
                 .proof
                 .layers
                 .iter()
                 .fold(Interval::ALL, |range, layer| range.meet(&layer.range(node, &expr)))
         };
-        self.readings.iter().fold(Interval::empty(), |range, reading| range.join(&range_in(reading)))
+        self.instances.iter().fold(Interval::empty(), |range, instance| range.join(&range_in(instance)))
     }
 
     /// No arguments meet the written `requires`.
@@ -170,21 +170,21 @@ impl Analysis {
 
     /// One function, judged for the calls of both analyses.
     pub fn merge(&self, other: &Analysis) -> Analysis {
-        let gravity = |outcome: &&Outcome| match outcome {
+        let severity = |outcome: &&Outcome| match outcome {
             Outcome::Unreachable { .. } => 0,
             Outcome::Proved { .. } => 1,
             Outcome::Unproved => 2,
             Outcome::Pending => 3,
             Outcome::Fails(_) => 4,
         };
-        let worse = |(ours, theirs)| std::cmp::max_by_key(theirs, ours, gravity).clone();
+        let worse = |(ours, theirs)| std::cmp::max_by_key(theirs, ours, severity).clone();
         Analysis {
             function: self.function.clone(),
             outcomes: self.outcomes.iter().zip(&other.outcomes).map(worse).collect(),
             summary: self.summary.clone(),
             out_of_budget: self.out_of_budget || other.out_of_budget,
             proofs: [&self.proofs[..], &other.proofs].concat(),
-            readings: [&self.readings[..], &other.readings].concat(),
+            instances: [&self.instances[..], &other.instances].concat(),
             progress: None,
         }
     }

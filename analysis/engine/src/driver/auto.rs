@@ -165,9 +165,9 @@ pub(crate) fn ladder(plan: &Plan, liveness: &Liveness, settings: &Settings, prio
     add(reads_elements, Step::Domain(strategy("octagon", &[Segments, Partition], 0)));
     add(true, Step::Search);
     add(reads_elements, Step::Domain(strategy(convex, &[Segments, Partition], 0)));
-    let hopeful =
+    let wrap_free =
         [(convex, &[][..]), ("affine", &[Views])].map(|(domain, techniques)| strategy(domain, techniques, 0));
-    add(has_loops && fits_the_solver, Step::Induction(hopeful[..if multiplies { 2 } else { 1 }].to_vec()));
+    add(has_loops && fits_the_solver, Step::Induction(wrap_free[..if multiplies { 2 } else { 1 }].to_vec()));
     add(multiplies, Step::Domain(strategy("polyhedra", &[Views], 0)));
     add(has_loops, Step::Domain(strategy(convex, &[Partition], 3)));
     add(plan.graph.calls().next().is_some(), Step::Inline);

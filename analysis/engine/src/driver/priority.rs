@@ -54,8 +54,8 @@ impl<'a> Priorities<'a> {
     /// is not modelled is mostly beyond any domain, and a `pointer` check always is.
     pub fn priority(&self, check: CheckId) -> Priority {
         let kind = self.graph.checks[check.index()];
-        let doubts = [self.has_many_unknowns, kind == CheckKind::Overflow, self.is_unmodelled(check)];
-        match doubts.into_iter().filter(|doubt| *doubt).count() {
+        let obstacles = [self.has_many_unknowns, kind == CheckKind::Overflow, self.is_unmodelled(check)];
+        match obstacles.into_iter().filter(|obstacle| *obstacle).count() {
             _ if kind == CheckKind::Pointer => Priority::Hopeless,
             0 => Priority::High,
             1 => Priority::Low,

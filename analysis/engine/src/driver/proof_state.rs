@@ -24,7 +24,7 @@ pub(crate) struct ProofState {
     /// For each check of the graph; `Pending` while it is open.
     pub outcomes: Vec<Outcome>,
     /// How many of the layers were needed for the last proof.
-    pub useful: usize,
+    pub layers_used: usize,
 }
 
 impl ProofState {
@@ -35,7 +35,7 @@ impl ProofState {
             plan,
             layers: Vec::new(),
             lemmas: Lemmas::new(),
-            useful: 0,
+            layers_used: 0,
             inlined,
         }
     }
@@ -83,7 +83,7 @@ impl ProofState {
                 Verdict::Proved => Outcome::Proved { by: by.clone() },
                 Verdict::Unreachable => Outcome::Unreachable { by: by.clone() },
             };
-            self.useful = self.layers.len() + 1;
+            self.layers_used = self.layers.len() + 1;
         }
         self.layers.push(Arc::new(layer));
         Ok(())
@@ -121,14 +121,14 @@ impl ProofState {
         if let Some(lemmas) = refinement.lemmas {
             self.adopt(lemmas, checks, how.0.name().into());
         }
-        Ok(refinement.danger)
+        Ok(refinement.error_states)
     }
 
     fn adopt(&mut self, lemmas: Lemmas, proved: &[CheckId], by: Arc<str>) {
         if !proved.is_empty() {
             proved.iter().for_each(|check| self.outcomes[check.index()] = Outcome::Proved { by: by.clone() });
             lemmas.into_iter().for_each(|(head, facts)| self.lemmas.entry(head).or_default().extend(facts));
-            self.useful = self.layers.len();
+            self.layers_used = self.layers.len();
         }
     }
 
@@ -168,7 +168,7 @@ impl ProofState {
                 .filter(|check| self.outcomes[check.index()].is_safe())
                 .collect(),
             summaries: self.plan.summaries.clone(),
-            layers: self.layers[..self.useful].to_vec(),
+            layers: self.layers[..self.layers_used].to_vec(),
             lemmas: self.lemmas.clone(),
             placements: self.inlined.placements.clone(),
         }

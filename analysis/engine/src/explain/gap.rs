@@ -99,7 +99,7 @@ impl Search<'_> {
             || prover.entails(&given, goal, &mut Budget::new(budgets::GAP_QUERY))
     }
 
-    fn delivers(&self, edge: EdgeId, goal: &Cond) -> bool {
+    fn holds_after(&self, edge: EdgeId, goal: &Cond) -> bool {
         let edge = self.proof.graph.edge(edge);
         self.holds(edge.from, &edge.action, goal)
     }
@@ -110,8 +110,9 @@ impl Search<'_> {
         let (mut node, mut loss) = (graph.edge(check).from, Loss::Step);
         for _ in 0..MOST_STEPS {
             cancel.check()?;
-            let step =
-                self.culprit(node, &mut wanted, &mut edge).and_then(|()| self.step_back(edge, &mut wanted));
+            let step = self
+                .find_failing_edge(node, &mut wanted, &mut edge)
+                .and_then(|()| self.step_back(edge, &mut wanted));
             if let Err(found) = step {
                 loss = found;
                 break;
@@ -125,7 +126,7 @@ impl Search<'_> {
     }
 
     /// Sets `edge` to one into the node on which the fact is already missing, or says how the node loses it.
-    fn culprit(&self, node: NodeId, wanted: &mut Wanted, edge: &mut EdgeId) -> Result<(), Loss> {
+    fn find_failing_edge(&self, node: NodeId, wanted: &mut Wanted, edge: &mut EdgeId) -> Result<(), Loss> {
         let (graph, order) = (&self.proof.graph, &self.cuts.order);
         if node == graph.body || node == graph.entry {
             return Err(Loss::Entry);
@@ -133,11 +134,11 @@ impl Search<'_> {
         let is_entering = |edge: &&EdgeId| !order.is_inside(graph.edge(**edge).from, node);
         let entering: Vec<EdgeId> = self.incoming[node.index()].iter().filter(is_entering).copied().collect();
         let goal = wanted.guarded();
-        if let Some(failing) = entering.iter().find(|own| !self.delivers(**own, &goal)) {
+        if let Some(failing) = entering.iter().find(|own| !self.holds_after(**own, &goal)) {
             *edge = *failing;
             return Ok(());
         }
-        let plain = entering.iter().all(|own| self.delivers(*own, &wanted.fact));
+        let plain = entering.iter().all(|own| self.holds_after(*own, &wanted.fact));
         if !order.is_head(node) {
             if let [only] = entering[..] {
                 *edge = only;

@@ -17,12 +17,12 @@ const MOST_IN_ALL: usize = 32;
 
 /// How a case stands with one loop.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Default)]
-pub(crate) struct Mark {
+pub(crate) struct LoopLabel {
     pub head: NodeId,
     /// Which of the cases before the loop it comes from.
     pub entry: u8,
     /// How many iterations are behind it, up to the number unrolled.
-    pub turn: u8,
+    pub iterations: u8,
     /// Which side of each of the head's predicates it is on.
     pub side: u16,
     /// Its place in a powerset, or its phase in a guided analysis.
@@ -30,7 +30,7 @@ pub(crate) struct Mark {
 }
 
 /// Outer loops first.
-pub(crate) type Key = Vec<Mark>;
+pub(crate) type Key = Vec<LoopLabel>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Case {
@@ -73,14 +73,14 @@ pub(crate) fn merged(mut cases: Vec<Case>, strategy: &Strategy, space: &Space) -
 }
 
 fn without_subsumed(stores: Vec<Store>, space: &Space) -> Vec<Store> {
-    let mut kept: Vec<Store> = Vec::new();
+    let mut maximal: Vec<Store> = Vec::new();
     for store in stores {
-        if !kept.iter().any(|other| store.leq(other, space)) {
-            kept.retain(|other| !other.leq(&store, space));
-            kept.push(store);
+        if !maximal.iter().any(|other| store.leq(other, space)) {
+            maximal.retain(|other| !other.leq(&store, space));
+            maximal.push(store);
         }
     }
-    kept
+    maximal
 }
 
 /// Cases arrive ordered by their latest branch first, so neighbours differ in their oldest one.

@@ -176,10 +176,10 @@ impl Layer {
             let Some(known) = known else { continue };
             let mut given: State = store.scalars.clone();
             given.assume_all(&segment.contains_position());
-            let is_news = |clause: &&Vec<Constraint>| {
+            let is_informative = |clause: &&Vec<Constraint>| {
                 !given.is_bottom() && !clause.iter().any(|part| given.entails(part))
             };
-            for clause in known.clauses().iter().filter(is_news) {
+            for clause in known.clauses().iter().filter(is_informative) {
                 // Another array's element at this position may not exist.
                 let others = clause
                     .iter()

@@ -93,16 +93,16 @@ fn bundled(mut differing: Vec<Group<Part>>) -> Vec<Group<Part>> {
 fn join_group(result: &mut Shape, group: &Group<Part>, operands: &[Shape; 2]) -> Result<(), Empty> {
     let sides = sides(&group.items);
     let is_modest = |inequality: &Inequality| inequality.coefficient_bits() <= MAX_COEFFICIENT_BITS;
-    let mut kept = Vec::new();
+    let mut inequalities = Vec::new();
     if let Ok(block) = exact(&group.vars, &sides, operands, result.work.topped_up()) {
         if block.inequalities.len() <= MAX_INEQUALITIES && block.inequalities.iter().all(is_modest) {
             return result.adopt(block);
         }
-        kept.extend(simplest(&block).into_iter().filter(is_modest));
+        inequalities.extend(simplest(&block).into_iter().filter(is_modest));
     }
-    kept.extend(hull_of_changes(&group.vars, &sides, operands)?);
-    kept.extend(relaxed(&group.vars, &sides, operands));
-    result.refreshed().insert(kept)
+    inequalities.extend(hull_of_changes(&group.vars, &sides, operands)?);
+    inequalities.extend(relaxed(&group.vars, &sides, operands));
+    result.refreshed().insert(inequalities)
 }
 
 /// Adds the generators of the smaller side to the larger.

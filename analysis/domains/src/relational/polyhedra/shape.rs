@@ -242,13 +242,13 @@ fn read_cone(vars: Vec<Var>, cone: Cone, strict: &[Inequality]) -> Result<(Block
 
 /// The bounds of each variable, and the simplest inequalities.
 pub(super) fn simplest(block: &Block) -> Vec<Inequality> {
-    let mut kept = block.inequalities.clone();
-    kept.sort_by_key(Inequality::complexity);
-    kept.truncate(MAX_INEQUALITIES / 2);
+    let mut simplest = block.inequalities.clone();
+    simplest.sort_by_key(Inequality::complexity);
+    simplest.truncate(MAX_INEQUALITIES / 2);
     let directions =
         block.vars.iter().flat_map(|var| [1, -1].map(|sign| Linear::new([(*var, sign.into())], Num::ZERO)));
-    kept.extend(directions.filter_map(|form| Some(Inequality::at_most(&form, &block.supremum(&form)?))));
-    kept
+    simplest.extend(directions.filter_map(|form| Some(Inequality::at_most(&form, &block.supremum(&form)?))));
+    simplest
 }
 
 /// The block without `var`: a line along it is added, and then its column is dropped.

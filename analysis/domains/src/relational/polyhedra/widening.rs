@@ -21,7 +21,7 @@ pub(super) fn widen(old: &Shape, next: &Shape, thresholds: &Thresholds) -> Resul
     };
     let has_grown = result.space.rows().len() < old.space.rows().len();
     let mut has_progressed = has_grown;
-    let mut kept = if has_grown { replacements(old, &hull(old, next)?) } else { Vec::new() };
+    let mut inequalities = if has_grown { replacements(old, &hull(old, next)?) } else { Vec::new() };
     for block in &old.blocks {
         if next.shares(block) || block.inequalities.iter().all(|inequality| next.satisfies(inequality)) {
             result.blocks.push(block.clone());
@@ -30,12 +30,12 @@ pub(super) fn widen(old: &Shape, next: &Shape, thresholds: &Thresholds) -> Resul
         for inequality in &block.inequalities {
             let closed = Inequality { strict: false, ..inequality.clone() };
             match [inequality, &closed].into_iter().find(|candidate| next.satisfies(candidate)) {
-                Some(stable) => kept.push(stable.clone()),
+                Some(stable) => inequalities.push(stable.clone()),
                 None => has_progressed = has_progressed || !is_bound(inequality),
             }
         }
     }
-    result.insert(kept)?;
+    result.insert(inequalities)?;
     // Keeping implied bounds at every step would let two variables push each other up for ever.
     let limits = directions.iter().filter_map(|form| {
         let high = widened_bound(old.supremum(form)?, next.supremum(form)?, has_progressed, thresholds)?;

@@ -29,14 +29,14 @@ pub(super) struct Climb<'a, 'b> {
     priority: Priority,
     meter: Meter,
     /// The states that may lead to the failure of a target.
-    danger: Option<Arc<Layer>>,
+    error_states: Option<Arc<Layer>>,
     /// The work that the search took, once it has run. It has a budget of its own.
-    searched: Option<u64>,
+    search_work: Option<u64>,
 }
 
 impl<'a, 'b> Climb<'a, 'b> {
     pub fn new(judge: &'a mut Judge<'b>, targets: Vec<Origin<CheckId>>, priority: Priority) -> Climb<'a, 'b> {
-        Climb { judge, targets, priority, meter: Meter::start(), danger: None, searched: None }
+        Climb { judge, targets, priority, meter: Meter::start(), error_states: None, search_work: None }
     }
 
     /// Climbs on the graph of one proof state.
@@ -77,7 +77,7 @@ impl<'a, 'b> Climb<'a, 'b> {
     }
 
     fn spent(&self) -> u64 {
-        self.meter.spent() - self.searched.unwrap_or(0)
+        self.meter.spent() - self.search_work.unwrap_or(0)
     }
 
     fn open_checks(&mut self, proof_state: usize) -> Vec<CheckId> {
@@ -101,12 +101,12 @@ impl<'a, 'b> Climb<'a, 'b> {
         match step {
             Step::Domain(strategy) => own.add_layer(strategy, liveness.clone(), checks, context.cancel),
             Step::Paths => own.add_lemmas(Lemmas::new(), checks, context.cancel),
-            Step::Induction(hopeful) => {
+            Step::Induction(wrap_free) => {
                 let candidates = induction::candidates(
                     &own.plan,
                     liveness,
                     checks,
-                    hopeful,
+                    wrap_free,
                     context.callees,
                     context.cancel,
                 )?;
@@ -130,7 +130,8 @@ impl<'a, 'b> Climb<'a, 'b> {
         budget: u64,
         cancel: &Cancel,
     ) -> Result<(), Cancelled> {
-        self.danger = Some(self.judge.proof_states[proof_state].go_backward(how, liveness, checks, cancel)?);
+        self.error_states =
+            Some(self.judge.proof_states[proof_state].go_backward(how, liveness, checks, cancel)?);
         for check in checks.iter().take(if checks.len() > 1 { MOST_TRIED_ALONE } else { 0 }) {
             if !self.judge.proof_states[proof_state].outcomes[check.index()].is_safe()
                 && self.spent() < budget / 2
@@ -152,14 +153,15 @@ impl<'a, 'b> Climb<'a, 'b> {
     }
 
     fn search(&mut self) -> Result<(), Cancelled> {
-        if self.searched.is_some() {
+        if self.search_work.is_some() {
             return Ok(());
         }
         let meter = Meter::start();
         let vars: Vec<_> = self.judge.functions[0].vars().collect();
-        let guide = self.danger.as_ref().map(|danger| |node| danger.facts_about(node, &vars, 1));
+        let guide =
+            self.error_states.as_ref().map(|error_states| |node| error_states.facts_about(node, &vars, 1));
         self.judge.search(&self.targets, Effort::Full, guide.as_ref().map(|guide| guide as search::Guide))?;
-        self.searched = Some(meter.spent());
+        self.search_work = Some(meter.spent());
         Ok(())
     }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use holds_program::{Cancelled, CheckId, Function};
 use tracing::{debug_span, info_span, trace};
 
-use crate::driver::analysis::Reading;
+use crate::driver::analysis::Instance;
 use crate::driver::auto;
 use crate::driver::priority::{Priorities, Priority};
 use crate::driver::proof_state::ProofState;
@@ -51,7 +51,7 @@ pub fn resume(quick: &[Arc<Analysis>], context: Context) -> Result<Vec<Analysis>
 }
 
 /// Whether all of `checks` are proved in a changed copy of a function. No other check is looked at.
-pub(crate) fn settle(
+pub(crate) fn proves_all(
     function: &Arc<Function>,
     checks: &[CheckId],
     context: Context,
@@ -120,7 +120,7 @@ impl<'a> Judge<'a> {
             let _span = debug_span!("opening", by = %strategy.name()).entered();
             proof_state.add_layer(strategy, liveness.clone(), &proof_state.open_copies(&open), cancel)?;
         }
-        proof_state.useful = proof_state.layers.len();
+        proof_state.layers_used = proof_state.layers.len();
         self.proof_states.push(proof_state);
         self.record_proofs(self.proof_states.len() - 1);
         Ok(())
@@ -135,10 +135,10 @@ impl<'a> Judge<'a> {
     fn climb(&mut self) -> Result<(), Cancelled> {
         let first = &self.proof_states[0];
         let priorities = Priorities::new(&first.plan);
-        let worth_of =
+        let priority_of =
             |target: &Origin<CheckId>| first.copies(target).next().map(|copy| priorities.priority(copy));
         let open: Vec<_> =
-            self.open_targets().into_iter().map(|target| (worth_of(&target), target)).collect();
+            self.open_targets().into_iter().map(|target| (priority_of(&target), target)).collect();
         for priority in [Priority::High, Priority::Low] {
             let targets =
                 open.iter().filter(|(own, _)| *own == Some(priority)).map(|(_, target)| target.clone());
@@ -217,8 +217,8 @@ impl<'a> Judge<'a> {
                 out_of_budget: first.layers[0].out_of_budget || recursion.out_of_budget,
                 progress: (at == 0 && is_open).then(progress),
                 proofs: proofs.clone(),
-                readings: placements
-                    .map(|placement| Reading::new(placement, &proofs[0], self.context.settings))
+                instances: placements
+                    .map(|placement| Instance::new(placement, &proofs[0], self.context.settings))
                     .collect(),
             }
         };

@@ -63,12 +63,13 @@ fn most_work(function: &Function) -> u64 {
 
 fn propose(analysis: &Analysis, check: CheckId, context: Context) -> Result<Option<Precondition>, Cancelled> {
     let function = &analysis.function;
-    let (proof_state, danger) = explore(function, check, context)?;
+    let (proof_state, error_states) = explore(function, check, context)?;
     let by_paths = by_paths::sufficient(&proof_state, analysis, check);
     let is_exact = |conditions: &[Cond]| {
         by_paths.as_ref().is_some_and(|(own, exact)| *exact && implies(function, own, conditions))
     };
-    let proposals = [Some(complement(&danger, function)), by_paths.clone().map(|(conditions, _)| conditions)];
+    let proposals =
+        [Some(complement(&error_states, function)), by_paths.clone().map(|(conditions, _)| conditions)];
     for conditions in ranked(function, proposals.into_iter().flatten().collect()) {
         if verify::is_sound_and_useful(analysis, check, &conditions, context)? {
             let exact = is_exact(&conditions) || verify::is_necessary(function, &conditions, context)?;
@@ -101,16 +102,16 @@ fn project(
     context: Context,
 ) -> Result<Vec<(NodeId, Vec<Cond>)>, Cancelled> {
     let (function, mut projection) = (&analysis.function, Vec::new());
-    let (proof_state, danger) = explore(function, check, context)?;
+    let (proof_state, error_states) = explore(function, check, context)?;
     for &node in proof_state
         .plan
         .order
         .nodes
         .iter()
-        .filter(|node| danger.is_reachable(**node) && analysis.is_reachable(**node))
+        .filter(|node| error_states.is_reachable(**node) && analysis.is_reachable(**node))
     {
         context.cancel.check()?;
-        let needed = danger.facts_about(node, &function.nodes[node.index()].visible, 3);
+        let needed = error_states.facts_about(node, &function.nodes[node.index()].visible, 3);
         let needed =
             readable::simplify_given(function, &analysis.facts(node), &readable::simplify(function, &needed));
         if !needed.contains(&Cond::Const(false)) {
@@ -132,7 +133,7 @@ fn explore(
     for strategy in forward {
         proof_state.add_layer(strategy, liveness.clone(), &[], context.cancel)?;
     }
-    let danger = backward::danger(
+    let error_states = backward::error_states(
         &proof_state.plan,
         &liveness,
         &[check],
@@ -140,15 +141,19 @@ fn explore(
         &proof_state.layers,
         context.cancel,
     )?;
-    Ok((proof_state, danger))
+    Ok((proof_state, error_states))
 }
 
 /// One clause for each case of the dangerous states at the start of the body.
-fn complement(danger: &Layer, function: &Function) -> Vec<Cond> {
+fn complement(error_states: &Layer, function: &Function) -> Vec<Cond> {
     let inputs: Vec<Var> = function.inputs();
     let clause =
         |facts: Vec<Cond>| Cond::and(facts.into_iter().filter(|fact| fact.arrays().is_empty())).negated();
-    danger.cases_about(function.body, &inputs).iter().map(|store| clause(danger.facts_of(store))).collect()
+    error_states
+        .cases_about(function.body, &inputs)
+        .iter()
+        .map(|store| clause(error_states.facts_of(store)))
+        .collect()
 }
 
 fn implies(function: &Function, premises: &[Cond], conclusions: &[Cond]) -> bool {
@@ -209,12 +214,12 @@ fn polished(function: &Function, conditions: Vec<Cond>) -> Vec<Cond> {
         for literal in (0..clauses[at].len()).rev() {
             let mut shorter = clauses[at].clone();
             let dropped = shorter.remove(literal);
-            let is_idle = if literal < first {
+            let is_redundant = if literal < first {
                 follows(&earlier[..at], &[dropped.negated()])
             } else {
                 follows(&clauses, &shorter)
             };
-            if is_idle {
+            if is_redundant {
                 clauses[at] = shorter;
             }
         }

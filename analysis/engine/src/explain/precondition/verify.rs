@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use holds_program::{Action, Cancelled, CheckId, CheckKind, Cond, EdgeId, Function, Functions, NodeId};
 
-use crate::driver::judge::settle;
+use crate::driver::judge::proves_all;
 use crate::refute::search;
 use crate::{Analysis, Context, Effort, Origin};
 
@@ -19,7 +19,7 @@ pub(super) fn is_sound_and_useful(
     let patched = requiring(original, Cond::and(conditions.iter().cloned()));
     let safe =
         (0..original.checks.len()).map(CheckId::new).filter(|id| analysis.outcomes[id.index()].is_safe());
-    if !settle(&Arc::new(patched.clone()), &safe.chain([check]).collect::<Vec<_>>(), context)? {
+    if !proves_all(&Arc::new(patched.clone()), &safe.chain([check]).collect::<Vec<_>>(), context)? {
         return Ok(false);
     }
     let past_check =
@@ -97,7 +97,7 @@ fn add_alarm(function: &mut Function, edges: &[EdgeId]) -> CheckId {
 fn cannot_take(function: &Function, edges: &[EdgeId], context: Context) -> Result<bool, Cancelled> {
     let mut probe = function.clone();
     let alarm = add_alarm(&mut probe, edges);
-    settle(&Arc::new(probe), &[alarm], Context { effort: Effort::Quick, ..context })
+    proves_all(&Arc::new(probe), &[alarm], Context { effort: Effort::Quick, ..context })
 }
 
 /// Whether the search finds a run that takes one of the edges. Its calls go to the function as written.

@@ -55,8 +55,8 @@ impl Simplifier<'_> {
                 literals[at] = own;
             }
         }
-        let kept = cases.iter().zip(literals).filter(|(_, literal)| *literal != Literal::FALSE);
-        kept.map(|(case, _)| self.tidy(case.conjuncts())).collect()
+        let remaining = cases.iter().zip(literals).filter(|(_, literal)| *literal != Literal::FALSE);
+        remaining.map(|(case, _)| self.tidy(case.conjuncts())).collect()
     }
 
     /// The facts that every case states. They are taken out of the cases.

@@ -23,25 +23,25 @@ impl Simplifier<'_> {
         facts.dedup();
         let context = self.literals(known);
         // Going up first keeps the sets small that the way down has to ask about.
-        let mut liveness: Vec<(Cond, Literal)> = Vec::new();
+        let mut independent: Vec<(Cond, Literal)> = Vec::new();
         for fact in without_sums(self.without_narrower_slices(facts)) {
             let literal = self.prover.literal(&fact);
-            if !self.follows(context.iter().chain(liveness.iter().map(|(_, own)| own)), literal) {
-                liveness.push((fact, literal));
+            if !self.follows(context.iter().chain(independent.iter().map(|(_, own)| own)), literal) {
+                independent.push((fact, literal));
             }
         }
-        if self.follows(context.iter().chain(liveness.iter().map(|(_, own)| own)), Literal::FALSE)
-            && !liveness.is_empty()
+        if self.follows(context.iter().chain(independent.iter().map(|(_, own)| own)), Literal::FALSE)
+            && !independent.is_empty()
         {
             return vec![Cond::Const(false)];
         }
-        for at in (0..liveness.len().saturating_sub(1)).rev() {
-            let others = liveness[..at].iter().chain(&liveness[at + 1..]).map(|(_, own)| own);
-            if self.follows(context.iter().chain(others), liveness[at].1) {
-                liveness.remove(at);
+        for at in (0..independent.len().saturating_sub(1)).rev() {
+            let others = independent[..at].iter().chain(&independent[at + 1..]).map(|(_, own)| own);
+            if self.follows(context.iter().chain(others), independent[at].1) {
+                independent.remove(at);
             }
         }
-        liveness.into_iter().map(|(fact, _)| fact).collect()
+        independent.into_iter().map(|(fact, _)| fact).collect()
     }
 
     /// Drops each claim about a slice that a single other one covers.

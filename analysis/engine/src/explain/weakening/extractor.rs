@@ -85,11 +85,11 @@ impl Extractor {
 
     /// The fact, with `true` for each leaf that is not needed.
     pub fn weakened(&self, fact: usize) -> Cond {
-        let kept = |case: &Range<usize>| {
+        let weakened = |case: &Range<usize>| {
             let needed = self.leaves[case.clone()].iter().filter(|leaf| leaf.is_needed);
             Cond::and(needed.map(Leaf::loosened))
         };
-        Cond::or(self.facts[fact].iter().map(kept))
+        Cond::or(self.facts[fact].iter().map(weakened))
     }
 
     pub fn is_carried(&self, fact: usize) -> bool {

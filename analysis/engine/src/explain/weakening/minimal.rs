@@ -45,17 +45,17 @@ pub(super) fn candidates(
         let paths = prover.paths_or_cancel(cuts, *cut, Point::start(), &proof.summaries, cancel)?;
         minimiser.regions.insert(*cut, Region { prover, paths });
     }
-    let mut kept = traced.clone();
+    let mut minimal = traced.clone();
     for (cut, fact) in traced.iter().flat_map(|(cut, facts)| facts.iter().rev().map(move |fact| (cut, fact)))
     {
         cancel.check()?;
-        let mut fewer = kept.clone();
+        let mut fewer = minimal.clone();
         fewer.entry(*cut).or_default().retain(|own| own != fact);
-        if fewer != kept && minimiser.make_inductive(&mut fewer, *cut, goals) {
-            kept = fewer;
+        if fewer != minimal && minimiser.make_inductive(&mut fewer, *cut, goals) {
+            minimal = fewer;
         }
     }
-    if kept == traced {
+    if minimal == traced {
         return Ok(None);
     }
     minimiser.budget = Budget::new(budgets::MINIMISING);
@@ -64,7 +64,8 @@ pub(super) fn candidates(
         cancel.check()?;
         let own = extractor.leaves.iter().filter(|leaf| extractor.facts[leaf.fact].len() == 1);
         let inner = || own.map(|leaf| leaf.condition.clone()).chain(extractor.extracted()).collect();
-        candidates.push(kept.get(&node).cloned().unwrap_or_else(|| minimiser.implied(&kept, node, inner())));
+        candidates
+            .push(minimal.get(&node).cloned().unwrap_or_else(|| minimiser.implied(&minimal, node, inner())));
     }
     Ok(Some(candidates))
 }

@@ -20,14 +20,14 @@ const LONGEST_PATH: usize = 6;
 #[derive(Clone, Copy, PartialEq)]
 enum Source {
     /// A leaf as it is kept already, loosened.
-    Liveness(usize),
+    Needed(usize),
     New(usize),
     Guard,
     Type,
 }
 
 /// `to - from <= weight`.
-struct Step {
+struct Arc {
     from: Signed,
     to: Signed,
     weight: Num,
@@ -35,11 +35,11 @@ struct Step {
 }
 
 /// The two arcs of `±x ±y <= c`. A strict bound counts as a weak one.
-fn arcs(constraint: &Constraint, source: Source) -> Option<[Step; 2]> {
+fn arcs_of(constraint: &Constraint, source: Source) -> Option<[Arc; 2]> {
     matches!(constraint.relation(), Relation::Le | Relation::Lt).then_some(())?;
     let [first, second] = unit_terms(constraint)?;
     let weight = -constraint.form().constant();
-    Some([(first, second), (second, first)].map(|(to, other)| Step {
+    Some([(first, second), (second, first)].map(|(to, other)| Arc {
         from: opposite(other),
         to,
         weight: weight.clone(),
@@ -66,12 +66,12 @@ pub(super) fn trace(
     if same.is_some_and(|leaf| before.leaves[leaf].is_needed && before.leaves[leaf].slack.is_zero()) {
         return carried;
     }
-    let Some([wanted, _]) = arcs(&goal, Source::Guard).filter(|_| *goal.relation() == Relation::Le) else {
+    let Some([wanted, _]) = arcs_of(&goal, Source::Guard).filter(|_| *goal.relation() == Relation::Le) else {
         return carried.filter(|_| action.condition().is_none());
     };
-    let (path, mut spare) = lightest_path(&steps(graph, before, action, &goal), &wanted, budget)?;
+    let (path, mut spare) = lightest_path(&all_arcs(graph, before, action, &goal), &wanted, budget)?;
     let with_slack = |source: &Source| match *source {
-        Source::Liveness(leaf) => Some((leaf, before.leaves[leaf].slack.clone())),
+        Source::Needed(leaf) => Some((leaf, before.leaves[leaf].slack.clone())),
         Source::New(leaf) => Some((leaf, std::mem::take(&mut spare))),
         Source::Guard | Source::Type => None,
     };
@@ -81,49 +81,49 @@ pub(super) fn trace(
     })
 }
 
-fn steps(graph: &Function, before: &Extractor, action: &Action, goal: &Constraint) -> Vec<Step> {
+fn all_arcs(graph: &Function, before: &Extractor, action: &Action, goal: &Constraint) -> Vec<Arc> {
     let tests = action.condition().map_or(&[][..], Cond::conjuncts).iter().filter_map(Cond::as_constraint);
-    let guards = tests.flat_map(|test| test.halves()).filter_map(|half| arcs(&half, Source::Guard));
-    let mut steps: Vec<Step> = guards.flatten().collect();
+    let guards = tests.flat_map(|test| test.halves()).filter_map(|half| arcs_of(&half, Source::Guard));
+    let mut arcs: Vec<Arc> = guards.flatten().collect();
     for (at, leaf) in before.leaves.iter().enumerate() {
         let Some(bound) = &leaf.constraint else { continue };
         if leaf.is_needed {
-            let liveness = arcs(bound, Source::Liveness(at)).into_iter().flatten();
-            steps.extend(liveness.map(|step| Step { weight: &step.weight + &leaf.slack, ..step }));
+            let needed = arcs_of(bound, Source::Needed(at)).into_iter().flatten();
+            arcs.extend(needed.map(|arc| Arc { weight: &arc.weight + &leaf.slack, ..arc }));
         }
         if !leaf.is_needed || !leaf.slack.is_zero() {
-            steps.extend(arcs(bound, Source::New(at)).into_iter().flatten());
+            arcs.extend(arcs_of(bound, Source::New(at)).into_iter().flatten());
         }
     }
-    let vars: BTreeSet<Var> = steps.iter().filter_map(|step| Some(step.to?.0)).chain(goal.vars()).collect();
+    let vars: BTreeSet<Var> = arcs.iter().filter_map(|arc| Some(arc.to?.0)).chain(goal.vars()).collect();
     let limits = vars.into_iter().flat_map(|var| Constraint::within(&var.into(), &graph.range(var)));
-    limits.filter_map(|limit| arcs(&limit, Source::Type)).flatten().chain(steps).collect()
+    limits.filter_map(|limit| arcs_of(&limit, Source::Type)).flatten().chain(arcs).collect()
 }
 
 /// Bellman and Ford's method, on a copy of the graph for each number of new facts. Shorter paths come first.
 /// Returns the path and the weight that it has to spare.
-fn lightest_path(steps: &[Step], wanted: &Step, budget: &mut Budget) -> Option<(Vec<Source>, Num)> {
-    let is_new = |step: &Step| matches!(step.source, Source::New(_));
+fn lightest_path(arcs: &[Arc], wanted: &Arc, budget: &mut Budget) -> Option<(Vec<Source>, Num)> {
+    let is_new = |arc: &Arc| matches!(arc.source, Source::New(_));
     let mut best = BTreeMap::from([((wanted.from, 0), Num::ZERO)]);
     let mut frontier = BTreeMap::from([((wanted.from, 0), (Num::ZERO, Vec::new()))]);
     let mut found: Option<(usize, (Vec<Source>, Num))> = None;
     for _ in 0..LONGEST_PATH {
         let mut next = BTreeMap::new();
-        budget.spend(steps.len() * frontier.len() / 8);
+        budget.spend(arcs.len() * frontier.len() / 8);
         for ((vertex, new), (weight, path)) in &frontier {
-            for step in steps.iter().filter(|step| step.from == *vertex) {
-                let (new, weight) = (new + usize::from(is_new(step)), weight + &step.weight);
+            for arc in arcs.iter().filter(|arc| arc.from == *vertex) {
+                let (new, weight) = (new + usize::from(is_new(arc)), weight + &arc.weight);
                 let is_better =
-                    (0..=new).all(|fewer| best.get(&(step.to, fewer)).is_none_or(|old| weight < *old));
+                    (0..=new).all(|fewer| best.get(&(arc.to, fewer)).is_none_or(|old| weight < *old));
                 if !is_better || new >= found.as_ref().map_or(MOST_NEW_FACTS + 1, |(own, _)| *own) {
                     continue;
                 }
-                let path = [&path[..], &[step.source]].concat();
-                if step.to == wanted.to && weight <= wanted.weight {
+                let path = [&path[..], &[arc.source]].concat();
+                if arc.to == wanted.to && weight <= wanted.weight {
                     found = Some((new, (path, &wanted.weight - weight)));
                 } else {
-                    best.insert((step.to, new), weight.clone());
-                    next.insert((step.to, new), (weight, path));
+                    best.insert((arc.to, new), weight.clone());
+                    next.insert((arc.to, new), (weight, path));
                 }
             }
         }

@@ -102,15 +102,15 @@ impl<'a> Tracer<'a> {
         let [only] = &extractor.facts[fact][..] else { return false };
         let leaf = only.start;
         extractor.leaves[leaf].is_needed = false;
-        let is_kept = |(other, slack): &(usize, Num)| {
+        let is_needed = |(other, slack): &(usize, Num)| {
             extractor.leaves[*other].is_needed && extractor.leaves[*other].slack == *slack
         };
         let trace = octagonal::trace(&self.proof.graph, extractor, &Action::Skip, goal, &mut self.budget);
-        let Some(trace) = trace.filter(|trace| trace.leaves.iter().all(is_kept)) else {
+        let Some(trace) = trace.filter(|trace| trace.leaves.iter().all(is_needed)) else {
             extractor.leaves[leaf].is_needed = true;
             return false;
         };
-        self.keep(Claim::Fact(node, fact), (node, None), node, trace);
+        self.mark_needed(Claim::Fact(node, fact), (node, None), node, trace);
         true
     }
 
@@ -124,14 +124,14 @@ impl<'a> Tracer<'a> {
         let local = octagonal::trace(graph, &self.extractors[node.index()], action, goal, &mut self.budget)
             .or_else(|| self.entail(node, false, (node, edge), goal));
         if let Some(trace) = local {
-            return self.keep(claim, (node, edge), node, trace);
+            return self.mark_needed(claim, (node, edge), node, trace);
         }
         // Some facts are stated at loop heads alone, and some steps only follow path by path.
         for cut in self.cuts_before(node) {
             let everything =
                 (0..self.extractors[cut.index()].leaves.len()).map(|leaf| (leaf, Num::ZERO)).collect();
             let trace = self.entail(cut, true, (node, edge), goal);
-            self.keep(
+            self.mark_needed(
                 claim,
                 (node, edge),
                 cut,
@@ -173,7 +173,13 @@ impl<'a> Tracer<'a> {
         seen.into_iter().filter(|own| self.cuts.contains(*own)).collect()
     }
 
-    fn keep(&mut self, claim: Claim, (at, edge): (NodeId, Option<EdgeId>), node: NodeId, trace: Trace) {
+    fn mark_needed(
+        &mut self,
+        claim: Claim,
+        (at, edge): (NodeId, Option<EdgeId>),
+        node: NodeId,
+        trace: Trace,
+    ) {
         let mut premises = Vec::new();
         for (leaf, slack) in trace.leaves {
             // Round a loop, a loosened bound would have to be tightened again and again.

@@ -17,7 +17,7 @@ use crate::infer::layer::{Layer, known_from};
 use crate::infer::strategy::Strategy;
 
 /// Covers every state that the `forward` layers allow and from which one of `checks` can fail.
-pub(crate) fn danger(
+pub(crate) fn error_states(
     plan: &Plan,
     liveness: &Liveness,
     checks: &[CheckId],
@@ -44,7 +44,7 @@ fn meeting_points(plan: &Plan) -> impl Iterator<Item = NodeId> + '_ {
 
 pub(crate) struct Refinement {
     /// The first backward result.
-    pub danger: Arc<Layer>,
+    pub error_states: Arc<Layer>,
     /// If no run fails, invariants that show it.
     pub lemmas: Option<Lemmas>,
 }
@@ -58,14 +58,14 @@ pub(crate) fn refine(
     forward: &[Arc<Layer>],
     cancel: &Cancel,
 ) -> Result<Refinement, Cancelled> {
-    let first = danger(plan, liveness, checks, strategy, forward, cancel)?;
+    let first = error_states(plan, liveness, checks, strategy, forward, cancel)?;
     // Backward and forward results in turn.
-    let mut turns = vec![first.clone()];
-    while turns[turns.len() - 1].is_reachable(plan.graph.entry) {
-        if turns.len() + 1 >= 2 * rounds {
-            return Ok(Refinement { danger: first, lemmas: None });
+    let mut layers = vec![first.clone()];
+    while layers[layers.len() - 1].is_reachable(plan.graph.entry) {
+        if layers.len() + 1 >= 2 * rounds {
+            return Ok(Refinement { error_states: first, lemmas: None });
         }
-        let all = [forward, &turns].concat();
+        let all = [forward, &layers].concat();
         let starts = plan
             .edges()
             .map(|edge| plan.graph.edge(edge))
@@ -74,19 +74,20 @@ pub(crate) fn refine(
             known_from(&all, meeting_points(plan).chain(starts.map(|edge| edge.to)), liveness, strategy);
         let within =
             Arc::new(Layer::compute(plan.clone(), liveness.clone(), strategy.clone(), &known, cancel)?);
-        let again = danger(plan, liveness, checks, strategy, &[all, vec![within.clone()]].concat(), cancel)?;
-        turns.extend([within, again]);
+        let again =
+            error_states(plan, liveness, checks, strategy, &[all, vec![within.clone()]].concat(), cancel)?;
+        layers.extend([within, again]);
     }
-    let invariant = |head: &NodeId| (*head, vec![out_of_danger(&turns, *head)]);
-    Ok(Refinement { lemmas: Some(plan.order.heads.iter().map(invariant).collect()), danger: first })
+    let invariant = |head: &NodeId| (*head, vec![excludes_errors(&layers, *head)]);
+    Ok(Refinement { lemmas: Some(plan.order.heads.iter().map(invariant).collect()), error_states: first })
 }
 
 /// A state is outside the first danger, or else in the next forward result and outside the next danger.
-fn out_of_danger(turns: &[Arc<Layer>], node: NodeId) -> Cond {
+fn excludes_errors(layers: &[Arc<Layer>], node: NodeId) -> Cond {
     let facts = |layer: &Arc<Layer>| Cond::and(layer.facts(node));
-    let outside = facts(&turns[0]).negated();
-    match turns.get(1) {
-        Some(within) => Cond::or([outside, Cond::and([facts(within), out_of_danger(&turns[2..], node)])]),
+    let outside = facts(&layers[0]).negated();
+    match layers.get(1) {
+        Some(within) => Cond::or([outside, Cond::and([facts(within), excludes_errors(&layers[2..], node)])]),
         None => outside,
     }
 }

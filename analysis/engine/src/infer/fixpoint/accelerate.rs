@@ -7,7 +7,7 @@ use holds_domains::{Constraint, Linear, Num, Var};
 use holds_numbers::var_ranges;
 use holds_program::{Action, NodeId};
 
-use super::Search;
+use super::Iteration;
 use crate::infer::cases::Case;
 use crate::infer::space::{atoms, unwrapped};
 
@@ -29,11 +29,11 @@ impl Path {
     }
 }
 
-impl Search<'_> {
+impl Iteration<'_> {
     /// The head's cases after one or more turns of each translating path in turn.
     pub(super) fn accelerated(&self, head: NodeId) -> Vec<Case> {
         let space = self.transfer.space;
-        let turns = Var::integer(var_ranges::TURNS);
+        let count = Var::integer(var_ranges::TURNS);
         let mut cases = self.states[head.index()].clone();
         // Views and segments move with their variables, which a plain translation would not tell them.
         cases.retain(|case| space.views.is_empty() && case.store.segments.iter().all(Option::is_none));
@@ -41,14 +41,14 @@ impl Search<'_> {
             for case in &mut cases {
                 let mut store = case.store.clone();
                 store.assume_all(&guards);
-                store.assume(&Constraint::le(&Linear::from(1), &turns.into()));
+                store.assume(&Constraint::le(&Linear::from(1), &count.into()));
                 for (var, step) in &steps {
-                    store.assign(*var, &Linear::new([(*var, Num::ONE), (turns, step.clone())], Num::ZERO));
+                    store.assign(*var, &Linear::new([(*var, Num::ONE), (count, step.clone())], Num::ZERO));
                 }
-                let a_turn_ago =
+                let before_last_step =
                     |var: Var| Linear::from(var).offset(&-steps.get(&var).cloned().unwrap_or_default());
-                store.assume_all(&guards.iter().map(|guard| guard.map(a_turn_ago)).collect::<Vec<_>>());
-                store.forget(turns);
+                store.assume_all(&guards.iter().map(|guard| guard.map(before_last_step)).collect::<Vec<_>>());
+                store.forget(count);
                 case.store = case.store.join(&store, space);
             }
         }
@@ -58,9 +58,8 @@ impl Search<'_> {
     /// The guards and increments of each path around the loop that does nothing else.
     fn translations(&self, head: NodeId) -> Vec<(Vec<Constraint>, BTreeMap<Var, Num>)> {
         let steps_of = |path: &Path| {
-            let liveness = path.values.iter().filter(|(var, _)| self.transfer.liveness.contains(head, **var));
-            liveness
-                .map(|(var, value)| Some((*var, (value.as_ref()? - &(*var).into()).as_constant()?.clone())))
+            let live = path.values.iter().filter(|(var, _)| self.transfer.liveness.contains(head, **var));
+            live.map(|(var, value)| Some((*var, (value.as_ref()? - &(*var).into()).as_constant()?.clone())))
                 .collect::<Option<_>>()
         };
         self.paths_around(head)

@@ -2,19 +2,19 @@
 
 use holds_program::NodeId;
 
-use super::{Round, Search};
+use super::{Iteration, Round};
 use crate::Technique;
-use crate::infer::cases::{Case, Key, Mark, closest};
+use crate::infer::cases::{Case, Key, LoopLabel, closest};
 
 const UNROLLED: u8 = 2;
 const MOST_ENTRIES: usize = 4;
 const MOST_SLOTS: usize = 6;
 /// Cases are told apart by so many enclosing loops, the outermost.
-const MOST_OUTER_MARKS: usize = 8;
+const MOST_OUTER_LABELS: usize = 8;
 /// Past this many cases at one head, all new ones share a key.
 const MOST_KEYS: usize = 28;
 
-impl Search<'_> {
+impl Iteration<'_> {
     /// All that arrives, keyed and split by the head's predicates.
     pub(super) fn arrivals(&self, head: NodeId) -> Vec<Case> {
         let (plan, strategy) = (self.transfer.plan, self.transfer.strategy);
@@ -24,27 +24,30 @@ impl Search<'_> {
         let cases_of = |edges: Vec<&holds_program::EdgeId>| -> Vec<&Case> {
             edges.into_iter().flat_map(|edge| &self.posts[edge.index()]).collect()
         };
-        let last_turn = if strategy.uses(Technique::Unroll) { UNROLLED } else { 0 };
+        let unrolled = if strategy.uses(Technique::Unroll) { UNROLLED } else { 0 };
         let entering = cases_of(forward);
         let ways_in = if strategy.is_disjunctive() { entering.len().min(MOST_ENTRIES) } else { 1 };
-        let first =
-            |at: usize| Mark { head, entry: (at * ways_in / entering.len()) as u8, ..Mark::default() };
-        let again = |case: &Case| match case.key.iter().find(|mark| mark.head == head) {
-            Some(mark) => Mark { turn: last_turn.min(mark.turn + 1), ..*mark },
-            None => Mark { head, turn: last_turn, ..Mark::default() },
+        let first = |at: usize| LoopLabel {
+            head,
+            entry: (at * ways_in / entering.len()) as u8,
+            ..LoopLabel::default()
         };
-        let marked = entering.iter().enumerate().map(|(at, case)| (*case, first(at)));
+        let again = |case: &Case| match case.key.iter().find(|label| label.head == head) {
+            Some(label) => LoopLabel { iterations: unrolled.min(label.iterations + 1), ..*label },
+            None => LoopLabel { head, iterations: unrolled, ..LoopLabel::default() },
+        };
+        let labelled = entering.iter().enumerate().map(|(at, case)| (*case, first(at)));
         let mut arrivals = Vec::new();
-        for (case, mark) in marked.chain(cases_of(back).into_iter().map(|case| (case, again(case)))) {
+        for (case, label) in labelled.chain(cases_of(back).into_iter().map(|case| (case, again(case)))) {
             let outer =
                 case.key.iter().filter(|outer| outer.head != head && plan.order.is_inside(head, outer.head));
-            for (side, store) in self.guesses[&head].sides(&case.store) {
+            for (side, store) in self.heuristics[&head].sides(&case.store) {
                 arrivals.push(Case {
                     key: outer
                         .clone()
-                        .take(MOST_OUTER_MARKS)
+                        .take(MOST_OUTER_LABELS)
                         .copied()
-                        .chain([Mark { side, ..mark }])
+                        .chain([LoopLabel { side, ..label }])
                         .collect(),
                     store,
                 });
@@ -56,7 +59,7 @@ impl Search<'_> {
     /// A case of `cases` that contains `case`; the one of its own key if that does.
     pub(super) fn covering<'c>(&self, case: &Case, cases: &'c [Case]) -> Option<&'c Case> {
         let (own, others): (Vec<_>, Vec<_>) = cases.iter().partition(|other| other.key == case.key);
-        let side = |case: &Case| case.key.last().map(|mark| mark.side);
+        let side = |case: &Case| case.key.last().map(|label| label.side);
         let likely = others.into_iter().filter(|other| other.key.is_empty() || side(other) == side(case));
         own.into_iter().chain(likely).find(|other| case.store.leq(&other.store, self.transfer.space))
     }
@@ -68,19 +71,19 @@ impl Search<'_> {
     /// What arrives and is not in the head's state yet, each under the key that is to take it.
     pub(super) fn uncovered(&self, head: NodeId, round: &Round) -> Vec<Case> {
         let state = &self.states[head.index()];
-        let mut news: Vec<Case> = Vec::new();
+        let mut uncovered: Vec<Case> = Vec::new();
         for mut case in self.arrivals(head).into_iter().filter(|case| self.covering(case, state).is_none()) {
-            case.key = self.key_for(&case, round, state.iter().chain(&news).collect());
-            news.push(case);
+            case.key = self.key_for(&case, round, state.iter().chain(&uncovered).collect());
+            uncovered.push(case);
         }
-        news
+        uncovered
     }
 
     /// The head's state from scratch. A case stays with the one of `before` that covers it.
     pub(super) fn collected(&self, head: NodeId, round: &Round, before: &[Case]) -> Vec<Case> {
-        let mut cases = round.floor.clone();
+        let mut cases = round.base.clone();
         for mut case in self.arrivals(head) {
-            if self.covering(&case, &round.floor).is_none() {
+            if self.covering(&case, &round.base).is_none() {
                 let covering = (before.len() > 1).then(|| self.covering(&case, before)).flatten();
                 case.key = covering.map_or_else(
                     || self.key_for(&case, round, cases.iter().collect()),
@@ -95,7 +98,7 @@ impl Search<'_> {
     fn key_for(&self, case: &Case, round: &Round, present: Vec<&Case>) -> Key {
         let with_slot = |key: &Key, slot: u8| {
             let mut key = key.clone();
-            key.last_mut().into_iter().for_each(|mark| mark.slot = slot);
+            key.last_mut().into_iter().for_each(|label| label.slot = slot);
             key
         };
         let mut key = case.key.clone();
@@ -114,7 +117,7 @@ impl Search<'_> {
                 closest(&case.store, siblings.iter().map(|other| &other.store))
                     .map(|at| siblings[at].key.clone())
             };
-            key = free.or_else(|| if self.is_hurried() { None } else { nearest() }).unwrap_or(key);
+            key = free.or_else(|| if self.is_over_budget() { None } else { nearest() }).unwrap_or(key);
         }
         let mut keys: Vec<&Key> = present.iter().map(|other| &other.key).collect();
         keys.sort();

@@ -2,9 +2,9 @@
 
 use holds_program::Cancelled;
 
-use super::Search;
+use super::Iteration;
 
-impl Search<'_> {
+impl Iteration<'_> {
     /// Derives every state from those at the heads, and checks that each head covers all that arrives.
     /// A head that does not is set to "anything", and the pass starts again.
     pub(super) fn confirm(&mut self) -> Result<(), Cancelled> {
@@ -17,11 +17,12 @@ impl Search<'_> {
                 }
                 self.leave(node)?;
             }
-            let leaking: Vec<_> = order.heads.iter().filter(|head| !self.is_inductive(**head)).collect();
-            if leaking.is_empty() {
+            let not_inductive: Vec<_> =
+                order.heads.iter().filter(|head| !self.is_inductive(**head)).collect();
+            if not_inductive.is_empty() {
                 return Ok(());
             }
-            for head in if self.has_given_up() { order.heads.iter().collect() } else { leaking } {
+            for head in if self.has_given_up() { order.heads.iter().collect() } else { not_inductive } {
                 self.states[head.index()] = self.unknown();
             }
         }

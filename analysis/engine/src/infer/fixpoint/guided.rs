@@ -3,11 +3,11 @@
 
 use holds_program::{Action, Cancelled, EdgeId, NodeId};
 
-use super::{Round, Search};
+use super::{Iteration, Round};
 
 const MOST_PHASES: u8 = 8;
 
-impl Search<'_> {
+impl Iteration<'_> {
     /// Each arm of the non-deterministic choices alone (the paper's 4.2), then all of them.
     pub(super) fn solve_in_phases(&mut self, head: NodeId) -> Result<(), Cancelled> {
         let choices = self.choices(head);
@@ -15,7 +15,7 @@ impl Search<'_> {
         for arm in 0..choices.iter().map(Vec::len).max().unwrap_or(0) {
             let others = choices.iter().flat_map(|arms| arms.iter().enumerate().filter(|(at, _)| *at != arm));
             let others: Vec<EdgeId> = others.map(|(_, edge)| *edge).collect();
-            self.without(&others, |search| search.follow_phases(head, &mut phase))?;
+            self.without(&others, |iteration| iteration.follow_phases(head, &mut phase))?;
         }
         self.follow_phases(head, &mut phase)?;
         let round = self.next_round(head, &mut phase);
@@ -26,23 +26,23 @@ impl Search<'_> {
     /// Solves for the edges that one pass reaches, until that reaches no new one (the paper's 4.1).
     fn follow_phases(&mut self, head: NodeId, phase: &mut u8) -> Result<(), Cancelled> {
         let mut previous = None;
-        while *phase < MOST_PHASES && !self.is_hurried() {
+        while *phase < MOST_PHASES && !self.is_over_budget() {
             self.pass(head)?;
-            let idle: Vec<EdgeId> = self
+            let unreached: Vec<EdgeId> = self
                 .transfer
                 .plan
                 .loop_edges(head)
                 .filter(|edge| self.posts[edge.index()].is_empty())
                 .collect();
-            if previous.as_ref() == Some(&idle) || self.is_inductive(head) {
+            if previous.as_ref() == Some(&unreached) || self.is_inductive(head) {
                 break;
             }
             let round = self.next_round(head, phase);
-            self.without(&idle, |search| {
-                search.ascend(head, &round)?;
-                search.descend(head, &round)
+            self.without(&unreached, |iteration| {
+                iteration.ascend(head, &round)?;
+                iteration.descend(head, &round)
             })?;
-            previous = Some(idle);
+            previous = Some(unreached);
         }
         Ok(())
     }
@@ -51,7 +51,7 @@ impl Search<'_> {
     fn next_round(&self, head: NodeId, phase: &mut u8) -> Round {
         *phase += 1;
         let is_disjunctive = self.transfer.strategy.is_disjunctive();
-        Round { floor: self.states[head.index()].clone(), phase: is_disjunctive.then_some(*phase - 1) }
+        Round { base: self.states[head.index()].clone(), phase: is_disjunctive.then_some(*phase - 1) }
     }
 
     fn without(

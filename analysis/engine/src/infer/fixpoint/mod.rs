@@ -6,8 +6,8 @@
 mod accelerate;
 mod arrival;
 mod confirm;
-mod guesses;
 mod guided;
+mod heuristics;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -15,7 +15,7 @@ use std::ops::Range;
 use holds_domains::{Constraint, Meter, Thresholds};
 use holds_program::{Cancel, Cancelled, EdgeId, NodeId};
 
-pub(crate) use guesses::{Guesses, thresholds};
+pub(crate) use heuristics::{Heuristics, thresholds};
 
 use crate::Technique;
 use crate::infer::cases::{Case, Key, merged};
@@ -45,15 +45,15 @@ pub(crate) type Known = BTreeMap<NodeId, Vec<Constraint>>;
 
 pub(crate) fn solve(transfer: &Transfer, known: &Known, cancel: &Cancel) -> Result<Solution, Cancelled> {
     let plan = transfer.plan;
-    let mut search = Search {
+    let mut iteration = Iteration {
         transfer,
         known,
         cancel,
-        guesses: plan.order.heads.iter().map(|head| (*head, Guesses::new(transfer, *head))).collect(),
+        heuristics: plan.order.heads.iter().map(|head| (*head, Heuristics::new(transfer, *head))).collect(),
         states: vec![Vec::new(); plan.graph.nodes.len()],
         posts: vec![Vec::new(); plan.graph.edges.len()],
         blocked: vec![0; plan.graph.edges.len()],
-        abandoned: usize::MAX,
+        first_unfinished: usize::MAX,
         meter: Meter::start(),
         budget: transfer.strategy.budget
             * (EDGES_PER_BUDGET + (plan.graph.edges.len() as u64).min(3 * EDGES_PER_BUDGET))
@@ -61,26 +61,28 @@ pub(crate) fn solve(transfer: &Transfer, known: &Known, cancel: &Cancel) -> Resu
     };
     let last_loop =
         plan.order.heads.iter().filter_map(|head| plan.order.loop_of(*head)).map(|places| places.end).max();
-    search.run(0..last_loop.unwrap_or(0))?;
-    for head in plan.order.heads.iter().filter(|head| plan.order.place(**head) >= Some(search.abandoned)) {
-        search.states[head.index()] = search.unknown();
+    iteration.run(0..last_loop.unwrap_or(0))?;
+    for head in
+        plan.order.heads.iter().filter(|head| plan.order.place(**head) >= Some(iteration.first_unfinished))
+    {
+        iteration.states[head.index()] = iteration.unknown();
     }
-    search.confirm()?;
-    Ok(Solution { out_of_budget: search.is_hurried(), states: search.states })
+    iteration.confirm()?;
+    Ok(Solution { out_of_budget: iteration.is_over_budget(), states: iteration.states })
 }
 
-struct Search<'a> {
+struct Iteration<'a> {
     transfer: &'a Transfer<'a>,
     known: &'a Known,
     cancel: &'a Cancel,
-    guesses: BTreeMap<NodeId, Guesses>,
+    heuristics: BTreeMap<NodeId, Heuristics>,
     states: Vec<Vec<Case>>,
     /// For each edge, the cases at its end.
     posts: Vec<Vec<Case>>,
     /// For each edge, how many guided loops leave it out for now.
     blocked: Vec<u8>,
     /// The first place that had no final state when the search gave up.
-    abandoned: usize,
+    first_unfinished: usize,
     meter: Meter,
     budget: u64,
 }
@@ -89,14 +91,14 @@ struct Search<'a> {
 #[derive(Default)]
 struct Round {
     /// Cases that the head has to keep: the result of the phase before.
-    floor: Vec<Case>,
+    base: Vec<Case>,
     /// Under the disjunctive extension of guided analysis, the slot for whatever the floor does not cover.
     phase: Option<u8>,
 }
 
-impl Search<'_> {
+impl Iteration<'_> {
     /// Past the budget, widening is at once and nothing is narrowed.
-    fn is_hurried(&self) -> bool {
+    fn is_over_budget(&self) -> bool {
         self.meter.spent() > self.budget
     }
 
@@ -122,7 +124,7 @@ impl Search<'_> {
                 self.leave(node)?;
             }
             if self.has_given_up() {
-                self.abandoned = self.abandoned.min(place);
+                self.first_unfinished = self.first_unfinished.min(place);
                 break;
             }
             place = inner.map_or(place + 1, |inner| inner.end);
@@ -151,19 +153,22 @@ impl Search<'_> {
     /// Follows the edges out of a node.
     fn leave(&mut self, node: NodeId) -> Result<(), Cancelled> {
         let plan = self.transfer.plan;
-        let cases = self.cut_down(node, self.states[node.index()].clone());
+        let cases = self.meet_known(node, self.states[node.index()].clone());
         for &edge in &plan.outgoing[node.index()] {
             self.cancel.check()?;
             Meter::charge(WORK_PER_EDGE);
             let after = if self.blocked[edge.index()] > 0 { Vec::new() } else { self.follow(edge, &cases) };
             // A backward analysis starts inside loops, where a join would come before the cut.
-            self.posts[edge.index()] =
-                if node == plan.graph.entry { self.cut_down(plan.graph.edge(edge).to, after) } else { after };
+            self.posts[edge.index()] = if node == plan.graph.entry {
+                self.meet_known(plan.graph.edge(edge).to, after)
+            } else {
+                after
+            };
         }
         Ok(())
     }
 
-    fn cut_down(&self, node: NodeId, mut cases: Vec<Case>) -> Vec<Case> {
+    fn meet_known(&self, node: NodeId, mut cases: Vec<Case>) -> Vec<Case> {
         if let Some(known) = self.known.get(&node) {
             cases.iter_mut().for_each(|case| case.store.assume_all(known));
             cases.retain(|case| !case.store.is_bottom());
@@ -193,7 +198,7 @@ impl Search<'_> {
     }
 
     fn solve_loop(&mut self, head: NodeId) -> Result<(), Cancelled> {
-        let is_shallow = self.guesses[&head].levels <= MOST_RESTARTED_LEVELS && !self.is_hurried();
+        let is_shallow = self.heuristics[&head].levels <= MOST_RESTARTED_LEVELS && !self.is_over_budget();
         if !is_shallow && !self.states[head.index()].is_empty() {
             return self.ascend(head, &Round::default());
         }
@@ -212,7 +217,7 @@ impl Search<'_> {
         // A loop that keeps its state was at a fixpoint before, so only a new entry makes it run.
         let mut is_fresh =
             self.transfer.plan.loop_edges(head).all(|edge| self.posts[edge.index()].is_empty());
-        is_fresh |= self.guesses[&head].has_side_entry || !round.floor.is_empty();
+        is_fresh |= self.heuristics[&head].has_side_entry || !round.base.is_empty();
         for iteration in 0.. {
             if is_fresh || iteration > 0 {
                 self.pass(head)?;
@@ -220,14 +225,14 @@ impl Search<'_> {
             if self.has_given_up() {
                 break;
             }
-            let mut news = self.uncovered(head, round);
-            if news.is_empty() {
+            let mut uncovered = self.uncovered(head, round);
+            if uncovered.is_empty() {
                 break;
             }
             if iteration < 3 && self.transfer.strategy.uses(Technique::Accelerate) {
-                news.extend(self.accelerated(head));
+                uncovered.extend(self.accelerated(head));
             }
-            for case in self.joined_by_key(news) {
+            for case in self.joined_by_key(uncovered) {
                 let age = ages.entry(case.key.clone()).or_default();
                 *age += 1;
                 self.absorb(head, case, *age);
@@ -237,14 +242,15 @@ impl Search<'_> {
     }
 
     fn absorb(&mut self, head: NodeId, case: Case, age: u32) {
-        let (space, guesses) = (self.transfer.space, &self.guesses[&head]);
-        let delay = if self.is_hurried() { 0 } else { self.transfer.strategy.delay };
-        let widenings = age.saturating_sub(delay) + if self.is_hurried() { WIDENINGS_WITH_LIMITS } else { 0 };
+        let (space, heuristics) = (self.transfer.space, &self.heuristics[&head]);
+        let delay = if self.is_over_budget() { 0 } else { self.transfer.strategy.delay };
+        let widenings =
+            age.saturating_sub(delay) + if self.is_over_budget() { WIDENINGS_WITH_LIMITS } else { 0 };
         let state = &mut self.states[head.index()];
         let Some(old) = state.iter_mut().find(|old| old.key == case.key) else { return state.push(case) };
         let none = Thresholds::default();
-        let thresholds = if widenings <= WIDENINGS_WITH_THRESHOLDS { &guesses.thresholds } else { &none };
-        let limits = if widenings <= WIDENINGS_WITH_LIMITS { &guesses.limits[..] } else { &[] };
+        let thresholds = if widenings <= WIDENINGS_WITH_THRESHOLDS { &heuristics.thresholds } else { &none };
+        let limits = if widenings <= WIDENINGS_WITH_LIMITS { &heuristics.limits[..] } else { &[] };
         old.store = match widenings {
             0 => old.store.join(&case.store, space),
             1..MOST_WIDENINGS => old.store.widen(&case.store, space, thresholds, limits),
@@ -257,7 +263,7 @@ impl Search<'_> {
         for _ in 0..DECREASING_ITERATIONS {
             let before = self.states[head.index()].clone();
             let smaller = self.collected(head, round, &before);
-            if self.is_hurried() || before.iter().all(|case| self.covering(case, &smaller).is_some()) {
+            if self.is_over_budget() || before.iter().all(|case| self.covering(case, &smaller).is_some()) {
                 break;
             }
             self.states[head.index()] = smaller;

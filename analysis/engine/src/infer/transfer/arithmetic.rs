@@ -44,7 +44,7 @@ impl Transfer<'_> {
         }
         // A domain of constants would multiply them out, however long they have grown.
         if exact == (a, b) {
-            self.offer_operation(&mut branch, &value, Binary::Mul, left, right);
+            self.refine_by_operation(&mut branch, &value, Binary::Mul, left, right);
         }
         branch.products.extend(value.as_var().zip(polynomial));
         (branch, value)

@@ -35,12 +35,12 @@ impl Transfer<'_> {
         start.assume_all(&part.contains_position());
         let mut pieces: Vec<State> = [start].into_iter().filter(|state| !state.is_bottom()).collect();
         for (segment, known) in self.space.segments.iter().zip(&store.segments) {
-            let is_twin = segment.is_cell() && (&segment.low, &segment.high) == (&part.low, &part.high);
-            let Some(known) = known.as_ref().filter(|_| segment.array == part.array || is_twin) else {
+            let is_same_cell = segment.is_cell() && (&segment.low, &segment.high) == (&part.low, &part.high);
+            let Some(known) = known.as_ref().filter(|_| segment.array == part.array || is_same_cell) else {
                 continue;
             };
             let mut ways_out =
-                if is_twin || segment.is_whole() { Vec::new() } else { segment.misses_position() };
+                if is_same_cell || segment.is_whole() { Vec::new() } else { segment.misses_position() };
             if segment.array != part.array {
                 ways_out.push(Constraint::le(&segment.length.into(), &position()));
             }
@@ -77,18 +77,19 @@ impl Transfer<'_> {
     pub(super) fn read(&self, mut branch: Branch, array: ArrayId, index: &Linear) -> Values {
         let value = self.temporary(array.integer);
         branch.assume_within(&value.into(), &self.graph().array(array).element.range());
-        let twins: Vec<usize> = self
+        let same_cells: Vec<usize> = self
             .segments()
             .filter(|(_, segment)| segment.is_cell() && segment.low == *index)
             .map(|(at, _)| at)
             .collect();
-        if twins.is_empty() && self.segments_of(array).all(|(at, _)| branch.store.segments[at].is_none()) {
+        if same_cells.is_empty() && self.segments_of(array).all(|(at, _)| branch.store.segments[at].is_none())
+        {
             return vec![(branch, value.into())];
         }
         let expand = |mut piece: State| {
             let mut branch = branch.clone();
             piece.assume(&Constraint::equal(&value.into(), &element(array).into()));
-            for &at in &twins {
+            for &at in &same_cells {
                 branch.store.segments[at] = Some(branch.store.segment(at, self.space).meet(&piece));
             }
             self.graph()
@@ -156,7 +157,7 @@ impl Transfer<'_> {
     /// Before `target = value`: describes each segment whose bounds are about to move.
     pub(super) fn move_segments(&self, store: &mut Store, target: Var, value: &Linear) {
         if !value.mentions(target) {
-            self.hand_down(store, &[target]);
+            self.fold_segments(store, &[target]);
         }
         let moving = self
             .space
@@ -178,22 +179,22 @@ impl Transfer<'_> {
     }
 
     /// Folds the segments that the variables bound into those that they do not.
-    fn hand_down(&self, store: &mut Store, vars: &[Var]) {
-        let is_doomed = |segment: &Segment| segment.vars().any(|var| vars.contains(&var));
+    fn fold_segments(&self, store: &mut Store, vars: &[Var]) {
+        let is_lost = |segment: &Segment| segment.vars().any(|var| vars.contains(&var));
         let has_facts =
-            |array| self.segments_of(array).any(|(at, own)| is_doomed(own) && store.segments[at].is_some());
-        let heirs = self.segments().filter(|(_, segment)| !is_doomed(segment) && has_facts(segment.array));
-        let heirs: Vec<(usize, State)> =
-            heirs.map(|(at, segment)| (at, self.summary(store, segment))).collect();
-        heirs.into_iter().for_each(|(at, state)| store.set_segment(at, state));
+            |array| self.segments_of(array).any(|(at, own)| is_lost(own) && store.segments[at].is_some());
+        let remaining = self.segments().filter(|(_, segment)| !is_lost(segment) && has_facts(segment.array));
+        let remaining: Vec<(usize, State)> =
+            remaining.map(|(at, segment)| (at, self.summary(store, segment))).collect();
+        remaining.into_iter().for_each(|(at, state)| store.set_segment(at, state));
     }
 
     /// Before variables are forgotten.
-    pub(super) fn retire_segments(&self, store: &mut Store, vars: &[Var]) {
+    pub(super) fn drop_segments(&self, store: &mut Store, vars: &[Var]) {
         if store.segments.iter().all(Option::is_none) {
             return;
         }
-        self.hand_down(store, vars);
+        self.fold_segments(store, vars);
         for (segment, known) in self.space.segments.iter().zip(&mut store.segments) {
             known.take_if(|_| segment.vars().any(|var| vars.contains(&var)));
         }

@@ -31,7 +31,7 @@ impl Transfer<'_> {
     }
 
     fn test_all(&self, parts: &[Cond], branch: Branch) -> Vec<Branch> {
-        let earlier = branch.notes.len();
+        let earlier = branch.assumed.len();
         let mut branches = vec![branch];
         for part in parts {
             branches =
@@ -39,11 +39,12 @@ impl Transfer<'_> {
         }
         // A later part can give an earlier one, which the domain could not hold, something to work on.
         for branch in &mut branches {
-            let pending = branch.notes.get(earlier..branch.notes.len().saturating_sub(1)).unwrap_or_default();
-            let weak = pending
-                .iter()
-                .filter(|note| note.form().terms().len() > 2 || *note.relation() == Relation::Ne);
-            branch.store.assume_all(&weak.cloned().collect::<Vec<_>>());
+            let pending =
+                branch.assumed.get(earlier..branch.assumed.len().saturating_sub(1)).unwrap_or_default();
+            let inexact = pending.iter().filter(|constraint| {
+                constraint.form().terms().len() > 2 || *constraint.relation() == Relation::Ne
+            });
+            branch.store.assume_all(&inexact.cloned().collect::<Vec<_>>());
         }
         branches.retain(|branch| !branch.is_bottom());
         branches
@@ -76,7 +77,7 @@ impl Transfer<'_> {
         }
         branch.assume(constraint);
         if touched.iter().any(|var| is_temporary(*var)) {
-            replay_notes(&mut branch);
+            reassume_definitions(&mut branch);
         }
         self.coerce(&mut branch, &touched);
         (!branch.is_bottom()).then_some(branch)
@@ -95,16 +96,16 @@ fn is_temporary(var: Var) -> bool {
 }
 
 /// Assumes the definitions of temporaries again, last first, with those that became constant filled in.
-fn replay_notes(branch: &mut Branch) {
-    for note in branch.notes.iter().rev().filter(|note| note.form().terms().len() > 1) {
+fn reassume_definitions(branch: &mut Branch) {
+    for constraint in branch.assumed.iter().rev().filter(|constraint| constraint.form().terms().len() > 1) {
         let state = &branch.store.scalars;
         let value = |var: Var| {
             let constant = is_temporary(var).then(|| state.bounds(&var.into()).as_point().cloned()).flatten();
             constant.map_or(var.into(), Linear::from)
         };
-        if note.vars().any(is_temporary) {
-            let note = note.map(value);
-            branch.store.assume(&note);
+        if constraint.vars().any(is_temporary) {
+            let constraint = constraint.map(value);
+            branch.store.assume(&constraint);
         }
     }
 }

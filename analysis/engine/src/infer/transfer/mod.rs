@@ -5,9 +5,9 @@
 
 mod arithmetic;
 mod arrays;
+mod checks;
 mod conditions;
 mod products;
-mod refute;
 mod values;
 mod views;
 
@@ -28,7 +28,7 @@ use crate::polynomial::Polynomial;
 pub(crate) struct Branch {
     pub store: Store,
     /// What was assumed during the action, exactly: the domain may have kept less.
-    notes: Vec<Constraint>,
+    assumed: Vec<Constraint>,
     /// The temporaries that stand for products.
     products: Vec<(Var, Polynomial)>,
 }
@@ -48,7 +48,7 @@ pub(crate) struct Transfer<'a> {
 
 impl Branch {
     fn new(store: Store) -> Branch {
-        Branch { store, notes: Vec::new(), products: Vec::new() }
+        Branch { store, assumed: Vec::new(), products: Vec::new() }
     }
 
     fn is_bottom(&self) -> bool {
@@ -57,7 +57,7 @@ impl Branch {
 
     fn assume(&mut self, constraint: Constraint) {
         self.store.assume(&constraint);
-        self.notes.push(constraint);
+        self.assumed.push(constraint);
     }
 
     fn assume_all(&mut self, constraints: impl IntoIterator<Item = Constraint>) {
@@ -78,7 +78,12 @@ impl Branch {
     fn join(&self, other: &Branch, space: &Space) -> Branch {
         Branch {
             store: self.store.join(&other.store, space),
-            notes: self.notes.iter().filter(|note| other.notes.contains(note)).cloned().collect(),
+            assumed: self
+                .assumed
+                .iter()
+                .filter(|constraint| other.assumed.contains(constraint))
+                .cloned()
+                .collect(),
             products: self
                 .products
                 .iter()
@@ -234,7 +239,7 @@ impl<'a> Transfer<'a> {
         } else {
             self.assign_with_views(branch, target, value);
         }
-        branch.notes.clear();
+        branch.assumed.clear();
         branch.products.clear();
         self.assume_type(branch, target);
     }
@@ -249,7 +254,7 @@ impl<'a> Transfer<'a> {
         if vars.is_empty() {
             return;
         }
-        self.retire_segments(store, vars);
+        self.drop_segments(store, vars);
         let views = &self.space.views;
         let stale =
             views.dimensions().filter(|view| views.vars_of(*view).iter().any(|var| vars.contains(var)));

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use holds_domains::{Constraint, Linear, Num, Relation, Var};
 use holds_numbers::var_ranges;
 
-use super::refute::is_unsatisfiable;
+use super::checks::is_unsatisfiable;
 use super::{Branch, Transfer};
 use crate::infer::space::is_wide;
 use crate::polynomial::{Monomial, Polynomial};

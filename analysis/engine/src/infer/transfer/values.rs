@@ -120,13 +120,13 @@ impl Transfer<'_> {
             }
         };
         for (branch, value) in &mut values {
-            self.offer_operation(branch, value, operator, &left, &right);
+            self.refine_by_operation(branch, value, operator, &left, &right);
         }
         values
     }
 
     /// Lets a domain that knows the operands' few values work the result out.
-    pub(super) fn offer_operation(
+    pub(super) fn refine_by_operation(
         &self,
         branch: &mut Branch,
         value: &Linear,

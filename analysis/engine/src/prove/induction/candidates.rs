@@ -23,12 +23,12 @@ const MOST_STEPS_BACK: usize = 1_500;
 const MOST_HEADS_PASSED: usize = 3;
 const MOST_LITERALS: usize = 5;
 
-/// `hopeful` are the strategies for the analysis without wrap-around.
+/// `wrap_free` are the strategies for the analysis without wrap-around.
 pub(crate) fn candidates(
     plan: &Plan,
     liveness: &Arc<Liveness>,
     checks: &[CheckId],
-    hopeful: Vec<Strategy>,
+    wrap_free: Vec<Strategy>,
     callees: &dyn Callees,
     cancel: &Cancel,
 ) -> Result<Lemmas, Cancelled> {
@@ -44,7 +44,7 @@ pub(crate) fn candidates(
     let moduli = moduli(plan);
     if !moduli.is_empty() {
         let unwrapped = Arc::new(Plan::new(Arc::new(without_wrapping(plan)), callees));
-        for strategy in hopeful {
+        for strategy in wrap_free {
             let layer = Layer::compute(unwrapped.clone(), liveness.clone(), strategy, &Known::new(), cancel)?;
             for &head in &plan.order.heads {
                 let vars: Vec<_> = plan.graph.vars().collect();

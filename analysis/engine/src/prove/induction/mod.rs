@@ -47,7 +47,7 @@ pub(crate) fn prove(
         let candidates = own.map(|fact| (fact.clone(), prover.literal(&fact))).collect();
         regions.insert(from, Region { paths, known, candidates });
     }
-    weed_out(&mut prover, &cuts.points, &mut regions, cancel)?;
+    retain_inductive(&mut prover, &cuts.points, &mut regions, cancel)?;
     let mut budget = Budget::new(budgets::INDUCTION / 2);
     let mut proved = Vec::new();
     for &check in checks {
@@ -78,7 +78,7 @@ pub(crate) fn prove(
 }
 
 /// Drops candidates until every path keeps those that remain. A query past the budget drops them too.
-fn weed_out(
+fn retain_inductive(
     prover: &mut Prover,
     points: &[NodeId],
     regions: &mut BTreeMap<NodeId, Region>,
@@ -99,10 +99,15 @@ fn weed_out(
                 continue;
             }
             let premises = regions[&points[at]].premises(&point);
-            let kept = budget.lend(budgets::INDUCTION / 2, |share| prover.entailed(&premises, &goals, share));
-            if kept.contains(&false) {
-                let mut kept = kept.into_iter();
-                regions.get_mut(&to).expect("a cut point").candidates.retain(|_| kept.next() == Some(true));
+            let entailed =
+                budget.lend(budgets::INDUCTION / 2, |share| prover.entailed(&premises, &goals, share));
+            if entailed.contains(&false) {
+                let mut entailed = entailed.into_iter();
+                regions
+                    .get_mut(&to)
+                    .expect("a cut point")
+                    .candidates
+                    .retain(|_| entailed.next() == Some(true));
                 pending.extend(points.iter().position(|point| *point == to));
             }
         }

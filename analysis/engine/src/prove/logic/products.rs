@@ -20,7 +20,7 @@ const MOST_BITS: u64 = 4_096;
 /// For one round: the known forms tried for each factor, and the lemmas without and with new monomials.
 const FORMS_TRIED: usize = 8;
 const PLAIN_LEMMAS: usize = 24;
-const WIDENING_LEMMAS: usize = 4;
+const LEMMAS_WITH_NEW_MONOMIALS: usize = 4;
 
 /// A single square first gets tangents and secants alone, which cost far less than the other lemmas.
 const TANGENT_ROUNDS: usize = 6;
@@ -150,7 +150,7 @@ impl Prover<'_> {
             }
         }
         broken.sort_by_key(|(cost, ..)| *cost);
-        let mut room = [PLAIN_LEMMAS, WIDENING_LEMMAS];
+        let mut room = [PLAIN_LEMMAS, LEMMAS_WITH_NEW_MONOMIALS];
         for ((new, _), var, p, q) in broken {
             let room = &mut room[new.min(1)];
             if *room > 0 && self.state_signs(var, &p, &q) {
@@ -187,14 +187,14 @@ impl Prover<'_> {
                 [form].into_iter().chain(mentioning.take(FORMS_TRIED)).cloned().collect()
             };
             let (mut lefts, rights) = (about(&own), about(&other));
-            for (rival, remaining) in live.iter().flat_map(|(_, factors)| splits(factors)) {
-                let gap = &own - &rival.into();
-                if remaining == rest && rival != first {
+            for (other_factor, remaining) in live.iter().flat_map(|(_, factors)| splits(factors)) {
+                let gap = &own - &other_factor.into();
+                if remaining == rest && other_factor != first {
                     // Two integers that differ do so by at least one.
                     let step = Num::int(value_in(model, &gap).signum() * i64::from(gap.is_integral()));
                     lefts.push(gap.offset(&-step));
-                } else if rest == [first] && remaining == [rival] && rival != first {
-                    pairs.push((gap, &own + &rival.into()));
+                } else if rest == [first] && remaining == [other_factor] && other_factor != first {
+                    pairs.push((gap, &own + &other_factor.into()));
                 }
             }
             pairs.extend(lefts.iter().flat_map(|p| rights.iter().map(move |q| (p.clone(), q.clone()))));

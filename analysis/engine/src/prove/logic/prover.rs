@@ -27,7 +27,7 @@ pub(crate) struct Prover<'a> {
     pub(super) opaque: Vec<Opaque>,
     /// The variables that have a definition or a range.
     in_use: FxHashMap<Var, Literal>,
-    own: u32,
+    fresh_count: u32,
 }
 
 impl<'a> Prover<'a> {
@@ -40,7 +40,7 @@ impl<'a> Prover<'a> {
             arrays: Arrays::default(),
             opaque: Vec::new(),
             in_use: FxHashMap::default(),
-            own: 0,
+            fresh_count: 0,
         }
     }
 
@@ -70,24 +70,24 @@ impl<'a> Prover<'a> {
 
     /// For each goal, `entails`. One model rules out many goals at once.
     pub fn entailed(&mut self, facts: &[Literal], goals: &[Literal], budget: &mut Budget) -> Vec<bool> {
-        let mut alive = vec![true; goals.len()];
+        let mut may_follow = vec![true; goals.len()];
         let observers: Vec<Literal> = goals.iter().map(|goal| self.observer(*goal)).collect();
         loop {
-            let open: Vec<usize> = (0..goals.len()).filter(|at| alive[*at]).collect();
+            let open: Vec<usize> = (0..goals.len()).filter(|at| may_follow[*at]).collect();
             let all = self.solver.and(open.iter().map(|at| goals[*at]));
             let observed = self.solver.and(open.iter().map(|at| observers[*at]));
             let query = [facts, &[!all, observed]].concat();
             match budget.lend(budget.left() / 3, |share| self.check(&query, share)) {
-                Answer::Unsat => return alive,
+                Answer::Unsat => return may_follow,
                 Answer::Sat(model) if open.iter().any(|at| model.is_true(!goals[*at])) => {
-                    open.into_iter().for_each(|at| alive[at] = !model.is_true(!goals[at]));
+                    open.into_iter().for_each(|at| may_follow[at] = !model.is_true(!goals[at]));
                 }
                 _ => {
                     for (done, at) in open.iter().enumerate() {
                         let share = budget.left() / (open.len() - done).min(4) as u64;
-                        alive[*at] = budget.lend(share, |share| self.entails(facts, goals[*at], share));
+                        may_follow[*at] = budget.lend(share, |share| self.entails(facts, goals[*at], share));
                     }
-                    return alive;
+                    return may_follow;
                 }
             }
         }
@@ -105,8 +105,8 @@ impl<'a> Prover<'a> {
 
     /// A new variable that is any value in the range.
     pub(super) fn fresh(&mut self, integer: bool, range: &Interval) -> Var {
-        self.own += 1;
-        let var = Var::new(var_ranges::PROVER + self.own, integer);
+        self.fresh_count += 1;
+        let var = Var::new(var_ranges::PROVER + self.fresh_count, integer);
         self.declare(var, range);
         var
     }

@@ -3,7 +3,7 @@
 //! Whatever proposes a run, only the interpreter's word makes it a counterexample.
 
 mod descent;
-mod hunt;
+mod harness;
 mod random;
 mod sampler;
 mod shrink;
@@ -16,7 +16,7 @@ use holds_program::{Cancel, Cancelled, CheckId, Cond, Function, Functions, Name,
 use crate::budgets;
 use crate::refute::symbolic;
 use crate::{Effort, Origin};
-pub(crate) use hunt::Hunt;
+pub(crate) use harness::Harness;
 use random::try_random_runs;
 use sampler::Sampler;
 
@@ -70,20 +70,20 @@ pub fn refute(
 ) -> Result<Vec<(Origin<CheckId>, Counterexample)>, Cancelled> {
     let most_work = if effort == Effort::Quick { budgets::QUICK_SEARCH } else { budgets::SEARCH };
     let found = cancel.within(most_work, |cancel| {
-        let mut hunt = Hunt::new(entry, targets, functions, effort, cancel);
+        let mut harness = Harness::new(entry, targets, functions, effort, cancel);
         let mut sampler = Sampler::new(entry, functions, 0);
         let mut try_all = || {
-            let settled = try_random_runs(&mut hunt, &mut sampler, &random::QUICK)?;
-            if effort == Effort::Full && !settled && !hunt.open().is_empty() {
-                symbolic::refute(&mut hunt, entry, functions, guide, cancel)?;
-                try_random_runs(&mut hunt, &mut sampler, &random::FULL)?;
-                descent::descend(&mut hunt, &mut sampler, functions)?;
+            let settled = try_random_runs(&mut harness, &mut sampler, &random::QUICK)?;
+            if effort == Effort::Full && !settled && !harness.open().is_empty() {
+                symbolic::refute(&mut harness, entry, functions, guide, cancel)?;
+                try_random_runs(&mut harness, &mut sampler, &random::FULL)?;
+                descent::descend(&mut harness, &mut sampler, functions)?;
             }
             Ok::<(), Cancelled>(())
         };
         // What was found before the work ran out stands.
         _ = try_all();
-        Ok(hunt.into_counterexamples())
+        Ok(harness.into_counterexamples())
     });
     Ok(found?.unwrap_or_default())
 }
@@ -109,7 +109,7 @@ pub fn exhaust(
                 _ if !run.choices.is_empty() => break,
                 Ending::Returned { .. } | Ending::AssumptionFalse { .. } => return Ok(checks),
                 Ending::Failed(failure) => {
-                    checks.retain(|check| !hunt::breaks(&failure, check));
+                    checks.retain(|check| !harness::breaks(&failure, check));
                     return Ok(checks);
                 }
                 _ if steps == ONLY_RUN_STEPS => return Ok(Vec::new()),

@@ -6,12 +6,12 @@ use holds_domains::Num;
 use holds_program::Cancelled;
 use holds_program::interpreter::{Choice, Chooser, Ending, Limit, Run, Value};
 
-use super::Hunt;
+use super::Harness;
 use super::sampler::Sampler;
-use super::shrink::Lenient;
+use super::shrink::Clamped;
 
 /// Work, in the interpreter's steps.
-pub(super) struct Budget {
+pub(super) struct Schedule {
     runs: u64,
     /// For the short runs together.
     steps: u64,
@@ -21,8 +21,8 @@ pub(super) struct Budget {
     long_run: u64,
 }
 
-pub(super) const QUICK: Budget = Budget { runs: 64, steps: 10_000, rounds: &[], long_run: 10_000 };
-pub(super) const FULL: Budget = Budget {
+pub(super) const QUICK: Schedule = Schedule { runs: 64, steps: 10_000, rounds: &[], long_run: 10_000 };
+pub(super) const FULL: Schedule = Schedule {
     runs: 800,
     steps: 150_000,
     rounds: &[(12, 25_000), (1, 500_000)],
@@ -30,13 +30,13 @@ pub(super) const FULL: Budget = Budget {
 };
 
 /// Runs count as the same if they agree in their arguments and so many choices.
-const TELLING_CHOICES: usize = 6;
+const PREFIX_CHOICES: usize = 6;
 
 /// The arguments and the first choices of a run that was cut short.
 #[derive(PartialEq)]
-struct Opening(Vec<Value>, Vec<Value>);
+struct Prefix(Vec<Value>, Vec<Value>);
 
-impl Opening {
+impl Prefix {
     /// How many different values other than zero it has.
     fn variety(&self) -> usize {
         let numbers = self.0.iter().chain(&self.1).filter_map(Value::number);
@@ -59,58 +59,58 @@ fn was_cut(run: &Run) -> bool {
 
 /// Returns whether the function has one run only, and that was followed to its end.
 pub(super) fn try_random_runs(
-    hunt: &mut Hunt,
+    harness: &mut Harness,
     sampler: &mut Sampler,
-    budget: &Budget,
+    schedule: &Schedule,
 ) -> Result<bool, Cancelled> {
-    let (mut left, mut openings) = (budget.steps, Vec::new());
+    let (mut left, mut prefixes) = (schedule.steps, Vec::new());
     let mut all_cut = true;
-    let most_kept = budget.rounds.first().map_or(0, |(runs, _)| *runs);
-    for turn in 1..=budget.runs {
-        if hunt.open().is_empty() || left == 0 {
+    let most_prefixes = schedule.rounds.first().map_or(0, |(runs, _)| *runs);
+    for turn in 1..=schedule.runs {
+        if harness.open().is_empty() || left == 0 {
             break;
         }
-        let arguments = sampler.arguments(hunt.interpreter());
+        let arguments = sampler.arguments(harness.interpreter());
         // Each fourth run may be four times as long, each sixteenth sixteen times, and so on.
         let steps = (400 << (turn.trailing_zeros() & !1)).min(left);
-        let mut run = hunt.attempt(&arguments, sampler.chooser(), steps)?;
+        let mut run = harness.attempt(&arguments, sampler.chooser(), steps)?;
         if arguments.is_empty() && run.choices.is_empty() && was_cut(&run) {
-            run = hunt.attempt(&[], sampler.chooser(), budget.long_run)?;
+            run = harness.attempt(&[], sampler.chooser(), schedule.long_run)?;
         }
         if arguments.is_empty() && run.choices.is_empty() {
             return Ok(!was_cut(&run));
         }
         left = left.saturating_sub(run.steps + sampler.take_work());
         all_cut &= was_cut(&run);
-        if was_cut(&run) && openings.len() < most_kept {
-            run.choices.truncate(TELLING_CHOICES);
-            let opening = Opening(arguments, run.choices);
-            if !openings.contains(&opening) {
-                openings.push(opening);
+        if was_cut(&run) && prefixes.len() < most_prefixes {
+            run.choices.truncate(PREFIX_CHOICES);
+            let prefix = Prefix(arguments, run.choices);
+            if !prefixes.contains(&prefix) {
+                prefixes.push(prefix);
             }
         }
     }
     if all_cut
-        && !hunt.open().is_empty()
-        && let Some(opening) = openings.iter().max_by_key(|opening| opening.variety())
+        && !harness.open().is_empty()
+        && let Some(prefix) = prefixes.iter().max_by_key(|prefix| prefix.variety())
     {
-        hunt.attempt(&opening.0, &mut Lenient(opening.1.iter()), budget.long_run)?;
+        harness.attempt(&prefix.0, &mut Clamped(prefix.1.iter()), schedule.long_run)?;
         return Ok(false);
     }
-    go_on(hunt, sampler, openings, budget.rounds).map(|()| false)
+    extend_runs(harness, sampler, prefixes, schedule.rounds).map(|()| false)
 }
 
-fn go_on(
-    hunt: &mut Hunt,
+fn extend_runs(
+    harness: &mut Harness,
     sampler: &mut Sampler,
-    mut openings: Vec<Opening>,
+    mut prefixes: Vec<Prefix>,
     rounds: &[(usize, u64)],
 ) -> Result<(), Cancelled> {
     for (runs, steps) in rounds {
-        for opening in std::mem::take(&mut openings).into_iter().take(*runs) {
-            let mut chooser = Resumed(opening.1.iter(), sampler.chooser());
-            if !hunt.open().is_empty() && was_cut(&hunt.attempt(&opening.0, &mut chooser, *steps)?) {
-                openings.push(opening);
+        for prefix in std::mem::take(&mut prefixes).into_iter().take(*runs) {
+            let mut chooser = Resumed(prefix.1.iter(), sampler.chooser());
+            if !harness.open().is_empty() && was_cut(&harness.attempt(&prefix.0, &mut chooser, *steps)?) {
+                prefixes.push(prefix);
             }
         }
     }

@@ -14,7 +14,7 @@ use super::call_tree;
 
 const MOST_REPAIRS: usize = 24;
 /// How many functions, nearest first, lend their constants.
-const MOST_LENDERS: usize = 8;
+const MOST_FUNCTIONS_READ: usize = 8;
 /// An array grows by this many random elements at most; after them, it repeats one.
 const MOST_DRAWN: i64 = 12;
 
@@ -30,7 +30,7 @@ pub(super) struct Sampler<'a> {
 impl<'a> Sampler<'a> {
     pub fn new(entry: &'a Arc<Function>, functions: &dyn Functions, seed: u64) -> Sampler<'a> {
         let mut constants = Vec::new();
-        for function in call_tree(entry, functions, MOST_LENDERS) {
+        for function in call_tree(entry, functions, MOST_FUNCTIONS_READ) {
             for edge in &function.edges {
                 edge.action.walk(&mut |part| constants.extend(part.as_const().cloned()));
             }

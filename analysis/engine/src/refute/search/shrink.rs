@@ -9,7 +9,7 @@ use holds_domains::Num;
 use holds_program::interpreter::{Choice, Chooser, Ending, Interpreter, List, Value};
 use holds_program::{Cancelled, CheckId, Function};
 
-use super::hunt::breaks;
+use super::harness::breaks;
 use crate::Origin;
 
 /// What fixes a run, and how long it is.
@@ -22,7 +22,7 @@ pub(super) struct Witness {
 
 /// A number of a witness.
 #[derive(Clone)]
-pub(super) enum Knob {
+pub(super) enum Input {
     Argument(usize),
     /// The length of an array argument.
     Length(usize),
@@ -32,9 +32,9 @@ pub(super) enum Knob {
 }
 
 /// Follows a list as nearly as the bounds allow, since a change may move the later bounds.
-pub(super) struct Lenient<'a>(pub std::slice::Iter<'a, Value>);
+pub(super) struct Clamped<'a>(pub std::slice::Iter<'a, Value>);
 
-impl Chooser for Lenient<'_> {
+impl Chooser for Clamped<'_> {
     fn choose(&mut self, choice: &Choice) -> Num {
         choice.nearest(self.0.next().and_then(Value::number).unwrap_or(Num::ZERO))
     }
@@ -67,8 +67,8 @@ pub(super) fn shrink(
         let before = shrinker.best.clone();
         shrinker.drop_choices()?;
         shrinker.drop_elements()?;
-        for knob in shrinker.best.knobs() {
-            shrinker.lower(&knob)?;
+        for input in shrinker.best.inputs() {
+            shrinker.lower(&input)?;
         }
         shrinker.lower_pairs()?;
         if shrinker.best == before || shrinker.fuel == 0 {
@@ -84,25 +84,25 @@ impl Witness {
         4 * self.steps + 400
     }
 
-    pub fn knobs(&self) -> Vec<Knob> {
-        let mut knobs = Vec::new();
+    pub fn inputs(&self) -> Vec<Input> {
+        let mut inputs = Vec::new();
         for (at, argument) in self.arguments.iter().enumerate() {
-            knobs.push(if matches!(argument, Value::Array(_)) {
-                Knob::Length(at)
+            inputs.push(if matches!(argument, Value::Array(_)) {
+                Input::Length(at)
             } else {
-                Knob::Argument(at)
+                Input::Argument(at)
             });
         }
         for at in 0..self.arguments.len() {
             let mut start = Num::ZERO;
             for (_, count) in self.list(at).map_or(&[][..], List::stretches) {
                 let end = &start + count;
-                knobs.push(Knob::Elements(at, start, end.clone()));
+                inputs.push(Input::Elements(at, start, end.clone()));
                 start = end;
             }
         }
-        knobs.extend((0..self.choices.len()).map(Knob::Choice));
-        knobs
+        inputs.extend((0..self.choices.len()).map(Input::Choice));
+        inputs
     }
 
     fn list(&self, at: usize) -> Option<&List> {
@@ -112,30 +112,30 @@ impl Witness {
         }
     }
 
-    pub fn get(&self, knob: &Knob) -> Option<Num> {
-        match knob {
-            Knob::Argument(at) => self.arguments[*at].number(),
-            Knob::Length(at) => Some(self.list(*at)?.length()),
-            Knob::Elements(at, low, high) => {
+    pub fn get(&self, input: &Input) -> Option<Num> {
+        match input {
+            Input::Argument(at) => self.arguments[*at].number(),
+            Input::Length(at) => Some(self.list(*at)?.length()),
+            Input::Elements(at, low, high) => {
                 let list = self.list(*at).filter(|list| *high <= list.length())?;
                 list.slice(low, high).values().next()?.number()
             }
-            Knob::Choice(at) => self.choices.get(*at)?.number(),
+            Input::Choice(at) => self.choices.get(*at)?.number(),
         }
     }
 
-    pub fn with(mut self, knob: &Knob, number: Num) -> Witness {
+    pub fn with(mut self, input: &Input, number: Num) -> Witness {
         let like = |old: Option<&Value>| match old {
             Some(Value::Bool(_)) => Value::Bool(!number.is_zero()),
             _ => Value::Number(number.clone()),
         };
-        match knob {
-            Knob::Argument(at) => self.arguments[*at] = like(self.arguments.get(*at)),
-            Knob::Choice(at) => self.choices[*at] = like(self.choices.get(*at)),
-            Knob::Length(at) | Knob::Elements(at, ..) => {
+        match input {
+            Input::Argument(at) => self.arguments[*at] = like(self.arguments.get(*at)),
+            Input::Choice(at) => self.choices[*at] = like(self.choices.get(*at)),
+            Input::Length(at) | Input::Elements(at, ..) => {
                 if let Value::Array(list) = &mut self.arguments[*at] {
-                    *list = match knob {
-                        Knob::Elements(_, low, high) => {
+                    *list = match input {
+                        Input::Elements(_, low, high) => {
                             list.spliced(low, high, like(list.values().next()), high - low)
                         }
                         _ => list.slice(&Num::ZERO, &number),
@@ -154,7 +154,7 @@ impl Shrinker<'_, '_> {
             return Ok(false);
         }
         let Witness { arguments, choices, .. } = change(self.best.clone());
-        let run = self.interpreter.run(self.entry, &arguments, &mut Lenient(choices.iter()))?;
+        let run = self.interpreter.run(self.entry, &arguments, &mut Clamped(choices.iter()))?;
         self.fuel = self.fuel.saturating_sub(run.steps + START_COST + choices.len() as u64);
         let better = matches!(&run.ending, Ending::Failed(failure) if breaks(failure, self.target))
             && run.choices.len() <= self.best.choices.len()
@@ -165,8 +165,8 @@ impl Shrinker<'_, '_> {
         Ok(better)
     }
 
-    fn set(&mut self, knob: &Knob, number: Num) -> Result<bool, Cancelled> {
-        self.adopt(|witness| witness.with(knob, number))
+    fn set(&mut self, input: &Input, number: Num) -> Result<bool, Cancelled> {
+        self.adopt(|witness| witness.with(input, number))
     }
 
     /// Blocks of 3 are tried too: an iteration often makes that many choices.
@@ -190,8 +190,8 @@ impl Shrinker<'_, '_> {
     }
 
     fn drop_elements(&mut self) -> Result<(), Cancelled> {
-        for knob in self.best.knobs().into_iter().rev() {
-            if let Knob::Elements(at, low, high) = knob {
+        for input in self.best.inputs().into_iter().rev() {
+            if let Input::Elements(at, low, high) = input {
                 self.adopt(|mut witness| {
                     if let Value::Array(list) = &mut witness.arguments[at] {
                         *list = list.spliced(&low, &high, Value::Unknown, Num::ZERO);
@@ -203,8 +203,8 @@ impl Shrinker<'_, '_> {
         Ok(())
     }
 
-    fn lower(&mut self, knob: &Knob) -> Result<(), Cancelled> {
-        let Some(value) = self.best.get(knob).filter(|value| !value.is_zero()) else { return Ok(()) };
+    fn lower(&mut self, input: &Input) -> Result<(), Cancelled> {
+        let Some(value) = self.best.get(input).filter(|value| !value.is_zero()) else { return Ok(()) };
         let sign = Num::int(value.signum());
         let mut candidates: Vec<_> = (0..4).map(|size| Num::int(size) * &sign).collect();
         candidates.retain(|candidate| candidate.abs() < value.abs());
@@ -215,7 +215,7 @@ impl Shrinker<'_, '_> {
             }
         }
         for candidate in candidates {
-            if self.set(knob, candidate)? {
+            if self.set(input, candidate)? {
                 return Ok(());
             }
         }
@@ -225,8 +225,8 @@ impl Shrinker<'_, '_> {
         // A bound that is already tight costs one run, not a whole bisection.
         let (mut passing, mut failing) = (Num::int(3), value.abs());
         let mut next = &failing - Num::ONE;
-        while next > passing && self.fuel > 0 && self.best.get(knob).is_some() {
-            if self.set(knob, &next * &sign)? {
+        while next > passing && self.fuel > 0 && self.best.get(input).is_some() {
+            if self.set(input, &next * &sign)? {
                 failing = next;
             } else {
                 passing = next;
@@ -238,11 +238,12 @@ impl Shrinker<'_, '_> {
 
     /// Moves two numbers toward zero by the same amount, which keeps their sum or their difference.
     fn lower_pairs(&mut self) -> Result<(), Cancelled> {
-        let mut knobs = self.best.knobs();
-        knobs.retain(|knob| self.best.get(knob).is_some_and(|value| value.is_integer() && !value.is_zero()));
-        knobs.truncate(MOST_PAIRED);
-        for (at, first) in knobs.iter().enumerate() {
-            for second in &knobs[..at] {
+        let mut inputs = self.best.inputs();
+        inputs
+            .retain(|input| self.best.get(input).is_some_and(|value| value.is_integer() && !value.is_zero()));
+        inputs.truncate(MOST_PAIRED);
+        for (at, first) in inputs.iter().enumerate() {
+            for second in &inputs[..at] {
                 let Some((a, b)) = self.best.get(first).zip(self.best.get(second)) else { continue };
                 let most = a.abs().min(b.abs());
                 let amounts = [most.clone(), &most - Num::ONE, (&most / Num::int(2)).floor()];

@@ -41,14 +41,14 @@ impl Executor<'_> {
         match family(operator) {
             Family::Division if self.decide(right.clone(), Comparison::Eq)? => return Ok(None),
             Family::PiecewiseLinear | Family::Product | Family::Division => {}
-            Family::Shift => match self.pin(&right)? {
+            Family::Shift => match self.concretise(&right)? {
                 exponent if operator.apply(&Num::ONE, &exponent).is_some() => right = exponent.into(),
                 _ => return Ok(None),
             },
             Family::Bitwise if left.as_constant().is_some() => {
-                (right, left) = (self.pin(&left)?.into(), right)
+                (right, left) = (self.concretise(&left)?.into(), right)
             }
-            Family::Bitwise => right = self.pin(&right)?.into(),
+            Family::Bitwise => right = self.concretise(&right)?.into(),
         }
         operators::binary(self, operator, &left, &right).map(Some)
     }
@@ -73,7 +73,7 @@ impl Executor<'_> {
         let range = path.interval(first);
         let range = if first == second { range.power(2) } else { range.times(&path.interval(second)) };
         if path.products.len() >= MOST_PRODUCTS || value.bits() > MOST_BITS {
-            return Err(Stop::Lost);
+            return Err(Stop::Incomplete);
         }
         let result =
             self.name(Term::Product(first, second), first.is_integer() && second.is_integer(), value);
@@ -163,12 +163,12 @@ impl Primitives for Executor<'_> {
     }
 
     fn bit_and(&mut self, value: &Linear, mask: &Linear) -> Flow<Linear> {
-        let mask = mask.as_constant().ok_or(Stop::Lost)?;
+        let mask = mask.as_constant().ok_or(Stop::Incomplete)?;
         self.budget.spend(10 * mask.bits() as usize);
         Ok(masked(self, value, mask))
     }
 
     fn power_of_two(&mut self, _: &Linear) -> Flow<Linear> {
-        Err(Stop::Lost)
+        Err(Stop::Incomplete)
     }
 }

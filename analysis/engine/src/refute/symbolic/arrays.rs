@@ -81,7 +81,7 @@ impl Array {
 
 impl Executor<'_> {
     fn place(&self, array: ArrayId) -> Flow<usize> {
-        self.state.call.handles[array.index as usize].ok_or(Stop::Lost)
+        self.state.call.handles[array.index as usize].ok_or(Stop::Incomplete)
     }
 
     fn array_mut(&mut self, place: usize) -> &mut Array {
@@ -178,7 +178,7 @@ impl Executor<'_> {
         };
         let place = self.place(array)?;
         if !self.between(&0.into(), &index, &self.state.arrays[place].length.clone())? {
-            return Err(Stop::Lost);
+            return Err(Stop::Incomplete);
         }
         self.record(Event::Store { place, index: Rc::new(index.clone()), value: value.clone() });
         self.array_mut(place).write(Write { index, value, span: None });
@@ -196,8 +196,8 @@ impl Executor<'_> {
         let length = self.state.arrays[self.place(slice.array)?].length.clone();
         let mut cut = |bound: &Option<Expr>, operator, limit: Linear| match bound {
             Some(bound) => {
-                let bound = Some(self.known(bound)?).filter(Linear::is_integral).ok_or(Stop::Lost)?;
-                self.binary(operator, bound, limit)?.ok_or(Stop::Lost)
+                let bound = Some(self.known(bound)?).filter(Linear::is_integral).ok_or(Stop::Incomplete)?;
+                self.binary(operator, bound, limit)?.ok_or(Stop::Incomplete)
             }
             None => Ok(limit),
         };
@@ -241,8 +241,8 @@ impl Executor<'_> {
     }
 
     /// A constraint on the call's variables as one on symbols, with `liveness` left as it is.
-    pub(super) fn instantiate(&self, constraint: &Constraint, kept: Option<Var>) -> Option<Constraint> {
-        let value = |var: Var| match Some(var) == kept {
+    pub(super) fn instantiate(&self, constraint: &Constraint, unchanged: Option<Var>) -> Option<Constraint> {
+        let value = |var: Var| match Some(var) == unchanged {
             true => Some(var.into()),
             false => self.state.call.slots.get(var.index())?.as_deref().cloned(),
         };

@@ -31,7 +31,7 @@ impl Executor<'_> {
     pub(super) fn decide(&mut self, form: Linear, comparison: Comparison) -> Flow<bool> {
         self.budget.spend(6);
         if self.budget.is_spent() {
-            return Err(Stop::Lost);
+            return Err(Stop::Incomplete);
         }
         let truth = comparison.holds(self.state.path.value(&form).signum().cmp(&0));
         let held = if truth { comparison } else { comparison.negated() };
@@ -42,7 +42,7 @@ impl Executor<'_> {
                 self.state.depth += 1;
                 let mut other = self.state.clone();
                 other.mark = self.step_start;
-                self.put_aside(Reason::Outcome(!truth), other, vec![constraint(&form, held.negated())]);
+                self.enqueue(Reason::Outcome(!truth), other, vec![constraint(&form, held.negated())]);
                 self.state.path.add(&taken);
             }
         }
@@ -51,7 +51,7 @@ impl Executor<'_> {
     }
 
     /// Goes on only with the runs in which `form` compares so with zero.
-    pub(super) fn insist(&mut self, form: Linear, comparison: Comparison) -> Flow<()> {
+    pub(super) fn require_comparison(&mut self, form: Linear, comparison: Comparison) -> Flow<()> {
         match form.as_constant() {
             Some(value) if comparison.holds(value.signum().cmp(&0)) => self.budget.spend(6),
             Some(_) => return Err(Stop::Ended),
@@ -62,7 +62,7 @@ impl Executor<'_> {
     }
 
     /// The form's value in the model. The other values are left to other paths.
-    pub(super) fn pin(&mut self, form: &Linear) -> Flow<Num> {
+    pub(super) fn concretise(&mut self, form: &Linear) -> Flow<Num> {
         let value = self.state.path.value(form);
         self.decide(form.offset(&-&value), Comparison::Eq)?;
         Ok(value)
@@ -90,10 +90,10 @@ impl Executor<'_> {
                 None => None,
             },
         };
-        value.map(|value| self.pay_for(value)).transpose()
+        value.map(|value| self.charge_for(value)).transpose()
     }
 
-    fn pay_for(&mut self, value: Linear) -> Flow<Linear> {
+    fn charge_for(&mut self, value: Linear) -> Flow<Linear> {
         let numbers = value.terms().iter().map(|(_, factor)| factor).chain([value.constant()]);
         let (mut work, mut bits) = (0, 0);
         for number in numbers {
@@ -108,11 +108,11 @@ impl Executor<'_> {
             };
         }
         self.budget.spend(work as usize);
-        if bits > MOST_BITS { Err(Stop::Lost) } else { Ok(value) }
+        if bits > MOST_BITS { Err(Stop::Incomplete) } else { Ok(value) }
     }
 
     pub(super) fn known(&mut self, expr: &Expr) -> Flow<Linear> {
-        self.evaluate(expr)?.ok_or(Stop::Lost)
+        self.evaluate(expr)?.ok_or(Stop::Incomplete)
     }
 
     fn difference(&mut self, left: &Expr, right: &Expr) -> Flow<Option<Linear>> {
@@ -140,7 +140,7 @@ impl Executor<'_> {
             Cond::All(slice, body) | Cond::Some(slice, body) => {
                 let sought = matches!(condition, Cond::Some(..));
                 let found =
-                    self.find(slice, |executor| Ok(executor.test(body)?.ok_or(Stop::Lost)? == sought))?;
+                    self.find(slice, |executor| Ok(executor.test(body)?.ok_or(Stop::Incomplete)? == sought))?;
                 Ok(Some(found == sought))
             }
         }
@@ -151,7 +151,7 @@ impl Executor<'_> {
         match condition {
             Cond::Compare(comparison, left, right) => {
                 let form = self.difference(left, right)?;
-                Ok(form.map(|form| self.insist(form, *comparison)).transpose()?.is_some())
+                Ok(form.map(|form| self.require_comparison(form, *comparison)).transpose()?.is_some())
             }
             Cond::And(parts) => parts.iter().try_fold(true, |known, part| Ok(self.require(part)? && known)),
             Cond::All(slice, body) => Ok(self.require_lazily(slice, body)?
@@ -179,6 +179,6 @@ impl Executor<'_> {
             }
             index = index.offset(&Num::ONE);
         }
-        Err(Stop::Lost)
+        Err(Stop::Incomplete)
     }
 }

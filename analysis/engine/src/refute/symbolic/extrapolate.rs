@@ -30,7 +30,7 @@ pub(super) struct Loop {
     /// The shapes of the iterations that were extrapolated, by this path or by a copy of it.
     tried: Vec<u64>,
     /// The period that this path extrapolated just before its first visit.
-    leapt: Option<usize>,
+    extrapolated_period: Option<usize>,
 }
 
 struct Visit {
@@ -51,9 +51,12 @@ impl Executor<'_> {
         let call = &mut self.state.call;
         match call.loops.iter().position(|known| known.head == head) {
             Some(at) => call.loops.truncate(at + 1),
-            None => {
-                call.loops.push(Rc::new(Loop { head, visits: Vec::new(), tried: Vec::new(), leapt: None }))
-            }
+            None => call.loops.push(Rc::new(Loop {
+                head,
+                visits: Vec::new(),
+                tried: Vec::new(),
+                extrapolated_period: None,
+            })),
         }
         let Some(watched) = call.loops.last().filter(|watched| watched.visits.len() <= WATCHED) else {
             return Ok(());
@@ -62,7 +65,7 @@ impl Executor<'_> {
         watched.visits.push(Rc::new(Visit { slots: call.slots.clone(), mark: self.state.mark }));
         self.budget.spend(20 + call.slots.len() / 4);
         // One more iteration of the extrapolated kind is what a larger count already stands for.
-        if let Some(period) = watched.leapt.filter(|period| watched.visits.len() == period + 1)
+        if let Some(period) = watched.extrapolated_period.filter(|period| watched.visits.len() == period + 1)
             && watched.tried.last() == Some(&self.shape(&watched.visits[0], &watched.visits[period]))
         {
             return Err(Stop::Ended);
@@ -95,9 +98,9 @@ impl Executor<'_> {
                     head: watched.head,
                     visits,
                     tried: vec![shape],
-                    leapt: Some(period),
+                    extrapolated_period: Some(period),
                 }));
-                return self.put_aside(Reason::Extrapolated, state, constraints);
+                return self.enqueue(Reason::Extrapolated, state, constraints);
             }
         }
     }

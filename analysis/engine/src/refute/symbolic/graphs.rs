@@ -63,7 +63,7 @@ impl Graphs {
     }
 
     /// Stops handing the function's calls to the interpreter.
-    pub fn distrust(&mut self, graph: usize) {
+    pub fn run_symbolically(&mut self, graph: usize) {
         self.deterministic[graph] = false;
     }
 

@@ -28,7 +28,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Origin;
 use crate::budgets;
-use crate::refute::search::{Guide, Hunt, SEARCH_LIMITS};
+use crate::refute::search::{Guide, Harness, SEARCH_LIMITS};
 use frontier::{Frontier, Pending, Reason};
 use graphs::Graphs;
 use state::{Mark, State, Trail};
@@ -41,7 +41,7 @@ enum Stop {
     /// It returned, is infeasible, or can reach no target.
     Ended,
     /// It cannot be followed further, so the search is not complete.
-    Lost,
+    Incomplete,
     /// The state's model breaks this target.
     Failed(Origin<CheckId>),
     Cancelled,
@@ -85,9 +85,9 @@ impl From<Cancelled> for Stop {
     }
 }
 
-/// Proposes to `hunt` a run for each path that breaks one of its open targets.
+/// Proposes to `harness` a run for each path that breaks one of its open targets.
 pub(crate) fn refute<'a>(
-    hunt: &mut Hunt,
+    harness: &mut Harness,
     entry: &Arc<Function>,
     functions: &'a dyn Functions,
     guide: Option<Guide<'a>>,
@@ -95,19 +95,19 @@ pub(crate) fn refute<'a>(
 ) -> Result<(), Cancelled> {
     let mut executor = Executor::new(entry, functions, budgets::SYMBOLIC_SEARCH, cancel);
     (executor.extrapolates, executor.guide) = (true, guide);
-    executor.graphs.aim_at(hunt.open());
-    while !hunt.open().is_empty()
+    executor.graphs.aim_at(harness.open());
+    while !harness.open().is_empty()
         && let Some(stop) = executor.next_path()
     {
         match stop {
-            Stop::Ended | Stop::Lost => {}
+            Stop::Ended | Stop::Incomplete => {}
             Stop::Cancelled => return Err(Cancelled),
             Stop::Failed(_) => {
                 let Some((arguments, mut chooser)) = executor.witness() else { continue };
-                let open = hunt.open().len();
-                let run = hunt.attempt(&arguments, &mut chooser, REPLAY_STEPS)?;
-                if hunt.open().len() < open {
-                    executor.graphs.aim_at(hunt.open());
+                let open = harness.open().len();
+                let run = harness.attempt(&arguments, &mut chooser, REPLAY_STEPS)?;
+                if harness.open().len() < open {
+                    executor.graphs.aim_at(harness.open());
                 } else {
                     executor.frontier.charge(run.steps / 2);
                     executor.budget.spend(run.steps as usize / 2);
@@ -130,7 +130,7 @@ pub(crate) fn never_failing(
     while let Some(stop) = executor.next_path() {
         match stop {
             Stop::Ended => {}
-            Stop::Lost => return Ok(Vec::new()),
+            Stop::Incomplete => return Ok(Vec::new()),
             Stop::Cancelled => return Err(Cancelled),
             Stop::Failed(failed) => {
                 checks.retain(|check| *check != failed);
@@ -167,7 +167,7 @@ impl<'a> Executor<'a> {
             cancel,
         };
         executor.start(entry);
-        executor.put_aside(Reason::Paused, executor.state.clone(), Vec::new());
+        executor.enqueue(Reason::Paused, executor.state.clone(), Vec::new());
         executor
     }
 
@@ -191,7 +191,7 @@ impl<'a> Executor<'a> {
         while self.budget.left() > pause {
             self.step()?;
         }
-        self.put_aside(Reason::Paused, self.state.clone(), Vec::new());
+        self.enqueue(Reason::Paused, self.state.clone(), Vec::new());
         Ok(())
     }
 
@@ -201,7 +201,7 @@ impl<'a> Executor<'a> {
         self.graphs.distance(call.graph, call.node).or(call.distance_after)
     }
 
-    fn put_aside(&mut self, reason: Reason, mut state: State, constraints: Vec<Constraint>) {
+    fn enqueue(&mut self, reason: Reason, mut state: State, constraints: Vec<Constraint>) {
         self.budget.spend(40 + state.size());
         let site = (state.call.graph, state.call.node, reason);
         if reason != Reason::Paused {

@@ -79,7 +79,7 @@ impl Path {
                 symbols.into_iter().for_each(|symbol| self.set(symbol, model.value(symbol)))
             }
             Answer::Unsat => return Err(Stop::Ended),
-            Answer::Unknown => return Err(Stop::Lost),
+            Answer::Unknown => return Err(Stop::Incomplete),
         }
         Ok(())
     }

@@ -64,10 +64,10 @@ impl Executor<'_> {
     fn branch(&mut self, function: &Function, edges: &[EdgeId]) -> Flow<NodeId> {
         let mut stop = Stop::Ended;
         for edge in edges.iter().map(|edge| function.edge(*edge)) {
-            match self.test(edge.action.condition().ok_or(Stop::Lost)?)? {
+            match self.test(edge.action.condition().ok_or(Stop::Incomplete)?)? {
                 Some(true) => return Ok(edge.to),
                 Some(false) => {}
-                None => stop = Stop::Lost,
+                None => stop = Stop::Incomplete,
             }
         }
         Err(stop)
@@ -84,13 +84,13 @@ impl Executor<'_> {
             Action::Choose { target, low, high } => {
                 self.choose(*target, function.variable(*target).ty, [low, high])?
             }
-            Action::Assume(condition) => self.require(condition)?.then_some(()).ok_or(Stop::Lost)?,
+            Action::Assume(condition) => self.require(condition)?.then_some(()).ok_or(Stop::Incomplete)?,
             Action::Check(check, condition) => self.check(function, *check, condition)?,
             Action::NewArray { array, length, fill } => {
                 let length = self.known(length)?;
                 let fill =
                     fill.as_ref().map(|fill| self.evaluate(fill)).transpose()?.map(|fill| fill.map(Rc::new));
-                self.insist(length.clone(), Comparison::Ge)?;
+                self.require_comparison(length.clone(), Comparison::Ge)?;
                 let serial = fill.is_none().then_some(self.state.unfilled);
                 self.state.unfilled += u64::from(fill.is_none());
                 let declared = function.array(*array);
@@ -113,7 +113,7 @@ impl Executor<'_> {
         let symbol = self.input(ty);
         self.record(Event::Choice(symbol));
         for (bound, comparison) in sides {
-            self.insist(&Linear::from(symbol) - &bound, comparison)?;
+            self.require_comparison(&Linear::from(symbol) - &bound, comparison)?;
         }
         self.set(target, Some(symbol.into()));
         Ok(())
@@ -130,16 +130,16 @@ impl Executor<'_> {
             false => self.require(condition)?,
         };
         // An extrapolation forgets what does not grow evenly; the replay will tell.
-        if known || self.state.guesses > 0 { Ok(()) } else { Err(Stop::Lost) }
+        if known || self.state.guesses > 0 { Ok(()) } else { Err(Stop::Incomplete) }
     }
 
     fn call(&mut self, caller: &Function, call: &Call, after: NodeId) -> Flow<()> {
-        let place = self.graphs.callee(call).ok_or(Stop::Lost)?;
+        let place = self.graphs.callee(call).ok_or(Stop::Incomplete)?;
         let graph = self.graphs.get(place);
         let callee = &*graph.function;
         if callee.parameters.len() != call.arguments.len() || self.state.callers.len() >= SEARCH_LIMITS.depth
         {
-            return Err(Stop::Lost);
+            return Err(Stop::Incomplete);
         }
         let distance_after =
             self.graphs.distance(self.state.call.graph, after).or(self.state.call.distance_after);
@@ -155,7 +155,7 @@ impl Executor<'_> {
                     let length = self.state.call.slots[caller.array(*passed).length.index()].clone();
                     inner.slots[callee.array(*own).length.index()] = length;
                 }
-                _ => return Err(Stop::Lost),
+                _ => return Err(Stop::Incomplete),
             }
         }
         if let Some(results) = self.run_concretely(&inner)? {
@@ -185,7 +185,7 @@ impl Executor<'_> {
         let run = self.interpreter.run(&callee, &arguments, &mut Recorded::new(&[]))?;
         self.budget.spend(20 + run.steps as usize / 2);
         let Ending::Returned { results, .. } = run.ending else {
-            self.graphs.distrust(call.graph);
+            self.graphs.run_symbolically(call.graph);
             return Ok(None);
         };
         Ok(Some(results.iter().map(|result| result.number().map(|number| Rc::new(number.into()))).collect()))
@@ -200,7 +200,7 @@ impl Executor<'_> {
         let graph = self.graphs.get(self.state.call.graph);
         match graph.function.edge(graph.outgoing[self.state.call.node.index()][0]) {
             Edge { action: Action::Call(call), to, .. } => self.receive(call, results, *to),
-            _ => Err(Stop::Lost),
+            _ => Err(Stop::Incomplete),
         }
     }
 

@@ -27,7 +27,7 @@ impl Transfer<'_> {
                 };
             self.temporaries.take();
             // A later part may be defined only where this one holds.
-            known.notes.extend(constraint);
+            known.assumed.extend(constraint);
             holds
         })
     }
@@ -47,17 +47,17 @@ impl Transfer<'_> {
 
     /// The constraints, the branch's notes, and the facts that are connected with them through variables.
     pub(super) fn facts_around(&self, branch: &Branch, constraints: &[Constraint]) -> Vec<Constraint> {
-        let mut facts: Vec<Constraint> = constraints.iter().chain(&branch.notes).cloned().collect();
+        let mut facts: Vec<Constraint> = constraints.iter().chain(&branch.assumed).cloned().collect();
         let mut vars: Vec<Var> = Vec::new();
         let mut rest = branch.store.scalars.constraints();
         let mut done = 0;
         while let Some(fact) = facts.get(done) {
-            let mut fresh: Vec<Var> = fact.vars().flat_map(|var| self.reach_of(branch, var)).collect();
+            let mut fresh: Vec<Var> = fact.vars().flat_map(|var| self.vars_behind(branch, var)).collect();
             fresh.sort();
             fresh.dedup();
             fresh.retain(|var| !vars.contains(var));
             let touches = |fact: &mut Constraint| {
-                fact.vars().flat_map(|var| self.reach_of(branch, var)).any(|var| fresh.contains(&var))
+                fact.vars().flat_map(|var| self.vars_behind(branch, var)).any(|var| fresh.contains(&var))
             };
             if !fresh.is_empty() {
                 facts.extend(rest.extract_if(.., touches));
@@ -72,7 +72,7 @@ impl Transfer<'_> {
     }
 
     /// The variables behind a dimension.
-    fn reach_of(&self, branch: &Branch, dimension: Var) -> Vec<Var> {
+    fn vars_behind(&self, branch: &Branch, dimension: Var) -> Vec<Var> {
         match branch.products.iter().find(|(own, _)| *own == dimension) {
             Some((_, product)) => {
                 product.terms().flat_map(|(monomial, _)| monomial).copied().chain([dimension]).collect()

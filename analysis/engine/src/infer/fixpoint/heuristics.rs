@@ -14,7 +14,7 @@ const MOST_LIMITS: usize = 48;
 /// How many actions are read for all of a function's loops together.
 const MOST_READ: usize = 30_000;
 
-pub(crate) struct Guesses {
+pub(crate) struct Heuristics {
     pub thresholds: Thresholds,
     /// Constraints that widening keeps for as long as they hold.
     pub limits: Vec<Constraint>,
@@ -26,8 +26,8 @@ pub(crate) struct Guesses {
     pub(super) has_side_entry: bool,
 }
 
-impl Guesses {
-    pub(super) fn new(transfer: &Transfer, head: NodeId) -> Guesses {
+impl Heuristics {
+    pub(super) fn new(transfer: &Transfer, head: NodeId) -> Heuristics {
         let plan = transfer.plan;
         let places = plan.order.loop_of(head).unwrap_or_default();
         let share = MOST_READ / plan.order.heads.len();
@@ -41,7 +41,7 @@ impl Guesses {
         let nearby = nearby.flat_map(|node| &plan.outgoing[node.index()]).flat_map(|edge| plan.steps(*edge));
         let outside: Vec<Constraint> = nearby.take(share).flat_map(|action| atoms(plan, action)).collect();
         let written: FxHashSet<Var> = actions.iter().flat_map(|action| action.writes(&plan.graph)).collect();
-        let is_kept = |atom: &&Constraint| atom.vars().all(|var| transfer.liveness.contains(head, var));
+        let is_live = |atom: &&Constraint| atom.vars().all(|var| transfer.liveness.contains(head, var));
         let changes = |atom: &&Constraint| atom.vars().any(|var| written.contains(&var));
         let moving = || inside.iter().chain(&outside).filter(changes);
         let mut predicates = Vec::new();
@@ -53,11 +53,11 @@ impl Guesses {
                 .chain(outside.iter().cloned())
                 .collect::<Vec<_>>();
             predicates =
-                unique(candidates.iter().filter(is_kept).filter_map(|atom| sides_of(atom, transfer)));
+                unique(candidates.iter().filter(is_live).filter_map(|atom| sides_of(atom, transfer)));
             predicates.truncate(transfer.strategy.predicates.min(9));
         }
         let steps = steps(&actions);
-        let limits = moving().filter(is_kept).flat_map(|atom| limits_from(atom, &steps));
+        let limits = moving().filter(is_live).flat_map(|atom| limits_from(atom, &steps));
         let mut limits = unique(predicates.iter().flatten().cloned().chain(limits));
         limits.truncate(MOST_LIMITS);
         let views = &transfer.space.views;
@@ -73,7 +73,7 @@ impl Guesses {
                 .iter()
                 .any(|edge| !plan.order.is_inside(plan.graph.edge(*edge).from, head))
         };
-        Guesses {
+        Heuristics {
             thresholds: thresholds(moving()),
             limits,
             predicates,
@@ -110,15 +110,15 @@ pub(crate) fn thresholds<'a>(atoms: impl Iterator<Item = &'a Constraint>) -> Thr
 }
 
 fn unique<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
-    let mut liveness = Vec::new();
+    let mut distinct = Vec::new();
     for item in items {
-        if liveness.len() == 4 * MOST_LIMITS {
+        if distinct.len() == 4 * MOST_LIMITS {
             break;
-        } else if !liveness.contains(&item) {
-            liveness.push(item);
+        } else if !distinct.contains(&item) {
+            distinct.push(item);
         }
     }
-    liveness
+    distinct
 }
 
 /// The constant increments in the loop.

@@ -15,26 +15,26 @@ use crate::{Effort, Origin};
 /// With more choices than this, the tail that a replay supplies by itself is left out.
 const MOST_CHOICES_SPELLED: usize = 32;
 /// Later counterexamples of one search are shrunk with less and less work.
-const FULLY_POLISHED: u64 = 8;
+const FULLY_SHRUNK: u64 = 8;
 
-pub(crate) struct Hunt<'a> {
+pub(crate) struct Harness<'a> {
     entry: &'a Arc<Function>,
     interpreter: Interpreter<'a>,
     targets: &'a [Origin<CheckId>],
     open: Vec<Origin<CheckId>>,
     found: Vec<(Origin<CheckId>, Counterexample)>,
     /// The work allowed for shrinking one counterexample.
-    polish: u64,
+    shrink_fuel: u64,
 }
 
 /// Notes how many choices come before the tail that a replay would supply by itself.
-struct Essential<'a> {
+struct PrefixCounter<'a> {
     recorded: Recorded<'a>,
     made: usize,
     needed: usize,
 }
 
-impl Chooser for Essential<'_> {
+impl Chooser for PrefixCounter<'_> {
     fn choose(&mut self, choice: &Choice) -> Num {
         let value = self.recorded.choose(choice);
         self.made += 1;
@@ -49,18 +49,18 @@ pub(super) fn breaks(failure: &Failure, target: &Origin<CheckId>) -> bool {
     failure.check == target.id && failure.function == target.function
 }
 
-impl<'a> Hunt<'a> {
+impl<'a> Harness<'a> {
     pub(super) fn new(
         entry: &'a Arc<Function>,
         targets: &'a [Origin<CheckId>],
         functions: &'a dyn Functions,
         effort: Effort,
         cancel: &'a Cancel,
-    ) -> Hunt<'a> {
+    ) -> Harness<'a> {
         let mut interpreter = Interpreter::new(functions, cancel);
         interpreter.limits = SEARCH_LIMITS;
-        let polish = if effort == Effort::Quick { 20_000 } else { 300_000 };
-        Hunt { entry, interpreter, targets, open: targets.to_vec(), found: Vec::new(), polish }
+        let shrink_fuel = if effort == Effort::Quick { 20_000 } else { 300_000 };
+        Harness { entry, interpreter, targets, open: targets.to_vec(), found: Vec::new(), shrink_fuel }
     }
 
     /// The targets that have no counterexample yet.
@@ -111,8 +111,8 @@ impl<'a> Hunt<'a> {
         {
             let witness =
                 Witness { arguments: arguments.to_vec(), choices: run.choices.clone(), steps: run.steps };
-            let polish = self.polish / (1 + self.found.len() as u64 / FULLY_POLISHED);
-            let witness = shrink(&mut self.interpreter, self.entry, &target, witness, polish)?;
+            let shrink_fuel = self.shrink_fuel / (1 + self.found.len() as u64 / FULLY_SHRUNK);
+            let witness = shrink(&mut self.interpreter, self.entry, &target, witness, shrink_fuel)?;
             if let Some(counterexample) = self.replay(witness, &target)? {
                 self.open.retain(|open| *open != target);
                 self.found.push((target, counterexample));
@@ -127,7 +127,7 @@ impl<'a> Hunt<'a> {
         target: &Origin<CheckId>,
     ) -> Result<Option<Counterexample>, Cancelled> {
         self.interpreter.limits.steps = witness.allowance();
-        let mut chooser = Essential { recorded: Recorded::new(&witness.choices), made: 0, needed: 0 };
+        let mut chooser = PrefixCounter { recorded: Recorded::new(&witness.choices), made: 0, needed: 0 };
         let Run { ending, mut choices, .. } =
             self.interpreter.run(self.entry, &witness.arguments, &mut chooser)?;
         let Ending::Failed(failure) = ending else { return Ok(None) };
