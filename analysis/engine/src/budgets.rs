@@ -4,9 +4,9 @@
 
 /// The first analysis of every function, which gives its hints and its summary.
 pub(crate) const OPENING: u64 = 10_000_000;
-/// Each further analysis of the opening, which only adds to the hints.
+/// Each further analysis that every function gets, for hints on arrays and products.
 pub(crate) const OPENING_EXTRA: u64 = 900_000;
-/// One step of the ladder, for checks of high priority.
+/// One of the dearer steps that `auto` tries on open checks of high priority.
 pub(crate) const STEP: u64 = 4_000_000;
 /// All those steps together.
 pub(crate) const LADDER: u64 = 50_000_000;
@@ -19,7 +19,7 @@ pub(crate) const MOST_OVERRUN: u64 = 6;
 
 /// The summaries of one group of recursive functions.
 pub(crate) const RECURSION: u64 = 25_000_000;
-/// What each member adds to that.
+/// What each function of the group adds to that.
 pub(crate) const RECURSION_PER_FUNCTION: u64 = 150_000;
 
 /// Asking the solver whether a state implies a check.
@@ -38,7 +38,7 @@ pub(crate) const QUICK_SEARCH: u64 = 2_000_000;
 pub(crate) const SYMBOLIC_SEARCH: u64 = 1_000_000;
 /// Symbolic execution of every path, as a proof.
 pub(crate) const EVERY_PATH: u64 = 800_000;
-/// How long a path runs before the others get a turn.
+/// How long symbolic execution follows one path before the others get a turn.
 pub(crate) const SYMBOLIC_TURN: u64 = 15_000;
 
 /// Solving the condition of one path.
@@ -50,7 +50,7 @@ pub(crate) const READABLE_QUERY: u64 = 50_000;
 
 /// Finding the facts that a proof needs.
 pub(crate) const WEAKENING: u64 = 100_000_000;
-/// Showing one of its goals, and each attempt to do without one fact.
+/// Tracing one fact to its premises, and each attempt to do without one of them.
 pub(crate) const WEAKENING_GOAL: u64 = 1_000_000;
 pub(crate) const WEAKENING_ATTEMPT: u64 = 40_000;
 

@@ -23,11 +23,11 @@ pub struct Analysis {
     pub summary: Arc<Summary>,
     /// A budget ran out, so the results are coarser than they could be.
     pub out_of_budget: bool,
-    /// Between them, they cover every check that is proved or unreachable.
+    /// Together they cover every check that is proved or unreachable.
     pub proofs: Vec<Arc<Proof>>,
     /// One for each context that the function was analysed in.
     pub(crate) instances: Vec<Instance>,
-    /// For the function that an analysis started in, while a check is pending.
+    /// What `resume` goes on from. Only the root function has it, and only while a check is pending.
     pub(crate) progress: Option<Arc<Progress>>,
 }
 
@@ -108,7 +108,7 @@ impl Instance {
         let vars: Vec<Var> = vars.iter().map(|var| self.placement.vars[var.index()]).collect();
         let layers = &self.proof.layers;
         let facts = layers.iter().enumerate().flat_map(|(at, layer)| {
-            // The cases of a loop's invariant are worth reading when a proof needed them.
+            // Cases lengthen a hint, so a loop shows them only from the last layer, which a proof needed.
             let was_needed = at + 1 == layers.len() && layer.plan.order.is_head(node);
             layer.facts_about(node, &vars, if self.shows_cases || was_needed { MOST_CASES_SHOWN } else { 1 })
         });
@@ -168,7 +168,7 @@ impl Analysis {
             && !self.is_reachable(function.body)
     }
 
-    /// One function, judged for the calls of both analyses.
+    /// Combines two analyses of one function for different callers: each check gets the worse outcome.
     pub fn merge(&self, other: &Analysis) -> Analysis {
         let severity = |outcome: &&Outcome| match outcome {
             Outcome::Unreachable { .. } => 0,

@@ -12,15 +12,15 @@ use crate::graph::plan::{Liveness, Plan};
 use crate::infer::space::accumulated;
 use crate::infer::strategy::Strategy;
 
-/// Functions that keep more variables than this at once get a packed domain.
+/// Functions with more variables live at once get a packed domain.
 const MOST_RELATED: usize = 32;
 const MOST_EDGES_FOR_CASES: usize = 120;
-/// Larger systems code gets a cheaper opening.
+/// A larger function with many values that are not modelled gets a cheaper first analysis.
 const MOST_EDGES_AMONG_UNKNOWNS: usize = 500;
 /// With more edges than this inside loops, a relational domain would spend its budget in the first rounds.
 const MOST_LOOPING_EDGES: usize = 3_000;
 
-/// Steps that are left when the budget is spent are skipped, except for the searches.
+/// The steps to try on open checks. Once the budget is spent, only `Search` and `Exhaust` still run.
 pub(crate) struct Ladder {
     pub steps: Vec<Step>,
     pub budget: u64,
@@ -31,7 +31,7 @@ pub(crate) enum Step {
     Domain(Strategy),
     /// The solver on each path to a check, with the facts of all steps so far.
     Paths,
-    /// The same with guessed invariants; some come from these strategies, run as if nothing wrapped around.
+    /// The same with guessed invariants, some from these strategies run as if nothing wrapped around.
     Induction(Vec<Strategy>),
     /// Backward from the failures, with up to this many turns back and forth.
     Backward(Strategy, usize),
@@ -100,7 +100,7 @@ pub(crate) fn opening(plan: &Plan, liveness: &Liveness, settings: &Settings) -> 
     strategies
 }
 
-/// The first of the opening alone, as it runs once for each round of the summaries' fixpoint.
+/// Only the first strategy of [`opening`], since it runs again in each round of a recursion's fixpoint.
 pub(crate) fn for_recursion(plan: &Plan, liveness: &Liveness, settings: &Settings) -> Strategy {
     opening(plan, liveness, settings).remove(0)
 }

@@ -50,8 +50,8 @@ impl<'a> Priorities<'a> {
         Priorities { graph, has_many_unknowns: has_many_unknowns(graph), unmodelled, sources, operands }
     }
 
-    /// An overflow that is still open is mostly a real one, too far out for a search. A check among much that
-    /// is not modelled is mostly beyond any domain, and a `pointer` check always is.
+    /// An open overflow check can usually fail, on values too large for a search to find. A check among values
+    /// that are not modelled can seldom be proved, and an open `pointer` check never.
     pub fn priority(&self, check: CheckId) -> Priority {
         let kind = self.graph.checks[check.index()];
         let obstacles = [self.has_many_unknowns, kind == CheckKind::Overflow, self.is_unmodelled(check)];

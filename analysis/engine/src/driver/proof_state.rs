@@ -1,4 +1,4 @@
-//! Everything that has been shown about one graph, layer upon layer.
+//! The invariants and the proofs found so far for one graph.
 
 use std::sync::Arc;
 
@@ -17,13 +17,13 @@ use crate::{Callees, Origin, Outcome, Proof};
 pub(crate) struct ProofState {
     pub inlined: Inlined,
     pub plan: Arc<Plan>,
-    /// Each relies on those before it.
+    /// Each takes the loop invariants of those before it for granted.
     pub layers: Vec<Arc<Layer>>,
-    /// They rely on the layers, and no layer on them.
+    /// Further loop invariants, which are inductive given the layers. No layer depends on them.
     lemmas: Lemmas,
     /// For each check of the graph; `Pending` while it is open.
     pub outcomes: Vec<Outcome>,
-    /// How many of the layers were needed for the last proof.
+    /// How many of the first layers the proofs depend on. The rest are left out of the result.
     pub layers_used: usize,
 }
 
@@ -40,14 +40,14 @@ impl ProofState {
         }
     }
 
-    /// The checks of the graph that stand for a written one.
+    /// The copies in the graph of a check in the source: one for each place where its function was inlined.
     pub fn copies(&self, target: &Origin<CheckId>) -> impl Iterator<Item = CheckId> {
         let placements =
             self.inlined.placements.iter().filter(|placement| placement.function.name == target.function);
         placements.map(|placement| placement.check(target.id))
     }
 
-    /// The checks of the graph that stand between the targets and their proofs.
+    /// The copies of the targets that are not proved yet.
     pub fn open_copies(&self, targets: &[Origin<CheckId>]) -> Vec<CheckId> {
         targets
             .iter()

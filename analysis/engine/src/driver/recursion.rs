@@ -29,7 +29,7 @@ pub(crate) struct Recursion {
     pub out_of_budget: bool,
 }
 
-/// The callees, with those of a recursion in place of their own.
+/// The callees, with the summaries so far for the members of a recursive group.
 pub(crate) struct Assuming<'a> {
     outer: &'a dyn Callees,
     recursion: &'a Recursion,
@@ -119,7 +119,7 @@ fn grown(layer: &Layer, old: &Summary, round: usize) -> Vec<Cond> {
         plan.graph.edges.iter().flat_map(|edge| atoms(plan, &edge.action)).collect();
     let thresholds = fixpoint::thresholds(conditions.iter().filter(|_| round < ROUNDS_WITH_THRESHOLDS));
     let mut facts = layer.facts_of(&before.widen(&new, space, &thresholds, &[]));
-    // A domain may derive bounds that grow for ever from those that it keeps.
+    // Late rounds may only drop facts: bounds that a domain derives could otherwise grow for ever.
     facts.retain(|fact| round < ROUNDS_WITH_THRESHOLDS || old.inferred.contains(fact));
     facts
 }

@@ -12,7 +12,7 @@ use holds_program::{
     Parameter, Role, Substitution, Type,
 };
 
-/// A part of a function as it was written.
+/// A node, edge or check of a function as it was written, before any inlining.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub struct Origin<T> {
     pub function: Name,
@@ -35,6 +35,7 @@ pub(crate) struct Inlined {
     pub placements: Vec<Placement>,
 }
 
+/// Where one copy of a function lies in a graph.
 #[derive(Clone, Debug)]
 pub(crate) struct Placement {
     pub function: Arc<Function>,

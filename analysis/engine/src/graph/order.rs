@@ -14,7 +14,7 @@ pub(crate) struct Order {
     pub nodes: Vec<NodeId>,
     pub heads: Vec<NodeId>,
     places: Vec<Option<usize>>,
-    /// By place: where the loop with that head ends.
+    /// By place in `nodes`: for a loop head, the place after the loop's last node.
     ends: Vec<Option<usize>>,
 }
 

@@ -11,11 +11,11 @@ use crate::infer::space::Space;
 use crate::infer::store::Store;
 use crate::infer::strategy::Strategy;
 
-/// How many cases a node keeps, when cases are told apart by path or by likeness.
+/// How many cases with one key a node may have, and how many with all keys together.
 const MOST_PATHS: usize = 8;
 const MOST_IN_ALL: usize = 32;
 
-/// How a case stands with one loop.
+/// What tells a case from the others within one loop.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Default)]
 pub(crate) struct LoopLabel {
     pub head: NodeId,
@@ -29,7 +29,7 @@ pub(crate) struct LoopLabel {
     pub slot: u8,
 }
 
-/// Outer loops first.
+/// A label for each enclosing loop, outermost first. Only cases with equal keys are joined.
 pub(crate) type Key = Vec<LoopLabel>;
 
 #[derive(Clone, Debug)]

@@ -14,7 +14,7 @@ use crate::infer::store::Store;
 use crate::infer::strategy::Strategy;
 use crate::infer::transfer::Transfer;
 
-/// Facts at loop heads.
+/// Invariants at loop heads that come from induction or a backward analysis, not from one domain's states.
 pub(crate) type Lemmas = BTreeMap<NodeId, Vec<Cond>>;
 
 #[derive(Debug)]

@@ -4,8 +4,8 @@ use holds_domains::{Constraint, Domain, Linear, State, Thresholds, Var};
 
 use crate::infer::space::{Space, array_of};
 
-/// Each segment has a state of its own, over the scalars, a position and the elements there. It holds for
-/// every position in the segment; so what it says of an empty segment binds nothing else.
+/// A segment is a range of an array. It has a state of its own, over the scalars, an index and the elements
+/// there, which holds for every index in the range. So the state of an empty segment says nothing of the scalars.
 #[derive(Clone, Debug)]
 pub(crate) struct Store {
     pub scalars: State,
@@ -39,7 +39,7 @@ impl Store {
         self.states().for_each(|state| state.assign(dimension, value));
     }
 
-    /// Like `assign`, this is for one dimension alone.
+    /// Forgets one dimension alone, not the views and segments that depend on it.
     pub fn forget(&mut self, dimension: Var) {
         self.states().for_each(|state| state.forget(dimension));
     }

@@ -18,7 +18,7 @@ pub(crate) struct Strategy {
     pub solves_checks: bool,
     /// Passing an overflow check adds its bounds to the state. They slow general polyhedra down.
     pub learns_from_overflow: bool,
-    /// Under `Segments`, only those that hints are made of: behind the indices that write, or that a contract is about.
+    /// Under `Segments`, tracks only the ranges that hints show: those written so far, and those in contracts.
     pub has_few_segments: bool,
     /// In the units of [`holds_domains::Meter`], for a small function.
     pub budget: u64,

@@ -1,4 +1,4 @@
-//! Going up the ladder of `auto` with the checks that the opening has left.
+//! Trying ever dearer steps on the checks that the first, cheap analysis has left open.
 
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ use crate::prove::induction;
 use crate::refute::search;
 use crate::{Context, Effort, Origin, Outcome};
 
-/// When a backward analysis from all checks together fails, so many are tried one by one.
+/// When a backward analysis from all checks together fails, this many are tried one by one.
 const MOST_TRIED_ALONE: usize = 4;
 
 /// Tries the steps of the ladder in turn on the open checks that share one priority.
@@ -39,7 +39,7 @@ impl<'a, 'b> Climb<'a, 'b> {
         Climb { judge, targets, priority, meter: Meter::start(), error_states: None, search_work: None }
     }
 
-    /// Climbs on the graph of one proof state.
+    /// Tries the steps on the graph of the proof state with this index.
     pub fn run(&mut self, proof_state: usize) -> Result<(), Cancelled> {
         let mut checks = self.open_checks(proof_state);
         if checks.is_empty() {
@@ -115,12 +115,12 @@ impl<'a, 'b> Climb<'a, 'b> {
             Step::Backward(strategy, rounds) => {
                 self.go_backward(proof_state, (&strategy, rounds), liveness, checks, budget, cancel)
             }
-            // These are `run`'s own.
+            // `run` takes these itself, as the limit on one step does not apply to them.
             Step::Search | Step::Exhaust | Step::Inline => Ok(()),
         }
     }
 
-    /// All checks together, which also gives the search its guide; then the first few one by one.
+    /// Goes backward from all checks at once, which also guides the search; then from the first few alone.
     fn go_backward(
         &mut self,
         proof_state: usize,

@@ -50,7 +50,7 @@ pub fn resume(quick: &[Arc<Analysis>], context: Context) -> Result<Vec<Analysis>
     Ok(analyses)
 }
 
-/// Whether all of `checks` are proved in a changed copy of a function. No other check is looked at.
+/// Whether all of `checks` can be proved. No other check is looked at.
 pub(crate) fn proves_all(
     function: &Arc<Function>,
     checks: &[CheckId],
@@ -77,10 +77,10 @@ pub(crate) struct Progress {
 
 struct Judge<'a> {
     context: Context<'a>,
-    /// The root first.
+    /// The function that the analysis starts in, then those that were copied into it.
     functions: Vec<Arc<Function>>,
     targets: Vec<(Origin<CheckId>, Outcome)>,
-    /// The first is on the graph that results are shown for.
+    /// One for each graph. Hints come from the first; a later one has more callees copied in.
     proof_states: Vec<ProofState>,
 }
 
@@ -126,7 +126,7 @@ impl<'a> Judge<'a> {
         Ok(())
     }
 
-    /// Works on what the opening has left, for as long as the effort allows.
+    /// Works on the checks that are still open, as far as the effort allows.
     fn finish(&mut self) -> Result<(), Cancelled> {
         self.search(&self.open_targets(), Effort::Quick, None)?;
         if self.context.effort == Effort::Quick { Ok(()) } else { self.climb() }

@@ -27,7 +27,7 @@ const FEW_JOINS: usize = 12;
 /// The runs at one node.
 #[derive(Clone)]
 struct Runs {
-    /// What all of them have met.
+    /// The path condition, as a conjunction.
     path: Vec<Symbol>,
     scope: Scope,
 }
@@ -250,7 +250,7 @@ impl Writer<'_> {
         self.script.refute(label, Term::connect(true, self.path(runs).into_iter().chain([violation])));
     }
 
-    /// What callers are told holds at the exit, and the arrays that they are told are unchanged are so.
+    /// Shows that the summary holds at the exit, and that the arrays it does not list as written are unchanged.
     fn show_summary(&mut self, runs: &Runs, summary: &Summary, initial: &Scope) {
         let mut claims = self.terms(&runs.scope, &promises(summary).cloned().collect::<Vec<_>>());
         for (array, (before, _)) in &initial.arrays {

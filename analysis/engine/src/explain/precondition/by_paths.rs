@@ -25,7 +25,7 @@ pub(super) fn sufficient(
     let (plan, graph) = (&proof_state.plan, &proof_state.plan.graph);
     let mut pending: Vec<(NodeId, Clause)> = Vec::new();
     for (edge, goal) in graph.check_edges(check) {
-        // A later part may have a value only where the earlier ones hold, so they come out first.
+        // Reversed for the stack: an earlier part may guard a later one, so it must come out first.
         pending.extend(goal.conjuncts().iter().rev().map(|part| (graph.edge(edge).from, Clause::new(part))));
     }
     let mut clauses: Vec<Clause> = Vec::new();
@@ -65,13 +65,15 @@ pub(super) fn sufficient(
     None
 }
 
-/// Whether a run can end at the check, for a reason that is worth a place in a contract.
+/// Whether a run may stop at this earlier check, so that the precondition need not cover that run. Overflow and
+/// `pointer` checks would only clutter a contract.
 fn is_escape(analysis: &Analysis, check: CheckId) -> bool {
     let kind = analysis.function.checks[check.index()];
     !analysis.outcomes[check.index()].is_safe() && !matches!(kind, CheckKind::Overflow | CheckKind::Pointer)
 }
 
-/// Keeps what the loop cannot change. A goal about one moving element becomes one about a slice.
+/// Carries the clause back past a loop: literals that the loop may change are dropped, except that a goal about
+/// `a[i]` becomes one about all elements that `i` can reach.
 fn leave_loop(proof_state: &ProofState, head: NodeId, clause: &mut Clause) {
     let plan = &proof_state.plan;
     let changes = Changes::of(&plan.graph, plan.loop_actions(head));
@@ -91,7 +93,7 @@ fn leave_loop(proof_state: &ProofState, head: NodeId, clause: &mut Clause) {
     clause.is_exact = false;
 }
 
-/// The goal for all elements that its moving index can come to.
+/// The goal, for every element that an index which the loop changes can reach.
 fn over_slice(plan: &Plan, goal: &Cond, written: &BTreeSet<Var>, facts: &[Constraint]) -> Option<Cond> {
     let mut moving = None;
     goal.walk(&mut |part| {

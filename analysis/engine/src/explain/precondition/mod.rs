@@ -121,7 +121,7 @@ fn project(
     Ok(projection)
 }
 
-/// Forward, then backward from the check.
+/// The invariants of the function, and the states within them from which the check can fail.
 fn explore(
     function: &Arc<Function>,
     check: CheckId,
@@ -144,7 +144,7 @@ fn explore(
     Ok((proof_state, error_states))
 }
 
-/// One clause for each case of the dangerous states at the start of the body.
+/// Excludes the states at the start of the body from which the check can fail, with a clause for each case.
 fn complement(error_states: &Layer, function: &Function) -> Vec<Cond> {
     let inputs: Vec<Var> = function.inputs();
     let clause =

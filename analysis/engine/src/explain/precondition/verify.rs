@@ -30,8 +30,8 @@ pub(super) fn is_sound_and_useful(
     if can_take(original, &past_check(original), context)? {
         return Ok(false);
     }
-    // With the check out of reach, the function has to be good for something else. If it is just the search
-    // that cannot get there, a contract that can be met is enough.
+    // No run was found to pass the check. If none can, the function must still be able to return; otherwise it is
+    // enough that the contract can be met.
     let end =
         if cannot_take(&patched, &past_check(&patched), context)? { patched.exit } else { patched.body };
     can_take(&patched, &patched.incoming()[end.index()], context)

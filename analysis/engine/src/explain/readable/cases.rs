@@ -15,7 +15,7 @@ const MOST_CASES: usize = 16;
 type Case = Vec<Cond>;
 
 impl Simplifier<'_> {
-    /// Simplifies each disjunction under the facts that are none.
+    /// Simplifies each disjunction, given the facts that are not disjunctions.
     pub(super) fn simplify_disjunctions(&mut self, known: &[Cond], facts: Vec<Cond>) -> Vec<Cond> {
         let is_open = |fact: &Cond| matches!(fact, Cond::Or(cases) if cases.len() <= MOST_CASES);
         let (disjunctions, mut result): (Vec<Cond>, Vec<Cond>) = facts.into_iter().partition(is_open);

@@ -11,7 +11,8 @@ use crate::polynomial::{Polynomial, monomial_expr};
 /// How many parts of expressions are searched for a written number.
 const MOST_READ: usize = 10_000;
 
-/// How fit a dimension is to be the subject of a fact, least first.
+/// The order in which dimensions are preferred as the subject of a fact, as `x` is in `x >= n`. The greatest
+/// wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub(super) enum Rank {
     Term(usize),

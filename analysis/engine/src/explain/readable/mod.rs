@@ -19,7 +19,7 @@ use crate::budgets;
 use crate::prove::logic::Prover;
 use dimensions::Dimensions;
 
-/// What is worth showing of the facts. The result follows from them, and leaves out only what concerns
+/// The facts as a reader should see them. The result follows from them, and leaves out only what concerns
 /// temporaries or positions in a slice, or restates the limits of a machine type.
 pub fn simplify(function: &Function, facts: &[Cond]) -> Vec<Cond> {
     let mut simplifier = Simplifier::new(function);

@@ -22,7 +22,7 @@ impl Simplifier<'_> {
         });
         facts.dedup();
         let context = self.literals(known);
-        // Going up first keeps the sets small that the way down has to ask about.
+        // Each fact is first tested against simpler ones alone, so that the full test below has few premises.
         let mut independent: Vec<(Cond, Literal)> = Vec::new();
         for fact in without_sums(self.without_narrower_slices(facts)) {
             let literal = self.prover.literal(&fact);

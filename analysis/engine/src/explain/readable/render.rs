@@ -32,7 +32,7 @@ impl Dimensions<'_> {
         Expr::from_linear(&form, |at| self.expression(order[at.index()])).rewrite(&mut without_brackets)
     }
 
-    /// The dimension that an equality is solved for: the latest that stands alone, if there is one.
+    /// The dimension that an equality is solved for: if possible the last declared that is in no other term.
     pub fn solved_for(&self, form: &Linear) -> Option<Var> {
         let terms = || form.vars().filter_map(|own| self.term(own));
         let fitness = |(var, factor): &&(Var, Num)| {

@@ -198,7 +198,7 @@ impl Simplifier<'_> {
     }
 }
 
-/// The constraints that give the form its values, beyond the range that is granted.
+/// Constraints that confine the form to `values`, without the bounds that `granted` has already.
 fn describe(form: &Linear, values: Values, granted: &Interval) -> Vec<Constraint> {
     let Values { mut range, stride, mut excluded } = values;
     if range.as_point().is_some() {

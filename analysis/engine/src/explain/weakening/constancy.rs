@@ -51,7 +51,7 @@ pub(super) fn mark(proof: &Proof, extractors: &mut [Extractor], supports: &[Supp
     }
 }
 
-/// Whether the step involves a carried fact, and is more than the carrying of such facts.
+/// Whether a step of the proof does more with a carried fact than pass it on, so that it must be stated.
 fn is_mixed(support: &Support, carried: &BTreeSet<Claim>) -> bool {
     let mut claims = support.premises.iter().chain([&support.claim]);
     claims.clone().any(|claim| carried.contains(claim))

@@ -1,5 +1,5 @@
-//! The back-tracer for any fact: a minimal unsatisfiable core of the facts before, the step, and the negated
-//! goal.
+//! Finds the premises of any fact with the solver: a minimal unsatisfiable core of the facts before a step, the
+//! step, and the negated goal.
 
 use std::collections::BTreeMap;
 
@@ -116,8 +116,8 @@ impl<'a> Entailment<'a> {
     }
 }
 
-/// Growing sets of leaves to try, the preferred leaves first: those kept already, those that speak of the
-/// goal's variables alone, the linear ones, and all.
+/// Growing sets of leaves to try, so that preferred ones are used: those needed already, those over the goal's
+/// variables alone, the linear ones, and all.
 fn tiers(extractor: &Extractor, goal: &Cond) -> Vec<Vec<usize>> {
     let vars = goal.vars();
     let rank = |leaf: usize| {

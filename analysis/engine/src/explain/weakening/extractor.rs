@@ -1,6 +1,6 @@
-//! The paper's extractor: the facts at one node, and which of them are kept.
+//! The facts at one node, and which of them a proof needs (the "extractor" of Seo, Yang, Yi and Han).
 //!
-//! Facts are cut into the smallest parts that can be dropped: an equality into its halves, and a
+//! Facts are cut into *leaves*, the smallest parts that can be dropped: an equality into its halves, and a
 //! disjunction into the constraints of each case.
 
 use std::ops::Range;

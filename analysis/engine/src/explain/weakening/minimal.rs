@@ -12,7 +12,7 @@ use crate::Proof;
 use crate::budgets;
 use crate::prove::logic::{Cuts, Paths, Point, Prover};
 
-/// The facts that are kept at each cut point.
+/// The facts at each cut point.
 type Invariants = BTreeMap<NodeId, Vec<Cond>>;
 
 struct Region<'a> {

@@ -1,6 +1,6 @@
-//! The back-tracer for interval, zone and octagon facts. Such a fact is an arc in a weighted graph, and a
-//! bound follows from the arcs of any path that is light enough. Of those paths, one is taken that needs the
-//! fewest facts not yet kept. What the path has to spare loosens the bound of a new fact.
+//! Finds the premises of an interval, zone or octagon fact without the solver. Such facts are arcs in a weighted
+//! graph, and a bound follows from any path that is light enough. The path with the fewest facts not needed yet
+//! is taken, and the weight that it has to spare loosens the bound of a new fact.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -19,7 +19,7 @@ const LONGEST_PATH: usize = 6;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Source {
-    /// A leaf as it is kept already, loosened.
+    /// A fact that is needed already, with its bound as loose as it is there.
     Needed(usize),
     New(usize),
     Guard,
@@ -55,6 +55,7 @@ pub(super) fn trace(
     goal: &Cond,
     budget: &mut Budget,
 ) -> Option<Trace> {
+    // A goal that only the substitution makes linear is left to the solver too.
     goal.as_constraint()?;
     let goal = weakest_precondition(graph, action, goal)?.as_constraint()?;
     if goal.as_truth() == Some(true) {

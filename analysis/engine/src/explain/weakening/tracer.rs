@@ -28,9 +28,9 @@ pub(super) struct Goal<'a> {
     pub condition: &'a Cond,
 }
 
-/// The leaves at one node that are enough for a goal.
+/// The parts of facts at one node that are enough for a goal.
 pub(super) struct Trace {
-    /// Each with the slack that it may have.
+    /// By index in the node's extractor, each with how far its bound may be loosened.
     pub leaves: Vec<(usize, Num)>,
     /// The goal rests on the edge's test or on the callee's summary too.
     pub uses_guard: bool,
@@ -69,7 +69,7 @@ impl<'a> Tracer<'a> {
         Tracer { proof, cuts, incoming, extractors, supports, pending, entailments, budget }
     }
 
-    /// Each goal is traced to the end, so that the next can lean on what is kept already.
+    /// Each goal is traced to the end before the next, which can then reuse the facts that are needed already.
     pub fn run(
         mut self,
         goals: &[Goal],
@@ -96,7 +96,7 @@ impl<'a> Tracer<'a> {
         Ok((self.extractors, self.supports))
     }
 
-    /// Lets a fact go if the others that are kept at its node imply it.
+    /// Drops a fact if the other needed facts at its node imply it.
     fn drop_if_implied(&mut self, node: NodeId, fact: usize, goal: &Cond) -> bool {
         let extractor = &mut self.extractors[node.index()];
         let [only] = &extractor.facts[fact][..] else { return false };
@@ -114,7 +114,7 @@ impl<'a> Tracer<'a> {
         true
     }
 
-    /// Keeps enough for the goal to hold at `node`, or after `edge`, which leaves it.
+    /// Marks enough facts as needed for the goal to hold at `node`, or after `edge`, which leaves it.
     fn establish(&mut self, claim: Claim, node: NodeId, edge: Option<EdgeId>, goal: &Cond) {
         if self.cuts.order.place(node).is_none() {
             return;

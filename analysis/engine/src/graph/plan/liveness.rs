@@ -1,4 +1,4 @@
-//! Which variables are worth tracking at each node.
+//! Which variables an analysis has to track at each node.
 
 use fixedbitset::FixedBitSet;
 use holds_domains::Var;
@@ -83,7 +83,7 @@ impl Liveness {
         self.sets[node.index()].contains(var.index())
     }
 
-    /// The most variables that one node keeps.
+    /// The most variables that are live at one node.
     pub fn widest(&self) -> usize {
         self.widest
     }

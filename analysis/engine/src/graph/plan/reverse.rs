@@ -64,7 +64,7 @@ fn inverse(action: &Action, graph: &Function) -> Vec<Action> {
     }
 }
 
-/// The old value in terms of the new one, where that is a plain sum.
+/// The old value of `target` in terms of the new one, if the assignment is linear and invertible.
 fn undoing(target: Var, value: &Expr) -> Option<Expr> {
     let form = value.as_linear()?;
     let factor = form.coefficient(target);
@@ -77,7 +77,7 @@ fn undoing(target: Var, value: &Expr) -> Option<Expr> {
     })
 }
 
-/// The variable's value compared so with each expression, and before that it was anything.
+/// Undoes a write that cannot be inverted: assumes the bounds on the new value, then forgets the variable.
 fn release(target: Var, bounds: &[(Comparison, Option<&Expr>)]) -> Vec<Action> {
     let relate = |value: Var| {
         let parts = bounds.iter().filter_map(|(comparison, bound)| {

@@ -8,8 +8,8 @@ use crate::graph::effect::weakest_precondition;
 
 const MOST_SIZE: usize = 120;
 
-/// A disjunction that makes a check hold on one path: its own condition first, then the ways off the path,
-/// latest first.
+/// A disjunction that is enough for a check on one path: the check's condition, then the *escapes*, latest first.
+/// An escape is the negation of a test on the path: where it holds, the run never gets to the check.
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) struct Clause {
     pub literals: Vec<Cond>,
@@ -31,7 +31,8 @@ impl Clause {
         Cond::or(self.literals.iter().rev().cloned())
     }
 
-    /// Makes the clause one about the state before the action. A check is left to the caller.
+    /// Restates the clause for the state before the action. An earlier check adds no escape unless the caller
+    /// does.
     pub fn step_back(&mut self, action: &Action, graph: &Function) {
         match action {
             Action::Assume(condition) => self.add_escape(condition),

@@ -33,7 +33,7 @@ pub(crate) fn error_states(
     Layer::compute(Arc::new(reversed), liveness, strategy.clone(), &known, cancel).map(Arc::new)
 }
 
-/// Where one direction is told what the other knows: at loop heads, and at the ends of branches.
+/// The nodes where each direction assumes the other's facts: at loop heads, and at the ends of branches.
 fn meeting_points(plan: &Plan) -> impl Iterator<Item = NodeId> + '_ {
     let joining = plan
         .edges()
@@ -82,7 +82,8 @@ pub(crate) fn refine(
     Ok(Refinement { lemmas: Some(plan.order.heads.iter().map(invariant).collect()), error_states: first })
 }
 
-/// A state is outside the first danger, or else in the next forward result and outside the next danger.
+/// The invariant that backward and forward results, in turn, prove: a state is outside the first, or else in the
+/// second and outside the third, and so on.
 fn excludes_errors(layers: &[Arc<Layer>], node: NodeId) -> Cond {
     let facts = |layer: &Arc<Layer>| Cond::and(layer.facts(node));
     let outside = facts(&layers[0]).negated();

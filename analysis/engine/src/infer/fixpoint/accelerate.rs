@@ -1,5 +1,5 @@
 //! Acceleration (Leroux and Sutre; Gonnord and Halbwachs): a path that adds constants to its variables has
-//! a closed form for any number of turns, which is joined in before widening has to guess.
+//! a closed form for any number of iterations, which is joined in before widening has to guess.
 
 use std::collections::BTreeMap;
 
@@ -30,7 +30,7 @@ impl Path {
 }
 
 impl Iteration<'_> {
-    /// The head's cases after one or more turns of each translating path in turn.
+    /// The head's cases after any number of iterations along each path that only adds constants.
     pub(super) fn accelerated(&self, head: NodeId) -> Vec<Case> {
         let space = self.transfer.space;
         let count = Var::integer(var_ranges::TURNS);

@@ -9,13 +9,13 @@ use crate::infer::cases::{Case, Key, LoopLabel, closest};
 const UNROLLED: u8 = 2;
 const MOST_ENTRIES: usize = 4;
 const MOST_SLOTS: usize = 6;
-/// Cases are told apart by so many enclosing loops, the outermost.
+/// Cases are told apart by at most this many enclosing loops, the outermost.
 const MOST_OUTER_LABELS: usize = 8;
 /// Past this many cases at one head, all new ones share a key.
 const MOST_KEYS: usize = 28;
 
 impl Iteration<'_> {
-    /// All that arrives, keyed and split by the head's predicates.
+    /// The cases on all edges into the head, each split by the head's predicates and given its key.
     pub(super) fn arrivals(&self, head: NodeId) -> Vec<Case> {
         let (plan, strategy) = (self.transfer.plan, self.transfer.strategy);
         let (back, forward): (Vec<_>, Vec<_>) = plan.incoming[head.index()]
@@ -68,7 +68,7 @@ impl Iteration<'_> {
         self.arrivals(head).iter().all(|case| self.covering(case, &self.states[head.index()]).is_some())
     }
 
-    /// What arrives and is not in the head's state yet, each under the key that is to take it.
+    /// The arriving cases that the head's state does not cover yet, each with the key of the case to join it to.
     pub(super) fn uncovered(&self, head: NodeId, round: &Round) -> Vec<Case> {
         let state = &self.states[head.index()];
         let mut uncovered: Vec<Case> = Vec::new();
@@ -79,7 +79,7 @@ impl Iteration<'_> {
         uncovered
     }
 
-    /// The head's state from scratch. A case stays with the one of `before` that covers it.
+    /// The head's state from the arriving cases alone. Each takes the key of the case in `before` that covers it.
     pub(super) fn collected(&self, head: NodeId, round: &Round, before: &[Case]) -> Vec<Case> {
         let mut cases = round.base.clone();
         for mut case in self.arrivals(head) {

@@ -8,7 +8,7 @@ use super::{Iteration, Round};
 const MOST_PHASES: u8 = 8;
 
 impl Iteration<'_> {
-    /// Each arm of the non-deterministic choices alone (the paper's 4.2), then all of them.
+    /// Solves for each arm of the non-deterministic choices alone (Gopan and Reps, 4.2), then for all of them.
     pub(super) fn solve_in_phases(&mut self, head: NodeId) -> Result<(), Cancelled> {
         let choices = self.choices(head);
         let mut phase = 0;
@@ -23,7 +23,7 @@ impl Iteration<'_> {
         self.descend(head, &round)
     }
 
-    /// Solves for the edges that one pass reaches, until that reaches no new one (the paper's 4.1).
+    /// Solves for the edges that one pass reaches, until that reaches no new one (Gopan and Reps, 4.1).
     fn follow_phases(&mut self, head: NodeId, phase: &mut u8) -> Result<(), Cancelled> {
         let mut previous = None;
         while *phase < MOST_PHASES && !self.is_over_budget() {
@@ -47,7 +47,7 @@ impl Iteration<'_> {
         Ok(())
     }
 
-    /// Where cases are kept apart, each phase gets one of its own (the paper's section 5).
+    /// In a disjunctive analysis, each phase gets a case of its own (Gopan and Reps, section 5).
     fn next_round(&self, head: NodeId, phase: &mut u8) -> Round {
         *phase += 1;
         let is_disjunctive = self.transfer.strategy.is_disjunctive();

@@ -18,7 +18,7 @@ pub(crate) struct Heuristics {
     pub thresholds: Thresholds,
     /// Constraints that widening keeps for as long as they hold.
     pub limits: Vec<Constraint>,
-    /// Each lists constraints that cover every point between them.
+    /// What to partition on. Each predicate is a list of constraints, of which every state meets one.
     predicates: Vec<Vec<Constraint>>,
     /// How deeply loops nest in this one, itself included.
     pub(super) levels: usize,
@@ -163,7 +163,7 @@ fn branch_atoms(plan: &Plan, head: NodeId, most: usize) -> Vec<Constraint> {
     edges.into_iter().flat_map(|edge| atoms(plan, &edge.action)).collect()
 }
 
-/// Tests of the truth values, so that each remembers what set it.
+/// A test of each live boolean: partitioning on it preserves its relation to the condition that set it.
 fn flags(transfer: &Transfer, head: NodeId) -> Vec<Constraint> {
     let graph = &transfer.plan.graph;
     let flags = graph

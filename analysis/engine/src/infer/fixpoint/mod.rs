@@ -1,6 +1,6 @@
 //! The forward fixpoint: Bourdoncle's recursive strategy, with widening and decreasing iterations.
 //!
-//! Only the states at loop heads leave this search. [`confirm`] then derives all others from them in one
+//! Only the states at loop heads come out of the iteration. [`confirm`] then derives all others from them in one
 //! plain pass, so a slip here costs precision and nothing else.
 
 mod accelerate;
@@ -40,7 +40,7 @@ pub(crate) struct Solution {
     pub out_of_budget: bool,
 }
 
-/// For some nodes, constraints that cut the state down before it goes on.
+/// Constraints that earlier analyses found at some nodes, and that this one may assume there.
 pub(crate) type Known = BTreeMap<NodeId, Vec<Constraint>>;
 
 pub(crate) fn solve(transfer: &Transfer, known: &Known, cancel: &Cancel) -> Result<Solution, Cancelled> {
@@ -81,7 +81,7 @@ struct Iteration<'a> {
     posts: Vec<Vec<Case>>,
     /// For each edge, how many guided loops leave it out for now.
     blocked: Vec<u8>,
-    /// The first place that had no final state when the search gave up.
+    /// If the budget ran out, the first place in the order whose state is not final.
     first_unfinished: usize,
     meter: Meter,
     budget: u64,
@@ -90,14 +90,14 @@ struct Iteration<'a> {
 /// One run of a loop to its fixpoint.
 #[derive(Default)]
 struct Round {
-    /// Cases that the head has to keep: the result of the phase before.
+    /// Cases that the head starts with and must not lose: in a guided analysis, the result of the phase before.
     base: Vec<Case>,
-    /// Under the disjunctive extension of guided analysis, the slot for whatever the floor does not cover.
+    /// In a guided analysis with cases, the slot for the states that `base` does not cover.
     phase: Option<u8>,
 }
 
 impl Iteration<'_> {
-    /// Past the budget, widening is at once and nothing is narrowed.
+    /// Past the budget, widening is not delayed and nothing is narrowed.
     fn is_over_budget(&self) -> bool {
         self.meter.spent() > self.budget
     }
@@ -158,7 +158,8 @@ impl Iteration<'_> {
             self.cancel.check()?;
             Meter::charge(WORK_PER_EDGE);
             let after = if self.blocked[edge.index()] > 0 { Vec::new() } else { self.follow(edge, &cases) };
-            // A backward analysis starts inside loops, where a join would come before the cut.
+            // A backward analysis starts inside loops, where a join would blur the state before it met the known
+            // facts.
             self.posts[edge.index()] = if node == plan.graph.entry {
                 self.meet_known(plan.graph.edge(edge).to, after)
             } else {
@@ -214,7 +215,7 @@ impl Iteration<'_> {
     /// Grows the head's state until it covers all that arrives.
     fn ascend(&mut self, head: NodeId, round: &Round) -> Result<(), Cancelled> {
         let mut ages: BTreeMap<Key, u32> = BTreeMap::new();
-        // A loop that keeps its state was at a fixpoint before, so only a new entry makes it run.
+        // A loop that was solved before needs a pass only if it is entered with a state that it does not cover.
         let mut is_fresh =
             self.transfer.plan.loop_edges(head).all(|edge| self.posts[edge.index()].is_empty());
         is_fresh |= self.heuristics[&head].has_side_entry || !round.base.is_empty();

@@ -19,7 +19,7 @@ use crate::graph::plan::{Liveness, Plan};
 use crate::infer::strategy::Strategy;
 use crate::polynomial::monomial_expr;
 
-/// The index that a segment's state speaks of.
+/// The dimension for the array index that a segment's state speaks of.
 pub(crate) const POSITION: Var = Var::integer(var_ranges::ELEMENTS);
 
 /// Bounds of this size come from machine types. They stay out of states, where they would only cost time.

@@ -7,14 +7,14 @@ use super::unwrapped;
 use crate::graph::plan::Plan;
 use crate::polynomial::{Monomial, Polynomial};
 
-/// Later loops suggest nothing: nested ones are read again for each loop around them.
+/// Only this many loops are read, since a nested one is read again for each loop around it.
 const MOST_LOOPS: usize = 24;
 
 fn heads(plan: &Plan) -> &[NodeId] {
     &plan.order.heads[..plan.order.heads.len().min(MOST_LOOPS)]
 }
 
-/// Overflow checks repeat parts of what follows them.
+/// The actions without the overflow checks, which only repeat parts of the expressions after them.
 fn meaningful(plan: &Plan) -> impl Iterator<Item = &Action> {
     plan.actions().filter(|action| !matches!(action, Action::Check(id, _) if plan.graph.checks[id.index()] == CheckKind::Overflow))
 }
@@ -115,7 +115,8 @@ fn counted_in_inner_loops(plan: &Plan, outer: NodeId) -> Vec<Monomial> {
     monomials
 }
 
-/// What holds of a loop's bound after the loop may hold of its counter all along.
+/// The monomials with a loop's counter in place of its bound: what holds of the bound after the loop may hold of
+/// the counter all along.
 pub(super) fn before_the_end(plan: &Plan, monomials: &[Monomial]) -> Vec<Monomial> {
     let mut variants = Vec::new();
     for head in heads(plan) {

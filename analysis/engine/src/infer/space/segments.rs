@@ -25,7 +25,7 @@ pub(crate) struct Segment {
 }
 
 impl Segment {
-    /// The position lies in the segment.
+    /// Constraints that put the index dimension, `POSITION`, inside the segment.
     pub fn contains_position(&self) -> Vec<Constraint> {
         let mut inside = vec![
             Constraint::le(&self.low, &position()),
@@ -41,7 +41,7 @@ impl Segment {
         inside
     }
 
-    /// The ways for the position to lie outside.
+    /// Alternatives that put `POSITION` outside the segment.
     pub fn misses_position(&self) -> Vec<Constraint> {
         let before = Constraint::lt(&position(), &self.low);
         let after = Constraint::le(&self.high, &position());

@@ -1,7 +1,7 @@
 //! Reading, writing and testing arrays through their segments (Gopan et al., "Numeric domains with
 //! summarized dimensions", with the moving segments of its section 7).
 //!
-//! The paper's four operations need nothing from a domain: *add* and *drop* are `forget`, *fold* is a join
+//! Their four operations need nothing from a domain: *add* and *drop* are `forget`, *fold* is a join
 //! of states that name one summary dimension, and *expand* copies a segment's facts to a fresh dimension.
 
 use holds_domains::{Constraint, Domain, Linear, Num, State, Var};
@@ -16,7 +16,7 @@ use crate::infer::store::Store;
 const MOST_PIECES: usize = 6;
 
 impl Transfer<'_> {
-    /// The segments whose bounds mean something on the current edge.
+    /// The segments whose bounds are live on the current edge.
     fn segments(&self) -> impl Iterator<Item = (usize, &Segment)> {
         self.space
             .segments
@@ -178,7 +178,8 @@ impl Transfer<'_> {
         }
     }
 
-    /// Folds the segments that the variables bound into those that they do not.
+    /// Before `vars` lose their values: passes what is known of the segments that they bound to the other
+    /// segments.
     fn fold_segments(&self, store: &mut Store, vars: &[Var]) {
         let is_lost = |segment: &Segment| segment.vars().any(|var| vars.contains(&var));
         let has_facts =
@@ -189,7 +190,7 @@ impl Transfer<'_> {
         remaining.into_iter().for_each(|(at, state)| store.set_segment(at, state));
     }
 
-    /// Before variables are forgotten.
+    /// Before `vars` are forgotten: drops the segments that they bound, and saves what it can in the others.
     pub(super) fn drop_segments(&self, store: &mut Store, vars: &[Var]) {
         if store.segments.iter().all(Option::is_none) {
             return;
@@ -246,7 +247,7 @@ impl Transfer<'_> {
             .collect()
     }
 
-    /// The temporaries go at once: each position has its own values for them.
+    /// Tests the body of a quantifier. Its temporaries are forgotten at once, as they differ from index to index.
     fn test_at_position(&self, body: &Cond, branch: Branch) -> Vec<State> {
         let earlier = self.temporaries.borrow().len();
         let mut states: Vec<State> =

@@ -45,7 +45,7 @@ impl Transfer<'_> {
         is_unsatisfiable(self.facts_around(branch, constraints))
     }
 
-    /// The constraints, the branch's notes, and the facts that are connected with them through variables.
+    /// The constraints, all that the branch has assumed, and the facts connected with those through variables.
     pub(super) fn facts_around(&self, branch: &Branch, constraints: &[Constraint]) -> Vec<Constraint> {
         let mut facts: Vec<Constraint> = constraints.iter().chain(&branch.assumed).cloned().collect();
         let mut vars: Vec<Var> = Vec::new();

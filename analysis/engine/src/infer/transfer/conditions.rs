@@ -37,7 +37,8 @@ impl Transfer<'_> {
             branches =
                 self.limited(branches.into_iter().flat_map(|branch| self.test(part, branch)).collect());
         }
-        // A later part can give an earlier one, which the domain could not hold, something to work on.
+        // The domain may have approximated an earlier part. Assumed again after the later ones, it can tighten
+        // more.
         for branch in &mut branches {
             let pending =
                 branch.assumed.get(earlier..branch.assumed.len().saturating_sub(1)).unwrap_or_default();

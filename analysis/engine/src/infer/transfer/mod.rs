@@ -40,7 +40,7 @@ pub(crate) struct Transfer<'a> {
     pub strategy: &'a Strategy,
     /// The ends of the edge that is being followed.
     ends: Cell<(NodeId, NodeId)>,
-    /// Those made during the current action.
+    /// The temporary dimensions made during the current action.
     temporaries: RefCell<Vec<Var>>,
     /// What `Expr::Position` stands for, innermost last.
     positions: RefCell<Vec<Var>>,

@@ -48,7 +48,7 @@ impl Transfer<'_> {
         self.coerce(branch, &changed);
     }
 
-    /// Variables of known value are filled in where that is what it takes to find a view.
+    /// The polynomial over views. Where a product has no view, factors of known value are replaced by it.
     fn viewed_with_constants(&self, branch: &Branch, mut polynomial: Polynomial) -> Option<Linear> {
         loop {
             if let Some(form) = self.viewed(&polynomial) {

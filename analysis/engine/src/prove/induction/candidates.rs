@@ -23,7 +23,7 @@ const MOST_STEPS_BACK: usize = 1_500;
 const MOST_HEADS_PASSED: usize = 3;
 const MOST_LITERALS: usize = 5;
 
-/// `wrap_free` are the strategies for the analysis without wrap-around.
+/// Candidate invariants for each loop head. The `wrap_free` strategies are run as if nothing wrapped around.
 pub(crate) fn candidates(
     plan: &Plan,
     liveness: &Arc<Liveness>,

@@ -1,4 +1,4 @@
-//! Choices, rounding and division, each as a new variable with a definition.
+//! The prover's arithmetic: each result that is not linear is a new variable with a definition.
 
 use std::convert::Infallible;
 
@@ -89,7 +89,7 @@ impl Primitives for Prover<'_> {
         self.named(term, then.is_integral() && otherwise.is_integral(), |prover, _, own| {
             let (first, second) = (prover.equal(own, then), prover.equal(own, otherwise));
             let mut parts = vec![prover.implies([condition], first), prover.implies([!condition], second)];
-            // Bounds that hold either way spare a case split for each `if` that only counts.
+            // A bound that holds in both arms spares a case split for each `if` that only adds a constant.
             if let Some(gap) = (then - otherwise).as_constant() {
                 let range = Interval::point(Num::ZERO).join(&Interval::point(gap.clone()));
                 parts.push(prover.within(&(own - otherwise), &range));

@@ -143,7 +143,7 @@ impl Prover<'_> {
         literal
     }
 
-    /// The quantifier's claim about one index.
+    /// What the quantifier says of one index.
     fn instance(&mut self, quantifier: &Quantifier, index: &Linear) -> Literal {
         let mut versions = quantifier.versions.clone();
         versions.positions.push(index.clone());

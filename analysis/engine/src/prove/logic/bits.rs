@@ -14,7 +14,7 @@ const LARGEST_SHIFT: i64 = 128;
 /// The sizes of machine integers, with and without the sign.
 const WIDTHS: [u32; 8] = [7, 8, 15, 16, 31, 32, 63, 64];
 
-/// A variable whose definition leaves its value open.
+/// A variable that is only bounded at first, and gets lemmas when a model gives it a wrong value.
 #[derive(Clone)]
 pub(super) enum Opaque {
     And(Var, Linear, Linear),
@@ -102,7 +102,7 @@ impl Prover<'_> {
         lemmas
     }
 
-    /// The whole table, as steps.
+    /// If the model has the wrong power: bounds on it for each exponent from 0 to 128.
     fn power_lemmas(&mut self, var: Var, exponent: &Linear, model: &Model) -> Vec<Literal> {
         let right = Binary::ShiftLeft.apply(&Num::ONE, &value_in(model, exponent));
         if right.is_none_or(|right| right == model.value(var)) {

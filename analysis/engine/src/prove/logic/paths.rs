@@ -18,7 +18,7 @@ const WORK_PER_NODE: usize = 40;
 /// A call to a function that is not listed makes its results and arrays unknown.
 type Summaries<'a> = &'a [(Name, Arc<Summary>)];
 
-/// When a run is at a node, and with what values.
+/// The condition under which a run reaches a node, and the values that it has there.
 #[derive(Clone, Debug)]
 pub(crate) struct Point {
     pub reached: Literal,
@@ -75,7 +75,7 @@ impl Prover<'_> {
         Ok(paths)
     }
 
-    /// The points exclude each other, since the choices fix the run.
+    /// Joins the paths into one node. At most one is taken, since the free choices determine the run.
     fn merge(&mut self, mut points: Vec<Point>, cancel: &Cancel) -> Result<Point, Cancelled> {
         points.retain(|point| point.reached != Literal::FALSE);
         let mut merged = points.pop().unwrap_or(Point { reached: Literal::FALSE, ..Point::start() });
@@ -106,7 +106,7 @@ impl Prover<'_> {
         Ok(merged)
     }
 
-    /// Applies the action to `versions`, and returns when a run gets past it.
+    /// Applies the action to `versions`, and returns the condition under which a run gets past it.
     pub fn step(&mut self, versions: &mut Versions, action: &Action, summaries: Summaries) -> Literal {
         match action {
             Action::Skip => Literal::TRUE,
@@ -155,7 +155,7 @@ impl Prover<'_> {
         }
     }
 
-    /// Returns that the value is of the variable's type, as the graph promises.
+    /// Returns the literal that the value fits the variable's type, which the graph promises.
     fn assign(&mut self, versions: &mut Versions, target: Var, value: Linear) -> Literal {
         let fits = self.within(&value, &self.function.range(target));
         versions.values.insert(target, value);

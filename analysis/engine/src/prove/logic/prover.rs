@@ -25,7 +25,7 @@ pub(crate) struct Prover<'a> {
     pub(super) products: Products,
     pub(super) arrays: Arrays,
     pub(super) opaque: Vec<Opaque>,
-    /// The variables that have a definition or a range.
+    /// For each variable with a definition or a range, a literal that is true once a query depends on it.
     in_use: FxHashMap<Var, Literal>,
     fresh_count: u32,
 }
@@ -129,14 +129,15 @@ impl<'a> Prover<'a> {
         self.define(var, within);
     }
 
-    /// States something that can hold whatever values the earlier variables have.
+    /// Adds to the variable's definition. It must be satisfiable whatever values the earlier variables have, or
+    /// it would rule out real runs.
     pub(super) fn define(&mut self, var: Var, definition: Literal) {
         if definition != Literal::TRUE {
             self.solver.assert_when(self.in_use[&var], definition);
         }
     }
 
-    /// Keeps the operand right in every model in which `user` is true.
+    /// Makes the definitions of the operand's variables apply in every model in which `user` is true.
     pub(super) fn depend(&mut self, user: Literal, operand: &Linear) {
         for in_use in operand.vars().filter_map(|var| self.in_use.get(&var)) {
             self.solver.assert_when(user, *in_use);

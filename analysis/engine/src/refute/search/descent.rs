@@ -1,8 +1,8 @@
 //! Moving one input until a comparison near a target changes its outcome.
 //!
-//! The gap between the comparison's sides is taken as a function of the input, and its root is sought with
-//! secants and bisection (Korel, "Automated software test data generation", 1990). This needs no formula,
-//! so it sees through recursion, nested loops and polynomials.
+//! The difference of the comparison's sides, the *branch distance*, is taken as a function of the input, and its
+//! root is sought with secants and bisection (Korel, "Automated software test data generation", 1990). This needs
+//! no formula, so it sees through recursion, nested loops and polynomials.
 
 use holds_domains::Num;
 use holds_program::interpreter::{Ending, Value};
@@ -16,7 +16,7 @@ use crate::Origin;
 /// Work, in the interpreter's steps: for all targets, and for one run.
 const STEPS: u64 = 250_000;
 const RUN_STEPS: u64 = 60_000;
-/// How many random runs are tried as a start, for each gap.
+/// How many random runs are tried as a start, for each distance.
 const STARTS: usize = 4;
 const MOST_DISTANCES: usize = 3;
 const MOST_INPUTS: usize = 4;
@@ -29,7 +29,7 @@ struct Distance<'a> {
     difference: Expr,
 }
 
-/// A value of the input, and the gap that it gave.
+/// A value of the input, and the distance that it gave.
 #[derive(Clone)]
 struct Probe {
     value: Num,
@@ -106,7 +106,7 @@ impl Descent<'_, '_> {
         })
     }
 
-    /// The gap nearest to zero in the run with this input. `None` if the run does not get to it.
+    /// The distance nearest to zero in the run with this input. `None` if the run does not get to it.
     fn measure(
         &mut self,
         distance: &Distance,
@@ -134,7 +134,7 @@ impl Descent<'_, '_> {
         Ok(nearest.filter(|_| finished).map(|distance| Probe { value, distance }))
     }
 
-    /// Strides toward the root while the gap narrows, and closes in on it once it is passed.
+    /// Strides toward the root while the distance narrows, and closes in on it once it is passed.
     fn seek(&mut self, distance: &Distance, start: &Witness, input: &Input) -> Result<(), Cancelled> {
         let value = start.get(input).unwrap_or_default();
         let Some(mut near) = self.measure(distance, start, input, value)? else { return Ok(()) };
@@ -158,7 +158,7 @@ impl Descent<'_, '_> {
         Ok(())
     }
 
-    /// Clears the gap's bits from the lowest up, each by changing the same bit of the input (Hensel lifting).
+    /// Clears the distance's bits from the lowest up, each by changing the same bit of the input (Hensel lifting).
     /// It suits hashes made of sums, odd multiples and exclusive ors, where no bit affects a lower one.
     fn lift(&mut self, distance: &Distance, start: &Witness, input: &Input) -> Result<(), Cancelled> {
         let zeros = |probe: &Probe| probe.distance.to_i128().map(i128::trailing_zeros);

@@ -1,4 +1,4 @@
-//! The targets of a search, and the judging of the runs that are proposed for them.
+//! Runs proposed inputs on the interpreter, and records a shrunk counterexample for each target that they break.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use crate::{Effort, Origin};
 
 /// With more choices than this, the tail that a replay supplies by itself is left out.
 const MOST_CHOICES_SPELLED: usize = 32;
-/// Later counterexamples of one search are shrunk with less and less work.
+/// After each this many counterexamples, less work goes into shrinking the next.
 const FULLY_SHRUNK: u64 = 8;
 
 pub(crate) struct Harness<'a> {
@@ -27,7 +27,7 @@ pub(crate) struct Harness<'a> {
     shrink_fuel: u64,
 }
 
-/// Notes how many choices come before the tail that a replay would supply by itself.
+/// Counts the choices up to the last one that differs from a replay's default.
 struct PrefixCounter<'a> {
     recorded: Recorded<'a>,
     made: usize,

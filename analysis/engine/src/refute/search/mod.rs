@@ -1,6 +1,6 @@
 //! The search for counterexamples: random runs first, then solved path conditions.
 //!
-//! Whatever proposes a run, only the interpreter's word makes it a counterexample.
+//! A proposed run becomes a counterexample only when it fails on the interpreter.
 
 mod descent;
 mod harness;

@@ -29,7 +29,7 @@ pub(super) const FULL: Schedule = Schedule {
     long_run: super::ONLY_RUN_STEPS,
 };
 
-/// Runs count as the same if they agree in their arguments and so many choices.
+/// Runs count as the same if they agree in their arguments and in this many first choices.
 const PREFIX_CHOICES: usize = 6;
 
 /// The arguments and the first choices of a run that was cut short.
@@ -44,7 +44,7 @@ impl Prefix {
     }
 }
 
-/// Repeats an opening, and then chooses at random.
+/// Repeats the choices of a prefix, and then chooses at random.
 struct Resumed<'a>(std::slice::Iter<'a, Value>, &'a mut dyn Chooser);
 
 impl Chooser for Resumed<'_> {

@@ -13,7 +13,7 @@ use holds_program::{ArrayId, Binary, Comparison, Expr, Function, Functions, Para
 use super::call_tree;
 
 const MOST_REPAIRS: usize = 24;
-/// How many functions, nearest first, lend their constants.
+/// Random values favour the constants of this many functions, nearest first.
 const MOST_FUNCTIONS_READ: usize = 8;
 /// An array grows by this many random elements at most; after them, it repeats one.
 const MOST_DRAWN: i64 = 12;

@@ -12,7 +12,7 @@ use holds_program::{Cancelled, CheckId, Function};
 use super::harness::breaks;
 use crate::Origin;
 
-/// What fixes a run, and how long it is.
+/// The inputs that determine a run, and its length.
 #[derive(Clone, PartialEq)]
 pub(super) struct Witness {
     pub arguments: Vec<Value>,
@@ -20,7 +20,7 @@ pub(super) struct Witness {
     pub steps: u64,
 }
 
-/// A number of a witness.
+/// The place of one number among a run's arguments and choices.
 #[derive(Clone)]
 pub(super) enum Input {
     Argument(usize),
@@ -31,7 +31,7 @@ pub(super) enum Input {
     Choice(usize),
 }
 
-/// Follows a list as nearly as the bounds allow, since a change may move the later bounds.
+/// Replays choices, each clamped to its bounds, since a changed input may move the bounds of later choices.
 pub(super) struct Clamped<'a>(pub std::slice::Iter<'a, Value>);
 
 impl Chooser for Clamped<'_> {
@@ -79,7 +79,7 @@ pub(super) fn shrink(
 }
 
 impl Witness {
-    /// Steps enough to make the run again: trying leaps and remembering calls cost some too.
+    /// Enough steps to replay the run. The interpreter also spends some on skipping loops and caching calls.
     pub fn allowance(&self) -> u64 {
         4 * self.steps + 400
     }

@@ -32,6 +32,7 @@ impl Executor<'_> {
         mut left: Linear,
         mut right: Linear,
     ) -> Flow<Option<Linear>> {
+        // `min` and `max` are not folded even on constants: extrapolating a loop needs to see their tests.
         if family(operator) != Family::PiecewiseLinear {
             [left, right] = [left, right].map(|form| self.state.path.simplified(&form));
             if let Some((left, right)) = left.as_constant().zip(right.as_constant()) {

@@ -43,7 +43,7 @@ struct Assumed {
     constraints: Vec<Constraint>,
 }
 
-/// The element at `index` is `value`. With `span`, those around it lie on a line through it.
+/// The element at `index` is `value`. With `span`, a range of elements is written, linear in the index.
 #[derive(Clone)]
 pub(super) struct Write {
     pub index: Linear,
@@ -109,7 +109,8 @@ impl Executor<'_> {
         if !self.between(&0.into(), &index, &array.length)? {
             return Ok(None);
         }
-        // Which write is hit depends on how many there were, and so is no guard of an iteration.
+        // The tests that found the write are not recorded: they differ between iterations, and would stop a loop
+        // from being extrapolated.
         let mark = self.state.mark;
         let written = self.last_write(&array, &index)?;
         let open = array.fill.is_none();
@@ -240,7 +241,7 @@ impl Executor<'_> {
         body.conjuncts().iter().map(|part| self.instantiate(&part.as_constraint()?, Some(element))).collect()
     }
 
-    /// A constraint on the call's variables as one on symbols, with `liveness` left as it is.
+    /// A constraint on the call's variables as one on symbols, except for the variable `unchanged`.
     pub(super) fn instantiate(&self, constraint: &Constraint, unchanged: Option<Var>) -> Option<Constraint> {
         let value = |var: Var| match Some(var) == unchanged {
             true => Some(var.into()),

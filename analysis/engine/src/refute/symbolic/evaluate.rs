@@ -27,7 +27,7 @@ impl Executor<'_> {
         self.trail.extend(&mut self.state.mark, event);
     }
 
-    /// Whether `form` compares so with zero.
+    /// Whether `form comparison 0` holds in the model. If it need not, the other outcome is queued as a new path.
     pub(super) fn decide(&mut self, form: Linear, comparison: Comparison) -> Flow<bool> {
         self.budget.spend(6);
         if self.budget.is_spent() {
@@ -50,7 +50,7 @@ impl Executor<'_> {
         Ok(truth)
     }
 
-    /// Goes on only with the runs in which `form` compares so with zero.
+    /// Goes on only with the runs in which `form comparison 0` holds.
     pub(super) fn require_comparison(&mut self, form: Linear, comparison: Comparison) -> Flow<()> {
         match form.as_constant() {
             Some(value) if comparison.holds(value.signum().cmp(&0)) => self.budget.spend(6),

@@ -27,9 +27,9 @@ const MOST_GUESSES: u32 = 16;
 pub(super) struct Loop {
     head: NodeId,
     visits: Vec<Rc<Visit>>,
-    /// The shapes of the iterations that were extrapolated, by this path or by a copy of it.
+    /// Hashes of the paths through the loop that were extrapolated, by this state or by a copy of it.
     tried: Vec<u64>,
-    /// The period that this path extrapolated just before its first visit.
+    /// If this state came from extrapolating the loop, the number of iterations that were taken as one.
     extrapolated_period: Option<usize>,
 }
 

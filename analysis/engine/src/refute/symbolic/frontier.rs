@@ -31,7 +31,8 @@ pub(super) type Site = (usize, NodeId, Reason);
 
 #[derive(Default)]
 struct Group {
-    /// By depth, and then by age. A path on a streak counts as the deepest.
+    /// By depth, and then by age. A path that repeats this group's outcome (`State::streak`) counts as the
+    /// deepest.
     waiting: BTreeMap<(u32, u64), (Site, Pending)>,
     cost: u64,
     distance: u32,
@@ -65,8 +66,8 @@ impl Frontier {
         self.update(place, |group| group.waiting.insert(rank, (site, pending)));
     }
 
-    /// A group gives its shallowest path and its deepest by turns. The first starts a streak, as many failures
-    /// need a test to go the unlikely way every time.
+    /// A group gives its shallowest path and its deepest by turns. Its first path goes on to take the same
+    /// outcome each time, as many failures need a test to go the unlikely way in every iteration.
     pub fn pop(&mut self) -> Option<Pending> {
         self.current = self.order.first()?.2;
         self.update(self.current, |group| {

@@ -62,7 +62,7 @@ impl Graphs {
         self.deterministic[graph]
     }
 
-    /// Stops handing the function's calls to the interpreter.
+    /// From now on, calls of the function are executed symbolically and not handed to the interpreter.
     pub fn run_symbolically(&mut self, graph: usize) {
         self.deterministic[graph] = false;
     }

@@ -100,7 +100,7 @@ impl Path {
         })
     }
 
-    /// The truth of the constraint on the whole path, if the ranges show it at a glance.
+    /// The truth of the constraint on the whole path, if the ranges decide it without the solver.
     pub fn settles(&self, constraint: &Constraint) -> Option<bool> {
         if let Some(truth) = constraint.as_truth() {
             return Some(truth);

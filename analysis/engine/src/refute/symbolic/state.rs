@@ -29,7 +29,7 @@ pub(super) struct State {
     pub guesses: u32,
     /// How many tests were open on the way here.
     pub depth: u32,
-    /// The place at which this path is to go the same way again and again.
+    /// A test and an outcome that this path prefers each time that it comes there.
     pub streak: Option<Site>,
 }
 
@@ -48,7 +48,7 @@ pub(super) struct Activation {
 
 #[derive(Clone)]
 pub(super) enum Event {
-    /// The form compared so with zero.
+    /// At the node, this comparison of the form with zero held.
     Guard(NodeId, Rc<Linear>, Comparison),
     Choice(Var),
     /// The choices made since the mark are made again, so many times.
@@ -62,7 +62,7 @@ pub(super) enum Event {
     },
 }
 
-/// The last event of a path. Marks grow along a path.
+/// A position in the [`Trail`]: the last event of a path. Marks grow along a path.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
 pub(super) struct Mark(usize);
 

@@ -129,7 +129,7 @@ impl Executor<'_> {
             },
             false => self.require(condition)?,
         };
-        // An extrapolation forgets what does not grow evenly; the replay will tell.
+        // After an extrapolation some values are unknown. The path may go on, as its run is replayed anyway.
         if known || self.state.guesses > 0 { Ok(()) } else { Err(Stop::Incomplete) }
     }
 
