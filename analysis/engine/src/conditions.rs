@@ -1,7 +1,7 @@
 //! Questions about the text of a condition, and substitution in it.
 
 use holds_domains::{Num, Var};
-use holds_program::{Cond, Expr};
+use holds_program::{Binary, Comparison, Cond, Expr};
 
 use crate::operators::is_partial;
 
@@ -27,4 +27,13 @@ pub(crate) fn is_total(condition: &Cond) -> bool {
         _ => {}
     });
     is_total
+}
+
+/// The dividend and the positive modulus of `x % m == 0` or `x % m != 0`.
+pub(crate) fn as_divisibility(condition: &Cond) -> Option<(&Expr, Num)> {
+    let Cond::Compare(Comparison::Eq | Comparison::Ne, left, Expr::Const(rest)) = condition else {
+        return None;
+    };
+    let Expr::Binary(Binary::Remainder, dividend, divisor) = left else { return None };
+    Some((dividend, divisor.as_const().filter(|modulus| !modulus.is_zero() && rest.is_zero())?.abs()))
 }

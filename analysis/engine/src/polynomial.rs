@@ -141,3 +141,9 @@ pub(crate) fn monomial_expr(monomial: &[Var]) -> Expr {
     let factors = monomial.iter().map(|var| Expr::Var(*var));
     factors.reduce(|product, factor| Expr::binary(Binary::Mul, product, factor)).unwrap_or(Expr::int(1))
 }
+
+/// Each way to take one factor out.
+pub(crate) fn splits(monomial: &[Var]) -> impl Iterator<Item = (Var, Monomial)> + '_ {
+    let firsts = (0..monomial.len()).filter(|&at| at == 0 || monomial[at - 1] != monomial[at]);
+    firsts.map(|at| (monomial[at], [&monomial[..at], &monomial[at + 1..]].concat()))
+}

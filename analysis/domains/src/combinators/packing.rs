@@ -95,7 +95,7 @@ impl Packed {
 
     fn holds(&self, index: usize, var: Var) -> bool {
         match self.layout.packs_of.get(&var) {
-            Some(packs_of) => packs_of.binary_search(&index).is_ok(),
+            Some(packs) => packs.binary_search(&index).is_ok(),
             None => self.pack(index).is_some_and(|pack| pack.constrained.contains(&var)),
         }
     }
@@ -327,8 +327,8 @@ impl Domain for Packed {
         }
         // The packs that hold all of some variables.
         let shared_by = |vars: &[Var]| {
-            let own = |var: &Var| packs_of.get(var).map_or(&[SPARE][..], |packs_of| packs_of);
-            let fewest = vars.iter().map(own).min_by_key(|packs_of| packs_of.len()).unwrap_or_default();
+            let own = |var: &Var| packs_of.get(var).map_or(&[SPARE][..], |packs| packs);
+            let fewest = vars.iter().map(own).min_by_key(|packs| packs.len()).unwrap_or_default();
             let is_shared = |index: &usize| vars.iter().all(|var| own(var).binary_search(index).is_ok());
             fewest.iter().copied().filter(is_shared).collect::<Indices>()
         };

@@ -142,19 +142,19 @@ impl Graph {
         } else if size(a) + size(b) > MAX_BLOCK {
             return false;
         }
-        let (host, guest) = if size(a) >= size(b) { (a, b) } else { (b, a) };
-        let guests = block_of(self, guest).map(|block| self.take_block(block));
-        let index = block_of(self, host).unwrap_or_else(|| {
-            self.push_block(Arc::new(Block { vars: vec![host], matrix: Matrix::new(1) }));
+        let (larger, smaller) = if size(a) >= size(b) { (a, b) } else { (b, a) };
+        let moved = block_of(self, smaller).map(|block| self.take_block(block));
+        let index = block_of(self, larger).unwrap_or_else(|| {
+            self.push_block(Arc::new(Block { vars: vec![larger], matrix: Matrix::new(1) }));
             self.blocks.len() - 1
         });
         let block = Arc::make_mut(&mut self.blocks[index]);
         let start = block.vars.len();
-        block.vars.extend(guests.as_ref().map_or(&[guest][..], |guests| &guests.vars));
+        block.vars.extend(moved.as_ref().map_or(&[smaller][..], |moved| &moved.vars));
         block.matrix.resize(block.vars.len());
-        if let Some(guests) = guests {
+        if let Some(moved) = moved {
             let places: Vec<_> = (start..block.vars.len()).enumerate().collect();
-            with_cells!(&guests.matrix, cells => block.matrix.copy_from(cells, &places));
+            with_cells!(&moved.matrix, cells => block.matrix.copy_from(cells, &places));
         }
         self.house(index, start);
         true

@@ -7,8 +7,7 @@ use holds_program::{CheckId, Cond, EdgeId, Expr, Function, Name, NodeId};
 
 use crate::driver::judge::Progress;
 use crate::graph::inline::Placement;
-use crate::infer::layer::Layer;
-use crate::infer::layer::Lemmas;
+use crate::infer::layer::{Layer, Lemmas};
 pub use crate::refute::search::Counterexample;
 use crate::{Origin, Settings, Summary};
 
@@ -92,11 +91,8 @@ pub(crate) struct Instance {
 
 impl Instance {
     pub(crate) fn new(placement: &Placement, proof: &Arc<Proof>, settings: &Settings) -> Instance {
-        Instance {
-            placement: placement.clone(),
-            proof: proof.clone(),
-            shows_cases: !settings.techniques.is_empty(),
-        }
+        let shows_cases = !settings.techniques.is_empty();
+        Instance { placement: placement.clone(), proof: proof.clone(), shows_cases }
     }
 
     fn is_reachable(&self, node: NodeId) -> bool {
@@ -151,11 +147,8 @@ impl Analysis {
     pub fn range(&self, node: NodeId, expr: &Expr) -> Interval {
         let range_in = |instance: &Instance| {
             let (node, expr) = (instance.placement.node(node), instance.placement.expr(expr));
-            instance
-                .proof
-                .layers
-                .iter()
-                .fold(Interval::ALL, |range, layer| range.meet(&layer.range(node, &expr)))
+            let layers = instance.proof.layers.iter();
+            layers.fold(Interval::ALL, |range, layer| range.meet(&layer.range(node, &expr)))
         };
         self.instances.iter().fold(Interval::empty(), |range, instance| range.join(&range_in(instance)))
     }

@@ -11,7 +11,7 @@ use crate::budgets;
 use crate::conditions::size;
 use crate::explain::readable;
 use crate::graph::effect::weakest_precondition;
-use crate::prove::logic::{Cuts, Point, Prover, Versions};
+use crate::prove::logic::{Cuts, Prover, Versions};
 use crate::{Analysis, Origin, Proof};
 
 const MOST_STEPS: usize = 400;
@@ -54,7 +54,7 @@ pub fn gap(analysis: &Analysis, check: CheckId, cancel: &Cancel) -> Result<Optio
     let target = Origin::new(&analysis.function, check);
     for proof in &analysis.proofs {
         let open = copies_of(proof, &target).into_iter().filter(|copy| !proof.proved.contains(copy));
-        let search = Search { proof, cuts: Cuts::new(&proof.graph, &[]), incoming: proof.graph.incoming() };
+        let search = Search { proof, cuts: Cuts::new(&proof.graph) };
         for (edge, condition) in open.flat_map(|copy| proof.graph.check_edges(copy)) {
             let node = proof.graph.edge(edge).from;
             cancel.check()?;
@@ -71,7 +71,6 @@ pub fn gap(analysis: &Analysis, check: CheckId, cancel: &Cancel) -> Result<Optio
 struct Search<'a> {
     proof: &'a Proof,
     cuts: Cuts,
-    incoming: Vec<Vec<EdgeId>>,
 }
 
 /// What is wanted at a node, and the tests on the way from there to the check.
@@ -127,19 +126,19 @@ impl Search<'_> {
 
     /// Sets `edge` to one into the node on which the fact is already missing, or says how the node loses it.
     fn find_failing_edge(&self, node: NodeId, wanted: &mut Wanted, edge: &mut EdgeId) -> Result<(), Loss> {
-        let (graph, order) = (&self.proof.graph, &self.cuts.order);
+        let (graph, plan) = (&self.proof.graph, self.proof.plan());
         if node == graph.body || node == graph.entry {
             return Err(Loss::Entry);
         }
-        let is_entering = |edge: &&EdgeId| !order.is_inside(graph.edge(**edge).from, node);
-        let entering: Vec<EdgeId> = self.incoming[node.index()].iter().filter(is_entering).copied().collect();
+        let is_entering = |edge: &&EdgeId| !plan.starts_in_loop(**edge, node);
+        let entering: Vec<EdgeId> = plan.incoming[node.index()].iter().filter(is_entering).copied().collect();
         let goal = wanted.guarded();
         if let Some(failing) = entering.iter().find(|own| !self.holds_after(**own, &goal)) {
             *edge = *failing;
             return Ok(());
         }
         let plain = entering.iter().all(|own| self.holds_after(*own, &wanted.fact));
-        if !order.is_head(node) {
+        if !plan.order.is_head(node) {
             if let [only] = entering[..] {
                 *edge = only;
             }
@@ -161,7 +160,7 @@ impl Search<'_> {
         let (mut prover, mut budget) = (Prover::new(&self.proof.graph), Budget::new(4 * budgets::GAP_QUERY));
         self.cuts.points.iter().copied().filter(is_inside).all(|from| {
             let given = [Cond::And(self.proof.facts(from)), fact.clone()].map(|own| prover.literal(&own));
-            let paths = prover.paths(&self.cuts, from, Point::start(), &self.proof.summaries);
+            let paths = prover.paths(&self.cuts, from, &self.proof.summaries);
             paths.arrivals.iter().filter(|(to, _)| is_inside(to)).all(|(_, point)| {
                 let goal = prover.literal_in(&point.versions, fact);
                 prover.entails(&[given[0], given[1], point.reached], goal, &mut budget)

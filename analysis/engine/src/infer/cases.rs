@@ -72,7 +72,7 @@ pub(crate) fn merged(mut cases: Vec<Case>, strategy: &Strategy, space: &Space) -
     result
 }
 
-fn without_subsumed(stores: Vec<Store>, space: &Space) -> Vec<Store> {
+pub(crate) fn without_subsumed(stores: Vec<Store>, space: &Space) -> Vec<Store> {
     let mut maximal: Vec<Store> = Vec::new();
     for store in stores {
         if !maximal.iter().any(|other| store.leq(other, space)) {

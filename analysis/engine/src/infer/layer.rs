@@ -4,15 +4,16 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use holds_domains::{Constraint, Domain, Interval, Meter, State, Var};
-use holds_program::{Action, Cancel, Cancelled, CheckId, Comparison, Cond, Expr, NodeId};
+use holds_program::{Action, Binary, Cancel, Cancelled, CheckId, Comparison, Cond, Expr, NodeId};
 
 use crate::graph::plan::{Liveness, Plan};
-use crate::infer::cases::{Case, hull};
-use crate::infer::fixpoint::{self, Known};
-use crate::infer::space::{Space, array_of, is_wide};
+use crate::infer::cases::{Case, hull, without_subsumed};
+use crate::infer::fixpoint::{self, Known, Solution};
+use crate::infer::space::{Space, array_of, is_wide, position};
 use crate::infer::store::Store;
 use crate::infer::strategy::Strategy;
 use crate::infer::transfer::Transfer;
+use crate::polynomial::Polynomial;
 
 /// Invariants at loop heads that come from induction or a backward analysis, not from one domain's states.
 pub(crate) type Lemmas = BTreeMap<NodeId, Vec<Cond>>;
@@ -64,15 +65,9 @@ impl Layer {
         cancel: &Cancel,
     ) -> Result<Layer, Cancelled> {
         let space = Space::new(&plan, &liveness, &strategy);
-        let solution = fixpoint::solve(&Transfer::new(&plan, &liveness, &space, &strategy), known, cancel)?;
-        Ok(Layer {
-            states: solution.states,
-            out_of_budget: solution.out_of_budget,
-            plan,
-            liveness,
-            space,
-            strategy,
-        })
+        let transfer = Transfer::new(&plan, &liveness, &space, &strategy);
+        let Solution { states, out_of_budget } = fixpoint::solve(&transfer, known, cancel)?;
+        Ok(Layer { plan, liveness, space, strategy, states, out_of_budget })
     }
 
     pub fn transfer(&self) -> Transfer<'_> {
@@ -94,11 +89,8 @@ impl Layer {
     /// The constraints at a node, in all its cases, over the variables that `liveness` has there.
     fn linear_facts(&self, node: NodeId, liveness: &Liveness) -> Vec<Constraint> {
         let Some(mut store) = self.hull(node) else { return vec![Constraint::truth(false)] };
-        let dropped = self
-            .plan
-            .graph
-            .vars()
-            .filter(|var| self.liveness.contains(node, *var) && !liveness.contains(node, *var));
+        let is_dropped = |var: &Var| self.liveness.contains(node, *var) && !liveness.contains(node, *var);
+        let dropped = self.plan.graph.vars().filter(is_dropped);
         dropped.chain(self.space.views.dimensions()).for_each(|dimension| store.scalars.forget(dimension));
         store.scalars.constraints()
     }
@@ -144,15 +136,9 @@ impl Layer {
             self.plan.graph.vars().filter(|var| self.liveness.contains(node, *var) && !vars.contains(var));
         let hidden: Vec<Var> = hidden.collect();
         let transfer = self.transfer();
-        let mut stores: Vec<Store> = Vec::new();
-        for mut store in self.stores(node).cloned() {
-            transfer.discard_at(node, &mut store, &hidden);
-            if !stores.iter().any(|other| store.leq(other, &self.space)) {
-                stores.retain(|other| !other.leq(&store, &self.space));
-                stores.push(store);
-            }
-        }
-        stores
+        let mut stores: Vec<Store> = self.stores(node).cloned().collect();
+        stores.iter_mut().for_each(|store| transfer.discard_at(node, store, &hidden));
+        without_subsumed(stores, &self.space)
     }
 
     /// What the layer says of some variables alone: the join of the cases, and up to `most_cases` of them.
@@ -181,16 +167,11 @@ impl Layer {
             };
             for clause in known.clauses().iter().filter(is_informative) {
                 // Another array's element at this position may not exist.
-                let others = clause
-                    .iter()
-                    .flat_map(Constraint::vars)
-                    .filter_map(array_of)
-                    .filter(|array| *array != segment.array);
+                let arrays = clause.iter().flat_map(Constraint::vars).filter_map(array_of);
+                let others = arrays.filter(|array| *array != segment.array);
                 let lengths = others.map(|array| self.plan.graph.array(array).length);
                 let past_end = lengths
-                    .filter(|length| {
-                        !given.entails(&Constraint::lt(&crate::infer::space::position(), &(*length).into()))
-                    })
+                    .filter(|length| !given.entails(&Constraint::lt(&position(), &(*length).into())))
                     .map(|length| Cond::compare(Comparison::Ge, Expr::Position(0), length.into()));
                 facts.push(Cond::all(segment.slice(), Cond::or(past_end.chain([self.clause(clause)]))));
             }
@@ -209,9 +190,8 @@ impl Layer {
 /// A fact that only ties a view to the expression it stands for.
 fn is_definition(fact: &Cond) -> bool {
     let Cond::Compare(comparison, left, right) = fact else { return *fact == Cond::Const(true) };
-    let difference = Expr::binary(holds_program::Binary::Sub, left.clone(), right.clone());
-    let constant =
-        crate::polynomial::Polynomial::from_expr(&difference).filter(|polynomial| polynomial.degree() == 0);
+    let difference = Expr::binary(Binary::Sub, left.clone(), right.clone());
+    let constant = Polynomial::from_expr(&difference).filter(|polynomial| polynomial.degree() == 0);
     let value = constant.and_then(|polynomial| polynomial.linearised(|_| None));
     value.is_some_and(|value| comparison.holds(value.constant().signum().cmp(&0)))
 }

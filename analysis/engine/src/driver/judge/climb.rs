@@ -12,12 +12,11 @@ use crate::driver::auto::{self, Step};
 use crate::driver::priority::Priority;
 use crate::graph::inline::Inlined;
 use crate::graph::plan::Liveness;
-use crate::infer::layer::Layer;
-use crate::infer::layer::Lemmas;
+use crate::infer::layer::{Layer, Lemmas};
 use crate::infer::strategy::Strategy;
 use crate::prove::induction;
 use crate::refute::search;
-use crate::{Context, Effort, Origin, Outcome};
+use crate::{Effort, Origin, Outcome};
 
 /// When a backward analysis from all checks together fails, this many are tried one by one.
 const MOST_TRIED_ALONE: usize = 4;
@@ -96,21 +95,15 @@ impl<'a, 'b> Climb<'a, 'b> {
         budget: u64,
         cancel: &Cancel,
     ) -> Result<(), Cancelled> {
-        let context = Context { cancel, ..self.judge.context };
+        let callees = self.judge.context.callees;
         let own = &mut self.judge.proof_states[proof_state];
         match step {
-            Step::Domain(strategy) => own.add_layer(strategy, liveness.clone(), checks, context.cancel),
-            Step::Paths => own.add_lemmas(Lemmas::new(), checks, context.cancel),
+            Step::Domain(strategy) => own.add_layer(strategy, liveness.clone(), checks, cancel),
+            Step::Paths => own.add_lemmas(Lemmas::new(), checks, cancel),
             Step::Induction(wrap_free) => {
-                let candidates = induction::candidates(
-                    &own.plan,
-                    liveness,
-                    checks,
-                    wrap_free,
-                    context.callees,
-                    context.cancel,
-                )?;
-                own.add_lemmas(candidates, checks, context.cancel)
+                let candidates =
+                    induction::candidates(&own.plan, liveness, checks, wrap_free, callees, cancel)?;
+                own.add_lemmas(candidates, checks, cancel)
             }
             Step::Backward(strategy, rounds) => {
                 self.go_backward(proof_state, (&strategy, rounds), liveness, checks, budget, cancel)
@@ -158,8 +151,7 @@ impl<'a, 'b> Climb<'a, 'b> {
         }
         let meter = Meter::start();
         let vars: Vec<_> = self.judge.functions[0].vars().collect();
-        let guide =
-            self.error_states.as_ref().map(|error_states| |node| error_states.facts_about(node, &vars, 1));
+        let guide = self.error_states.as_ref().map(|layer| |node| layer.facts_about(node, &vars, 1));
         self.judge.search(&self.targets, Effort::Full, guide.as_ref().map(|guide| guide as search::Guide))?;
         self.search_work = Some(meter.spent());
         Ok(())

@@ -48,10 +48,7 @@ pub(super) fn sufficient(
         if plan.order.is_head(node) {
             leave_loop(proof_state, node, &mut clause);
         }
-        for &edge in plan.incoming[node.index()]
-            .iter()
-            .filter(|edge| !plan.order.is_inside(graph.edge(**edge).from, node))
-        {
+        for &edge in plan.incoming[node.index()].iter().filter(|edge| !plan.starts_in_loop(**edge, node)) {
             let mut clause = clause.clone();
             for action in plan.steps(edge).iter().rev() {
                 match action {

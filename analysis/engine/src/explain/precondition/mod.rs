@@ -63,13 +63,12 @@ fn most_work(function: &Function) -> u64 {
 
 fn propose(analysis: &Analysis, check: CheckId, context: Context) -> Result<Option<Precondition>, Cancelled> {
     let function = &analysis.function;
-    let (proof_state, error_states) = explore(function, check, context)?;
+    let (proof_state, errors) = explore(function, check, context)?;
     let by_paths = by_paths::sufficient(&proof_state, analysis, check);
     let is_exact = |conditions: &[Cond]| {
         by_paths.as_ref().is_some_and(|(own, exact)| *exact && implies(function, own, conditions))
     };
-    let proposals =
-        [Some(complement(&error_states, function)), by_paths.clone().map(|(conditions, _)| conditions)];
+    let proposals = [Some(complement(&errors, function)), by_paths.clone().map(|(conditions, _)| conditions)];
     for conditions in ranked(function, proposals.into_iter().flatten().collect()) {
         if verify::is_sound_and_useful(analysis, check, &conditions, context)? {
             let exact = is_exact(&conditions) || verify::is_necessary(function, &conditions, context)?;
@@ -102,16 +101,11 @@ fn project(
     context: Context,
 ) -> Result<Vec<(NodeId, Vec<Cond>)>, Cancelled> {
     let (function, mut projection) = (&analysis.function, Vec::new());
-    let (proof_state, error_states) = explore(function, check, context)?;
-    for &node in proof_state
-        .plan
-        .order
-        .nodes
-        .iter()
-        .filter(|node| error_states.is_reachable(**node) && analysis.is_reachable(**node))
-    {
+    let (proof_state, errors) = explore(function, check, context)?;
+    let nodes = proof_state.plan.order.nodes.iter();
+    for &node in nodes.filter(|node| errors.is_reachable(**node) && analysis.is_reachable(**node)) {
         context.cancel.check()?;
-        let needed = error_states.facts_about(node, &function.nodes[node.index()].visible, 3);
+        let needed = errors.facts_about(node, &function.nodes[node.index()].visible, 3);
         let needed =
             readable::simplify_given(function, &analysis.facts(node), &readable::simplify(function, &needed));
         if !needed.contains(&Cond::Const(false)) {
@@ -133,37 +127,23 @@ fn explore(
     for strategy in forward {
         proof_state.add_layer(strategy, liveness.clone(), &[], context.cancel)?;
     }
-    let error_states = backward::error_states(
-        &proof_state.plan,
-        &liveness,
-        &[check],
-        &backward,
-        &proof_state.layers,
-        context.cancel,
-    )?;
-    Ok((proof_state, error_states))
+    let ProofState { plan, layers, .. } = &proof_state;
+    let errors = backward::error_states(plan, &liveness, &[check], &backward, layers, context.cancel)?;
+    Ok((proof_state, errors))
 }
 
 /// Excludes the states at the start of the body from which the check can fail, with a clause for each case.
-fn complement(error_states: &Layer, function: &Function) -> Vec<Cond> {
+fn complement(errors: &Layer, function: &Function) -> Vec<Cond> {
     let inputs: Vec<Var> = function.inputs();
     let clause =
         |facts: Vec<Cond>| Cond::and(facts.into_iter().filter(|fact| fact.arrays().is_empty())).negated();
-    error_states
-        .cases_about(function.body, &inputs)
-        .iter()
-        .map(|store| clause(error_states.facts_of(store)))
-        .collect()
+    errors.cases_about(function.body, &inputs).iter().map(|store| clause(errors.facts_of(store))).collect()
 }
 
 fn implies(function: &Function, premises: &[Cond], conclusions: &[Cond]) -> bool {
     let premises = [&function.requires[..], premises].concat();
-    logic::entails(
-        function,
-        &premises,
-        &Cond::and(conclusions.iter().cloned()),
-        &mut Budget::new(budgets::PRECONDITION_QUERY),
-    )
+    let goal = Cond::and(conclusions.iter().cloned());
+    logic::entails(function, &premises, &goal, &mut Budget::new(budgets::PRECONDITION_QUERY))
 }
 
 /// The proposals that can be met, polished, the weakest first. Of two equal ones the shorter comes first.

@@ -6,6 +6,7 @@ use holds_domains::{Constraint, Interval, Linear, Num, Relation, Var};
 use holds_numbers::var_ranges;
 use holds_program::{Binary, Comparison, Cond, Expr, Function, Role, Type, Unary};
 
+use crate::conditions::as_divisibility;
 use crate::polynomial::{Polynomial, monomial_expr};
 
 /// How many parts of expressions are searched for a written number.
@@ -42,12 +43,8 @@ impl<'a> Dimensions<'a> {
             return Some(constraint);
         }
         let Cond::Compare(comparison, left, right) = fact else { return None };
-        if let (Comparison::Eq | Comparison::Ne, Expr::Binary(Binary::Remainder, dividend, divisor)) =
-            (comparison, left)
-            && let Some(modulus) = divisor.as_const().filter(|modulus| !modulus.is_zero())
-            && right.as_const().is_some_and(Num::is_zero)
-        {
-            let divides = Constraint::new(self.linear(dividend)?, Relation::Multiple(modulus.abs()));
+        if let Some((dividend, modulus)) = as_divisibility(fact) {
+            let divides = Constraint::new(self.linear(dividend)?, Relation::Multiple(modulus));
             return if *comparison == Comparison::Eq { Some(divides) } else { divides.negated() };
         }
         let constraint = comparison.constraint(&self.linear(left)?, &self.linear(right)?);

@@ -47,7 +47,7 @@ impl<'a> Entailment<'a> {
             }
         }
         let points = match cuts {
-            Some(cuts) => prover.paths(cuts, node, Point::start(), &proof.summaries).inside,
+            Some(cuts) => prover.paths(cuts, node, &proof.summaries).inside,
             None => BTreeMap::from([(node, Point::start())]),
         };
         Entailment { proof, prover, selectors, points, steps: BTreeMap::new() }
@@ -66,15 +66,8 @@ impl<'a> Entailment<'a> {
             None => (Literal::TRUE, versions),
             Some(edge) => {
                 let (guard, versions) = &*self.steps.entry(edge).or_insert_with(|| {
-                    let mut versions = versions.clone();
-                    (
-                        self.prover.step(
-                            &mut versions,
-                            &self.proof.graph.edge(edge).action,
-                            &self.proof.summaries,
-                        ),
-                        versions,
-                    )
+                    let (mut after, action) = (versions.clone(), &self.proof.graph.edge(edge).action);
+                    (self.prover.step(&mut after, action, &self.proof.summaries), after)
                 });
                 (*guard, versions)
             }
@@ -106,13 +99,8 @@ impl<'a> Entailment<'a> {
         let assumptions: Vec<Literal> =
             fixed.iter().copied().chain(leaves.iter().map(|leaf| self.selectors[*leaf])).collect();
         self.prover.check(&assumptions, budget).is_unsat().then_some(())?;
-        Some(
-            leaves
-                .iter()
-                .copied()
-                .filter(|leaf| self.prover.solver.core().contains(&self.selectors[*leaf]))
-                .collect(),
-        )
+        let core = self.prover.solver.core();
+        Some(leaves.iter().copied().filter(|leaf| core.contains(&self.selectors[*leaf])).collect())
     }
 }
 

@@ -42,7 +42,7 @@ pub(super) fn candidates(
     let mut minimiser = Minimiser { regions: BTreeMap::new(), budget: Budget::new(budgets::MINIMISING) };
     for cut in &cuts.points {
         let mut prover = Prover::new(&proof.graph);
-        let paths = prover.paths_or_cancel(cuts, *cut, Point::start(), &proof.summaries, cancel)?;
+        let paths = prover.paths_or_cancel(cuts, *cut, &proof.summaries, cancel)?;
         minimiser.regions.insert(*cut, Region { prover, paths });
     }
     let mut minimal = traced.clone();

@@ -103,7 +103,7 @@ impl WeakenedProof {
         at_exit: &[Cond],
         cancel: &Cancel,
     ) -> Result<WeakenedProof, Cancelled> {
-        let (graph, cuts) = (&proof.graph, Cuts::new(&proof.graph, &[]));
+        let (graph, cuts) = (&proof.graph, Cuts::new(&proof.graph));
         let mut goals: Vec<Goal> = at_exit
             .iter()
             .map(|condition| Goal { claim: Claim::Exit, node: graph.exit, condition })

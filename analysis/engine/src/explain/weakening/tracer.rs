@@ -51,7 +51,6 @@ pub(super) struct Support {
 pub(super) struct Tracer<'a> {
     proof: &'a Proof,
     cuts: &'a Cuts,
-    incoming: Vec<Vec<EdgeId>>,
     extractors: Vec<Extractor>,
     supports: Vec<Support>,
     /// Facts to trace, by their node's place in the order.
@@ -65,8 +64,8 @@ impl<'a> Tracer<'a> {
     /// The extractors' facts are inductive together, and show the goals.
     pub fn new(proof: &'a Proof, cuts: &'a Cuts, extractors: Vec<Extractor>) -> Tracer<'a> {
         let (pending, entailments, supports) = Default::default();
-        let (incoming, budget) = (proof.graph.incoming(), Budget::new(budgets::WEAKENING));
-        Tracer { proof, cuts, incoming, extractors, supports, pending, entailments, budget }
+        let budget = Budget::new(budgets::WEAKENING);
+        Tracer { proof, cuts, extractors, supports, pending, entailments, budget }
     }
 
     /// Each goal is traced to the end before the next, which can then reuse the facts that are needed already.
@@ -75,7 +74,7 @@ impl<'a> Tracer<'a> {
         goals: &[Goal],
         cancel: &Cancel,
     ) -> Result<(Vec<Extractor>, Vec<Support>), Cancelled> {
-        let graph = &self.proof.graph;
+        let (graph, plan) = (&self.proof.graph, self.proof.plan());
         for &Goal { claim, node, condition } in goals {
             for goal in parts(condition) {
                 cancel.check()?;
@@ -88,7 +87,7 @@ impl<'a> Tracer<'a> {
                 if self.drop_if_implied(node, fact, &goal) {
                     continue;
                 }
-                for edge in self.incoming[node.index()].clone() {
+                for &edge in &plan.incoming[node.index()] {
                     self.establish(Claim::Fact(node, fact), graph.edge(edge).from, Some(edge), &goal);
                 }
             }
@@ -131,12 +130,8 @@ impl<'a> Tracer<'a> {
             let everything =
                 (0..self.extractors[cut.index()].leaves.len()).map(|leaf| (leaf, Num::ZERO)).collect();
             let trace = self.entail(cut, true, (node, edge), goal);
-            self.mark_needed(
-                claim,
-                (node, edge),
-                cut,
-                trace.unwrap_or(Trace { leaves: everything, uses_guard: true }),
-            );
+            let trace = trace.unwrap_or(Trace { leaves: everything, uses_guard: true });
+            self.mark_needed(claim, (node, edge), cut, trace);
         }
     }
 
@@ -163,8 +158,8 @@ impl<'a> Tracer<'a> {
         let (mut seen, mut pending) = (BTreeSet::from([node]), vec![node]);
         while let Some(next) = pending.pop() {
             if !self.cuts.contains(next) {
-                let sources =
-                    self.incoming[next.index()].iter().map(|edge| self.proof.graph.edge(*edge).from);
+                let incoming = &self.proof.plan().incoming[next.index()];
+                let sources = incoming.iter().map(|edge| self.proof.graph.edge(*edge).from);
                 pending.extend(
                     sources.filter(|source| self.cuts.order.place(*source).is_some() && seen.insert(*source)),
                 );
@@ -191,13 +186,7 @@ impl<'a> Tracer<'a> {
             }
             premises.push(Claim::Fact(node, leaf.fact));
         }
-        self.supports.push(Support {
-            claim,
-            node: at,
-            edge,
-            uses_guard: trace.uses_guard,
-            uses_paths: at != node,
-            premises,
-        });
+        let (uses_guard, uses_paths) = (trace.uses_guard, at != node);
+        self.supports.push(Support { claim, node: at, edge, uses_guard, uses_paths, premises });
     }
 }

@@ -75,6 +75,14 @@ impl Plan {
         self.loop_edges(head).flat_map(|edge| self.steps(edge))
     }
 
+    pub fn loop_writes(&self, head: NodeId) -> Vec<Var> {
+        self.loop_actions(head).flat_map(|action| action.writes(&self.graph)).collect()
+    }
+
+    pub fn starts_in_loop(&self, edge: EdgeId, head: NodeId) -> bool {
+        self.order.is_inside(self.graph.edge(edge).from, head)
+    }
+
     /// The variables that an action depends on. An array is represented by its length.
     pub fn uses(&self, action: &Action) -> Vec<Var> {
         let mut arrays = action.condition().map(Cond::arrays).unwrap_or_default();

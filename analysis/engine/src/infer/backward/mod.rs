@@ -12,8 +12,7 @@ pub(crate) use clause::Clause;
 
 use crate::graph::plan::{Liveness, Plan};
 use crate::infer::fixpoint::Known;
-use crate::infer::layer::Lemmas;
-use crate::infer::layer::{Layer, known_from};
+use crate::infer::layer::{Layer, Lemmas, known_from};
 use crate::infer::strategy::Strategy;
 
 /// Covers every state that the `forward` layers allow and from which one of `checks` can fail.
@@ -35,10 +34,8 @@ pub(crate) fn error_states(
 
 /// The nodes where each direction assumes the other's facts: at loop heads, and at the ends of branches.
 fn meeting_points(plan: &Plan) -> impl Iterator<Item = NodeId> + '_ {
-    let joining = plan
-        .edges()
-        .map(|edge| plan.graph.edge(edge))
-        .filter(|edge| plan.incoming[edge.to.index()].len() > 1);
+    let edges = plan.edges().map(|edge| plan.graph.edge(edge));
+    let joining = edges.filter(|edge| plan.incoming[edge.to.index()].len() > 1);
     joining.map(|edge| edge.from).chain(plan.order.heads.iter().copied()).chain([plan.graph.body])
 }
 
@@ -66,10 +63,8 @@ pub(crate) fn refine(
             return Ok(Refinement { error_states: first, lemmas: None });
         }
         let all = [forward, &layers].concat();
-        let starts = plan
-            .edges()
-            .map(|edge| plan.graph.edge(edge))
-            .filter(|edge| plan.outgoing[edge.from.index()].len() > 1);
+        let edges = plan.edges().map(|edge| plan.graph.edge(edge));
+        let starts = edges.filter(|edge| plan.outgoing[edge.from.index()].len() > 1);
         let known: Known =
             known_from(&all, meeting_points(plan).chain(starts.map(|edge| edge.to)), liveness, strategy);
         let within =

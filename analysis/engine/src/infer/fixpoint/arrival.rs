@@ -1,6 +1,6 @@
 //! Sorting what arrives at a loop's head into cases: unrolling, state partitioning and powersets.
 
-use holds_program::NodeId;
+use holds_program::{EdgeId, NodeId};
 
 use super::{Iteration, Round};
 use crate::Technique;
@@ -18,20 +18,16 @@ impl Iteration<'_> {
     /// The cases on all edges into the head, each split by the head's predicates and given its key.
     pub(super) fn arrivals(&self, head: NodeId) -> Vec<Case> {
         let (plan, strategy) = (self.transfer.plan, self.transfer.strategy);
-        let (back, forward): (Vec<_>, Vec<_>) = plan.incoming[head.index()]
-            .iter()
-            .partition(|edge| plan.order.is_inside(plan.graph.edge(**edge).from, head));
-        let cases_of = |edges: Vec<&holds_program::EdgeId>| -> Vec<&Case> {
+        let (back, forward): (Vec<_>, Vec<_>) =
+            plan.incoming[head.index()].iter().partition(|edge| plan.starts_in_loop(**edge, head));
+        let cases_of = |edges: Vec<&EdgeId>| -> Vec<&Case> {
             edges.into_iter().flat_map(|edge| &self.posts[edge.index()]).collect()
         };
         let unrolled = if strategy.uses(Technique::Unroll) { UNROLLED } else { 0 };
         let entering = cases_of(forward);
         let ways_in = if strategy.is_disjunctive() { entering.len().min(MOST_ENTRIES) } else { 1 };
-        let first = |at: usize| LoopLabel {
-            head,
-            entry: (at * ways_in / entering.len()) as u8,
-            ..LoopLabel::default()
-        };
+        let entry = |at: usize| (at * ways_in / entering.len()) as u8;
+        let first = |at: usize| LoopLabel { head, entry: entry(at), ..LoopLabel::default() };
         let again = |case: &Case| match case.key.iter().find(|label| label.head == head) {
             Some(label) => LoopLabel { iterations: unrolled.min(label.iterations + 1), ..*label },
             None => LoopLabel { head, iterations: unrolled, ..LoopLabel::default() },
@@ -42,15 +38,8 @@ impl Iteration<'_> {
             let outer =
                 case.key.iter().filter(|outer| outer.head != head && plan.order.is_inside(head, outer.head));
             for (side, store) in self.heuristics[&head].sides(&case.store) {
-                arrivals.push(Case {
-                    key: outer
-                        .clone()
-                        .take(MOST_OUTER_LABELS)
-                        .copied()
-                        .chain([LoopLabel { side, ..label }])
-                        .collect(),
-                    store,
-                });
+                let key = outer.clone().take(MOST_OUTER_LABELS).copied().chain([LoopLabel { side, ..label }]);
+                arrivals.push(Case { key: key.collect(), store });
             }
         }
         arrivals

@@ -28,12 +28,8 @@ impl Iteration<'_> {
         let mut previous = None;
         while *phase < MOST_PHASES && !self.is_over_budget() {
             self.pass(head)?;
-            let unreached: Vec<EdgeId> = self
-                .transfer
-                .plan
-                .loop_edges(head)
-                .filter(|edge| self.posts[edge.index()].is_empty())
-                .collect();
+            let edges = self.transfer.plan.loop_edges(head);
+            let unreached: Vec<EdgeId> = edges.filter(|edge| self.posts[edge.index()].is_empty()).collect();
             if previous.as_ref() == Some(&unreached) || self.is_inductive(head) {
                 break;
             }

@@ -34,10 +34,8 @@ impl Heuristics {
         let actions: Vec<&Action> = plan.loop_actions(head).take(share).collect();
         let inside: Vec<Constraint> = actions.iter().flat_map(|action| atoms(plan, action)).collect();
         // What comes after the loop is the likelier goal, and a large function has too much of either.
-        let nearby = plan.order.nodes[places.end..]
-            .iter()
-            .take(200)
-            .chain(plan.order.nodes[..places.start].iter().rev().take(100));
+        let (before, after) = (&plan.order.nodes[..places.start], &plan.order.nodes[places.end..]);
+        let nearby = after.iter().take(200).chain(before.iter().rev().take(100));
         let nearby = nearby.flat_map(|node| &plan.outgoing[node.index()]).flat_map(|edge| plan.steps(*edge));
         let outside: Vec<Constraint> = nearby.take(share).flat_map(|action| atoms(plan, action)).collect();
         let written: FxHashSet<Var> = actions.iter().flat_map(|action| action.writes(&plan.graph)).collect();
@@ -47,11 +45,7 @@ impl Heuristics {
         let mut predicates = Vec::new();
         if transfer.strategy.uses(Technique::Partition) {
             let flags = flags(transfer, head);
-            let candidates = branch_atoms(plan, head, share)
-                .into_iter()
-                .chain(flags)
-                .chain(outside.iter().cloned())
-                .collect::<Vec<_>>();
+            let candidates = [branch_atoms(plan, head, share), flags, outside.clone()].concat();
             predicates =
                 unique(candidates.iter().filter(is_live).filter_map(|atom| sides_of(atom, transfer)));
             predicates.truncate(transfer.strategy.predicates.min(9));
@@ -61,18 +55,12 @@ impl Heuristics {
         let mut limits = unique(predicates.iter().flatten().cloned().chain(limits));
         limits.truncate(MOST_LIMITS);
         let views = &transfer.space.views;
-        let on_views: Vec<Constraint> = limits
-            .iter()
-            .filter_map(|limit| {
-                Some(Constraint::new(views.reformulated(limit.form())?, limit.relation().clone()))
-            })
-            .collect();
-        limits.extend(on_views);
-        let enters_aside = |node: &NodeId| {
-            plan.incoming[node.index()]
-                .iter()
-                .any(|edge| !plan.order.is_inside(plan.graph.edge(*edge).from, head))
+        let on_views = |limit: &Constraint| {
+            Some(Constraint::new(views.reformulated(limit.form())?, limit.relation().clone()))
         };
+        limits.extend(limits.iter().filter_map(on_views).collect::<Vec<_>>());
+        let enters_aside =
+            |node: &NodeId| plan.incoming[node.index()].iter().any(|edge| !plan.starts_in_loop(*edge, head));
         Heuristics {
             thresholds: thresholds(moving()),
             limits,

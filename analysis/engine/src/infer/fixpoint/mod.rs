@@ -53,7 +53,7 @@ pub(crate) fn solve(transfer: &Transfer, known: &Known, cancel: &Cancel) -> Resu
         states: vec![Vec::new(); plan.graph.nodes.len()],
         posts: vec![Vec::new(); plan.graph.edges.len()],
         blocked: vec![0; plan.graph.edges.len()],
-        first_unfinished: usize::MAX,
+        unfinished: usize::MAX,
         meter: Meter::start(),
         budget: transfer.strategy.budget
             * (EDGES_PER_BUDGET + (plan.graph.edges.len() as u64).min(3 * EDGES_PER_BUDGET))
@@ -62,8 +62,7 @@ pub(crate) fn solve(transfer: &Transfer, known: &Known, cancel: &Cancel) -> Resu
     let last_loop =
         plan.order.heads.iter().filter_map(|head| plan.order.loop_of(*head)).map(|places| places.end).max();
     iteration.run(0..last_loop.unwrap_or(0))?;
-    for head in
-        plan.order.heads.iter().filter(|head| plan.order.place(**head) >= Some(iteration.first_unfinished))
+    for head in plan.order.heads.iter().filter(|head| plan.order.place(**head) >= Some(iteration.unfinished))
     {
         iteration.states[head.index()] = iteration.unknown();
     }
@@ -82,7 +81,7 @@ struct Iteration<'a> {
     /// For each edge, how many guided loops leave it out for now.
     blocked: Vec<u8>,
     /// If the budget ran out, the first place in the order whose state is not final.
-    first_unfinished: usize,
+    unfinished: usize,
     meter: Meter,
     budget: u64,
 }
@@ -124,7 +123,7 @@ impl Iteration<'_> {
                 self.leave(node)?;
             }
             if self.has_given_up() {
-                self.first_unfinished = self.first_unfinished.min(place);
+                self.unfinished = self.unfinished.min(place);
                 break;
             }
             place = inner.map_or(place + 1, |inner| inner.end);
@@ -183,10 +182,8 @@ impl Iteration<'_> {
         }
         let after = |case: &Case| {
             let key = case.key.clone();
-            self.transfer
-                .follow(edge, &case.store)
-                .into_iter()
-                .map(move |store| Case { key: key.clone(), store })
+            let stores = self.transfer.follow(edge, &case.store);
+            stores.into_iter().map(move |store| Case { key: key.clone(), store })
         };
         cases.iter().flat_map(after).collect()
     }

@@ -67,8 +67,7 @@ pub(crate) fn accumulated(plan: &Plan) -> Vec<Monomial> {
         };
         let steps: Vec<(Var, Polynomial)> = plan.loop_actions(*head).filter_map(step).collect();
         let is_counter = |var: &Var| steps.iter().any(|(own, step)| own == var && step.degree() == 0);
-        let written: Vec<Var> =
-            plan.loop_actions(*head).flat_map(|action| action.writes(&plan.graph)).collect();
+        let written = plan.loop_writes(*head);
         let terms = steps.iter().flat_map(|(_, step)| step.terms()).map(|(term, _)| term);
         for term in terms.filter(|term| {
             !term.is_empty() && term.iter().all(|var| is_counter(var) || !written.contains(var))
@@ -120,8 +119,7 @@ fn counted_in_inner_loops(plan: &Plan, outer: NodeId) -> Vec<Monomial> {
 pub(super) fn before_the_end(plan: &Plan, monomials: &[Monomial]) -> Vec<Monomial> {
     let mut variants = Vec::new();
     for head in heads(plan) {
-        let written: Vec<Var> =
-            plan.loop_actions(*head).flat_map(|action| action.writes(&plan.graph)).collect();
+        let written = plan.loop_writes(*head);
         for edge in &plan.outgoing[head.index()] {
             let [a, b] = plan.graph.edge(*edge).action.reads()[..] else { continue };
             let (counter, bound) = if written.contains(&a) { (a, b) } else { (b, a) };

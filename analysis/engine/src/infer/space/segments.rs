@@ -188,8 +188,7 @@ fn around_accesses(plan: &Plan, uses: &[&Action], array: ArrayId, few: bool) -> 
 
 fn share_a_loop(plan: &Plan, form: &Linear, var: Var) -> bool {
     plan.order.heads.iter().any(|head| {
-        let written: Vec<Var> =
-            plan.loop_actions(*head).flat_map(|action| action.writes(&plan.graph)).collect();
+        let written = plan.loop_writes(*head);
         form.vars().any(|own| written.contains(&own))
             && (written.contains(&var) || step_of(plan, var).is_none())
     })
@@ -212,9 +211,7 @@ fn starts_of(plan: &Plan, counter: Var) -> impl Iterator<Item = Linear> {
 
 /// The values at which a test on the counter first lets it out of a loop that moves it.
 fn ends_of(plan: &Plan, counter: Var) -> impl Iterator<Item = Linear> {
-    let moves = move |head: &&NodeId| {
-        plan.loop_actions(**head).any(|action| action.writes(&plan.graph).contains(&counter))
-    };
+    let moves = move |head: &&NodeId| plan.loop_writes(**head).contains(&counter);
     let exits = plan.order.heads.iter().filter(moves).flat_map(|head| {
         plan.loop_edges(*head).filter(|edge| !plan.order.is_inside(plan.graph.edge(*edge).to, *head))
     });

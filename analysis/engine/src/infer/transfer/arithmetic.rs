@@ -6,7 +6,7 @@ use holds_program::{Binary, IntType};
 
 use super::values::Values;
 use super::{Branch, Transfer};
-use crate::infer::space::narrow;
+use crate::infer::space::{declared, narrow};
 use crate::polynomial::Polynomial;
 
 /// A value that may lie in more periods of its type than this keeps only its congruence.
@@ -190,9 +190,7 @@ impl Transfer<'_> {
     /// One case for each period of the type that the value may lie in, so that relations survive.
     pub(super) fn wrap(&self, mut branch: Branch, form: &Linear, target: IntType) -> Values {
         let modulus = target.modulus();
-        let range = self
-            .bounds(&branch, form)
-            .meet(&form.range(|var| crate::infer::space::declared(self.graph(), var)));
+        let range = self.bounds(&branch, form).meet(&form.range(|var| declared(self.graph(), var)));
         let periods = range.minus(&Interval::point(target.min())).scaled(&(Num::ONE / &modulus)).floor();
         let ends = periods.low_value().and_then(Num::to_i64).zip(periods.high_value().and_then(Num::to_i64));
         let Some((first, last)) = ends.filter(|(first, last)| last.saturating_sub(*first) < MOST_PERIODS)

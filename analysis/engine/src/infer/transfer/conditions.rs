@@ -2,7 +2,7 @@
 
 use holds_domains::{Constraint, Domain, Linear, Relation, Var};
 use holds_numbers::var_ranges;
-use holds_program::{Comparison, Cond};
+use holds_program::{Binary, Comparison, Cond, Expr};
 
 use super::{Branch, Transfer};
 
@@ -113,9 +113,7 @@ fn reassume_definitions(branch: &mut Branch) {
 
 /// `Ok` for `x % m == 0`, and `Err` with the same constraint for `x % m != 0`.
 fn congruence(condition: &Cond) -> Option<Result<Constraint, Constraint>> {
-    let Cond::Compare(comparison, holds_program::Expr::Binary(holds_program::Binary::Remainder, ..), _) =
-        condition
-    else {
+    let Cond::Compare(comparison, Expr::Binary(Binary::Remainder, ..), _) = condition else {
         return None;
     };
     match comparison {

@@ -76,21 +76,10 @@ impl Branch {
     }
 
     fn join(&self, other: &Branch, space: &Space) -> Branch {
-        Branch {
-            store: self.store.join(&other.store, space),
-            assumed: self
-                .assumed
-                .iter()
-                .filter(|constraint| other.assumed.contains(constraint))
-                .cloned()
-                .collect(),
-            products: self
-                .products
-                .iter()
-                .filter(|product| other.products.contains(product))
-                .cloned()
-                .collect(),
-        }
+        let mut joined = Branch::new(self.store.join(&other.store, space));
+        joined.assumed.extend(self.assumed.iter().filter(|own| other.assumed.contains(own)).cloned());
+        joined.products.extend(self.products.iter().filter(|own| other.products.contains(own)).cloned());
+        joined
     }
 }
 

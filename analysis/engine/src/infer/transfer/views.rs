@@ -5,7 +5,7 @@ use holds_domains::{Constraint, Domain, Interval, Linear, Num, Var};
 
 use super::{Branch, Transfer};
 use crate::infer::space::narrow;
-use crate::polynomial::{Monomial, Polynomial};
+use crate::polynomial::{Monomial, Polynomial, splits};
 
 /// How far a change spreads between views and variables.
 const COERCE_DEPTH: usize = 2;
@@ -113,12 +113,8 @@ impl Transfer<'_> {
 
     /// The ways to write a monomial as a variable times another dimension.
     fn factorings(&self, monomial: &Monomial) -> Vec<(Var, Var)> {
-        let distinct = (0..monomial.len()).filter(|at| *at == 0 || monomial[*at] != monomial[at - 1]);
-        let factoring = |at: usize| {
-            let rest = [&monomial[..at], &monomial[at + 1..]].concat();
-            Some((monomial[at], self.space.views.dimension_of(&rest)?))
-        };
-        distinct.filter_map(factoring).collect()
+        let factoring = |(var, rest): (Var, Monomial)| Some((var, self.space.views.dimension_of(&rest)?));
+        splits(monomial).filter_map(factoring).collect()
     }
 
     /// Returns the dimensions whose ranges shrank.

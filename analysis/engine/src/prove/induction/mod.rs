@@ -37,11 +37,11 @@ pub(crate) fn prove(
     checks: &[CheckId],
     cancel: &Cancel,
 ) -> Result<(Lemmas, Vec<CheckId>), Cancelled> {
-    let cuts = Cuts::new(&plan.graph, &[]);
+    let cuts = Cuts::new(&plan.graph);
     let mut prover = Prover::new(&plan.graph);
     let mut regions = BTreeMap::new();
     for &from in &cuts.points {
-        let paths = prover.paths_or_cancel(&cuts, from, Point::start(), &plan.summaries, cancel)?;
+        let paths = prover.paths_or_cancel(&cuts, from, &plan.summaries, cancel)?;
         let known = known(from).iter().map(|fact| prover.literal(fact)).collect();
         let own = candidates.remove(&from).unwrap_or_default().into_iter();
         let candidates = own.map(|fact| (fact.clone(), prover.literal(&fact))).collect();
@@ -55,18 +55,12 @@ pub(crate) fn prove(
         if budget.is_spent() {
             break;
         }
-        let holds_in =
-            |prover: &mut Prover, budget: &mut Budget, region: &Region, node: NodeId, condition: &Cond| {
-                region.paths.inside.get(&node).is_none_or(|point| {
-                    let goal = prover.literal_in(&point.versions, condition);
-                    budget.lend(budgets::INDUCTION_QUERY, |share| {
-                        prover.entails(&region.premises(point), goal, share)
-                    })
-                })
-            };
         let holds = plan.graph.check_edges(check).all(|(edge, condition)| {
             regions.values().all(|region| {
-                holds_in(&mut prover, &mut budget, region, plan.graph.edge(edge).from, condition)
+                let Some(point) = region.paths.inside.get(&plan.graph.edge(edge).from) else { return true };
+                let (goal, premises) =
+                    (prover.literal_in(&point.versions, condition), region.premises(point));
+                budget.lend(budgets::INDUCTION_QUERY, |share| prover.entails(&premises, goal, share))
             })
         });
         proved.extend(holds.then_some(check));
@@ -90,11 +84,8 @@ fn retain_inductive(
         let arrivals = regions[&points[at]].paths.arrivals.clone();
         for (to, point) in arrivals {
             cancel.check()?;
-            let goals: Vec<Literal> = regions[&to]
-                .candidates
-                .iter()
-                .map(|(fact, _)| prover.literal_in(&point.versions, fact))
-                .collect();
+            let facts = regions[&to].candidates.iter().map(|(fact, _)| fact);
+            let goals: Vec<Literal> = facts.map(|fact| prover.literal_in(&point.versions, fact)).collect();
             if goals.is_empty() {
                 continue;
             }
@@ -103,11 +94,8 @@ fn retain_inductive(
                 budget.lend(budgets::INDUCTION / 2, |share| prover.entailed(&premises, &goals, share));
             if entailed.contains(&false) {
                 let mut entailed = entailed.into_iter();
-                regions
-                    .get_mut(&to)
-                    .expect("a cut point")
-                    .candidates
-                    .retain(|_| entailed.next() == Some(true));
+                let region = regions.get_mut(&to).expect("a cut point");
+                region.candidates.retain(|_| entailed.next() == Some(true));
                 pending.extend(points.iter().position(|point| *point == to));
             }
         }

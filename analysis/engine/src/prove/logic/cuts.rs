@@ -13,10 +13,10 @@ pub(crate) struct Cuts {
 }
 
 impl Cuts {
-    /// The entry, the loop heads, and `more`.
-    pub fn new(function: &Function, more: &[NodeId]) -> Cuts {
+    /// The entry and the loop heads.
+    pub fn new(function: &Function) -> Cuts {
         let (order, mut is_cut) = (Order::new(function), vec![false; function.nodes.len()]);
-        for node in order.heads.iter().chain(more).chain([&function.entry]) {
+        for node in order.heads.iter().chain([&function.entry]) {
             is_cut[node.index()] = true;
         }
         let points = order.nodes.iter().copied().filter(|node| is_cut[node.index()]).collect();

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use holds_domains::{Constraint, Linear, Num, Relation, Var};
-use holds_program::{ArrayId, Binary, Comparison, Cond, Expr};
+use holds_domains::{Constraint, Linear, Relation, Var};
+use holds_program::{ArrayId, Comparison, Cond, Expr};
 use holds_solver::Literal;
 
 use super::Prover;
 use super::arrays::Version;
+use crate::conditions::as_divisibility;
 use crate::operators::{self, Primitives};
 
 /// The values of variables and arrays at some moment. The default is the start, where each stands for itself.
@@ -29,7 +30,16 @@ impl Prover<'_> {
         match condition {
             Cond::Const(true) => Literal::TRUE,
             Cond::Const(false) => Literal::FALSE,
-            Cond::Compare(comparison, left, right) => self.compare(versions, *comparison, left, right),
+            // Divisibility does not depend on the sign, so it needs no case split.
+            Cond::Compare(comparison, ..) if let Some((dividend, modulus)) = as_divisibility(condition) => {
+                let dividend = self.value(versions, dividend);
+                let divides = self.solver.atom(&Constraint::new(dividend, Relation::Multiple(modulus)));
+                if *comparison == Comparison::Eq { divides } else { !divides }
+            }
+            Cond::Compare(comparison, left, right) => {
+                let (left, right) = (self.value(versions, left), self.value(versions, right));
+                self.atom(comparison.constraint(&left, &right))
+            }
             Cond::And(parts) | Cond::Or(parts) => {
                 let parts: Vec<Literal> = parts.iter().map(|part| self.literal_in(versions, part)).collect();
                 if matches!(condition, Cond::And(_)) { self.solver.and(parts) } else { self.solver.or(parts) }
@@ -37,21 +47,6 @@ impl Prover<'_> {
             Cond::All(slice, body) => self.for_all(versions, slice, body),
             Cond::Some(slice, body) => !self.for_all(versions, slice, &body.negated()),
         }
-    }
-
-    fn compare(&mut self, versions: &Versions, comparison: Comparison, left: &Expr, right: &Expr) -> Literal {
-        // Divisibility does not depend on the sign, so it needs no case split.
-        if let (Comparison::Eq | Comparison::Ne, Expr::Binary(Binary::Remainder, dividend, divisor)) =
-            (comparison, left)
-            && let Some(modulus) = divisor.as_const().filter(|modulus| !modulus.is_zero())
-            && right.as_const().is_some_and(Num::is_zero)
-        {
-            let dividend = self.value(versions, dividend);
-            let divides = self.solver.atom(&Constraint::new(dividend, Relation::Multiple(modulus.abs())));
-            return if comparison == Comparison::Eq { divides } else { !divides };
-        }
-        let (left, right) = (self.value(versions, left), self.value(versions, right));
-        self.atom(comparison.constraint(&left, &right))
     }
 
     pub(super) fn variable(&mut self, versions: &Versions, var: Var) -> Linear {

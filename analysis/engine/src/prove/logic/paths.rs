@@ -41,9 +41,8 @@ impl Point {
 }
 
 impl Prover<'_> {
-    /// `start` is [`Point::start`], or an arrival of earlier paths to go on from.
-    pub fn paths(&mut self, cuts: &Cuts, from: NodeId, start: Point, summaries: Summaries) -> Paths {
-        self.paths_or_cancel(cuts, from, start, summaries, &Cancel::default()).expect("nothing cancels it")
+    pub fn paths(&mut self, cuts: &Cuts, from: NodeId, summaries: Summaries) -> Paths {
+        self.paths_or_cancel(cuts, from, summaries, &Cancel::default()).expect("nothing cancels it")
     }
 
     /// [`Prover::paths`], for graphs that may be large.
@@ -51,12 +50,12 @@ impl Prover<'_> {
         &mut self,
         cuts: &Cuts,
         from: NodeId,
-        start: Point,
+
         summaries: Summaries,
         cancel: &Cancel,
     ) -> Result<Paths, Cancelled> {
         let mut paths = Paths::default();
-        let mut pending: BTreeMap<NodeId, Vec<Point>> = BTreeMap::from([(from, vec![start])]);
+        let mut pending: BTreeMap<NodeId, Vec<Point>> = BTreeMap::from([(from, vec![Point::start()])]);
         for node in cuts.region(self.function, from) {
             let point = self.merge(pending.remove(&node).unwrap_or_default(), cancel)?;
             Meter::charge(WORK_PER_NODE + 4 * point.versions.values.len());
@@ -94,11 +93,8 @@ impl Prover<'_> {
                 let (then, otherwise) =
                     (self.version(&versions, array), self.version(&merged.versions, array));
                 if then != otherwise {
-                    self.set_contents(
-                        &mut merged.versions,
-                        array,
-                        Contents::Chosen(reached, then, otherwise),
-                    );
+                    let contents = Contents::Chosen(reached, then, otherwise);
+                    self.set_contents(&mut merged.versions, array, contents);
                 }
             }
             merged.reached = self.solver.or([merged.reached, reached]);

@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Prover;
 use super::prover::value_in;
-use crate::polynomial::{Monomial, Polynomial};
+use crate::polynomial::{Monomial, Polynomial, splits};
 
 /// A wider product is any value: repeated squaring would outgrow the memory.
 const MOST_BITS: u64 = 4_096;
@@ -71,12 +71,6 @@ impl Products {
 
 fn exact(monomial: &[Var], model: &Model) -> Num {
     monomial.iter().fold(Num::ONE, |product, var| product * model.value(*var))
-}
-
-/// Each way to take one factor out.
-fn splits(monomial: &[Var]) -> impl Iterator<Item = (Var, Monomial)> + '_ {
-    let firsts = (0..monomial.len()).filter(|&at| at == 0 || monomial[at - 1] != monomial[at]);
-    firsts.map(|at| (monomial[at], [&monomial[..at], &monomial[at + 1..]].concat()))
 }
 
 impl Prover<'_> {

@@ -5,7 +5,7 @@ use holds_domains::{Num, Var};
 use holds_program::{Binary, CheckId, Comparison, Cond, Expr, Function, IntType, Role, Type, Unary};
 use holds_solver::{Answer, Budget};
 
-use super::{Cuts, Point, Prover, entails};
+use super::{Cuts, Prover, entails};
 use crate::notation::{lower, read, satisfy, scope};
 
 fn budget() -> Budget {
@@ -127,10 +127,10 @@ fn paths_keep_just_the_invariants_of_a_loop() {
             assert 0 <= i && a[..i] >= 0 && k <= i && k == i && a[..i] == 0;
         }",
     );
-    let cuts = Cuts::new(function, &[]);
+    let cuts = Cuts::new(function);
     let head = cuts.points[1];
     let mut prover = Prover::new(function);
-    let back = prover.paths(&cuts, head, Point::start(), &[]).arrivals.remove(&head).unwrap();
+    let back = prover.paths(&cuts, head, &[]).arrivals.remove(&head).unwrap();
     let (_, claim) = function.check_edges(CheckId::new(function.checks.len() - 1)).next().unwrap();
     let facts = [prover.literal(claim), back.reached];
     let goals: Vec<_> =

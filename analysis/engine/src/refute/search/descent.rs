@@ -121,11 +121,8 @@ impl Descent<'_, '_> {
         let mut nearest: Option<Num> = None;
         let run = self.harness.watch(&arguments, &mut Clamped(choices.iter()), RUN_STEPS, &mut |frame| {
             if frame.node == distance.node && frame.function.name == distance.target.function {
-                nearest = nearest
-                    .take()
-                    .into_iter()
-                    .chain(frame.evaluate(&distance.difference))
-                    .min_by_key(Num::abs);
+                let here = frame.evaluate(&distance.difference);
+                nearest = nearest.take().into_iter().chain(here).min_by_key(Num::abs);
             }
         })?;
         self.fuel =

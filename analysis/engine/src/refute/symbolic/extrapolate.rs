@@ -30,7 +30,7 @@ pub(super) struct Loop {
     /// Hashes of the paths through the loop that were extrapolated, by this state or by a copy of it.
     tried: Vec<u64>,
     /// If this state came from extrapolating the loop, the number of iterations that were taken as one.
-    extrapolated_period: Option<usize>,
+    period: Option<usize>,
 }
 
 struct Visit {
@@ -51,12 +51,9 @@ impl Executor<'_> {
         let call = &mut self.state.call;
         match call.loops.iter().position(|known| known.head == head) {
             Some(at) => call.loops.truncate(at + 1),
-            None => call.loops.push(Rc::new(Loop {
-                head,
-                visits: Vec::new(),
-                tried: Vec::new(),
-                extrapolated_period: None,
-            })),
+            None => {
+                call.loops.push(Rc::new(Loop { head, visits: Vec::new(), tried: Vec::new(), period: None }))
+            }
         }
         let Some(watched) = call.loops.last().filter(|watched| watched.visits.len() <= WATCHED) else {
             return Ok(());
@@ -65,7 +62,7 @@ impl Executor<'_> {
         watched.visits.push(Rc::new(Visit { slots: call.slots.clone(), mark: self.state.mark }));
         self.budget.spend(20 + call.slots.len() / 4);
         // One more iteration of the extrapolated kind is what a larger count already stands for.
-        if let Some(period) = watched.extrapolated_period.filter(|period| watched.visits.len() == period + 1)
+        if let Some(period) = watched.period.filter(|period| watched.visits.len() == period + 1)
             && watched.tried.last() == Some(&self.shape(&watched.visits[0], &watched.visits[period]))
         {
             return Err(Stop::Ended);
@@ -94,12 +91,8 @@ impl Executor<'_> {
                 events.into_iter().for_each(|event| self.trail.extend(&mut state.mark, event));
                 let visits = vec![Rc::new(Visit { slots: state.call.slots.clone(), mark: state.mark })];
                 state.call.loops.pop();
-                state.call.loops.push(Rc::new(Loop {
-                    head: watched.head,
-                    visits,
-                    tried: vec![shape],
-                    extrapolated_period: Some(period),
-                }));
+                let after = Loop { head: watched.head, visits, tried: vec![shape], period: Some(period) };
+                state.call.loops.push(Rc::new(after));
                 return self.enqueue(Reason::Extrapolated, state, constraints);
             }
         }

@@ -123,7 +123,7 @@ impl Executor<'_> {
         let known = match self.graphs.is_target(self.state.call.graph, check) {
             true => match self.test(condition)? {
                 Some(false) => {
-                    return Err(Stop::Failed(Origin { function: function.name.clone(), id: check }));
+                    return Err(Stop::Failed(Origin::new(function, check)));
                 }
                 truth => truth.is_some(),
             },
