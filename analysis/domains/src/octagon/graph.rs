@@ -114,11 +114,11 @@ impl Graph {
 
     pub(super) fn push_block(&mut self, block: Arc<Block>) {
         self.blocks.push(block);
-        self.house(self.blocks.len() - 1, 0);
+        self.update_slots(self.blocks.len() - 1, 0);
     }
 
     /// Tells the variables of a block, from a position on, where they are.
-    fn house(&mut self, index: usize, from: usize) {
+    fn update_slots(&mut self, index: usize, from: usize) {
         for position in from..self.blocks[index].vars.len() {
             self.slot_mut(self.blocks[index].vars[position]).home = Some((index, position));
         }
@@ -128,7 +128,7 @@ impl Graph {
         let block = self.blocks.swap_remove(index);
         block.vars.iter().for_each(|var| self.slot_mut(*var).home = None);
         if index < self.blocks.len() {
-            self.house(index, 0);
+            self.update_slots(index, 0);
         }
         block
     }
@@ -156,7 +156,7 @@ impl Graph {
             let places: Vec<_> = (start..block.vars.len()).enumerate().collect();
             with_cells!(&moved.matrix, cells => block.matrix.copy_from(cells, &places));
         }
-        self.house(index, start);
+        self.update_slots(index, start);
         true
     }
 

@@ -189,13 +189,9 @@ impl<'a> Judge<'a> {
     fn into_analyses(self, summary: Arc<Summary>, recursion: &Arc<Recursion>) -> Vec<Analysis> {
         let first = &self.proof_states[0];
         let progress = || {
-            let (functions, targets) = (self.functions.clone(), self.targets.clone());
-            Arc::new(Progress {
-                functions,
-                targets,
-                proof_state: first.clone(),
-                recursion: recursion.clone(),
-            })
+            let (functions, targets, recursion) =
+                (self.functions.clone(), self.targets.clone(), recursion.clone());
+            Arc::new(Progress { functions, targets, proof_state: first.clone(), recursion })
         };
         let is_open = self.targets.iter().any(|(_, outcome)| *outcome == Outcome::Pending);
         let proofs: Vec<_> =
@@ -204,12 +200,8 @@ impl<'a> Judge<'a> {
             let own = self.targets.iter().filter(|(target, _)| target.function == function.name);
             let placements =
                 first.inlined.placements.iter().filter(|placement| placement.function.name == function.name);
-            let given = || {
-                self.context
-                    .callees
-                    .summary(&function.name)
-                    .unwrap_or_else(|| Arc::new(Summary::unknown(function)))
-            };
+            let unknown = || Arc::new(Summary::unknown(function));
+            let given = || self.context.callees.summary(&function.name).unwrap_or_else(unknown);
             Analysis {
                 function: function.clone(),
                 outcomes: own.map(|(_, outcome)| outcome.clone()).collect(),

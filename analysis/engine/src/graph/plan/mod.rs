@@ -136,12 +136,8 @@ fn expand(call: &Call, summary: Option<&Summary>, caller: &Function) -> Vec<Acti
             outputs[summary.results.iter().position(|own| *own == var).expect("an input or a result")].into()
         }
     };
-    let array = |array| match summary
-        .parameters
-        .iter()
-        .position(|own| *own == Parameter::Array(array))
-        .map(|at| &call.arguments[at])
-    {
+    let place = |array| summary.parameters.iter().position(|own| *own == Parameter::Array(array));
+    let array = |array| match place(array).map(|at| &call.arguments[at]) {
         Some(Argument::Array(passed)) => *passed,
         _ => panic!("a summary speaks of array parameters alone"),
     };

@@ -28,14 +28,8 @@ impl Plan {
             expansions.extend((!steps.is_empty()).then_some((turned, steps)));
         }
         let (incoming, outgoing) = (graph.incoming(), graph.outgoing());
-        Plan {
-            order: Order::new(&graph),
-            graph: Arc::new(graph),
-            incoming,
-            outgoing,
-            summaries: Vec::new(),
-            expansions,
-        }
+        let (order, graph) = (Order::new(&graph), Arc::new(graph));
+        Plan { graph, order, incoming, outgoing, summaries: Vec::new(), expansions }
     }
 }
 

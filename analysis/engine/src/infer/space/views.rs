@@ -147,10 +147,8 @@ impl Views {
     }
 
     pub fn dimensions(&self) -> impl Iterator<Item = Var> + '_ {
-        self.monomials
-            .iter()
-            .map(|(dimension, _)| *dimension)
-            .chain(self.sums.iter().map(|(dimension, _)| *dimension))
+        let monomials = self.monomials.iter().map(|(dimension, _)| *dimension);
+        monomials.chain(self.sums.iter().map(|(dimension, _)| *dimension))
     }
 
     /// The form with the longest sum that occurs in it replaced by its dimension.

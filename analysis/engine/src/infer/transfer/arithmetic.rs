@@ -159,11 +159,8 @@ impl Transfer<'_> {
     ) -> (Linear, Linear) {
         let quotients = range.scaled(&(Num::ONE / divisor)).floor();
         let quotient = self.within(branch, &quotients, true);
-        let stride = branch
-            .store
-            .scalars
-            .stride(dividend)
-            .map(|stride| stride.plus(&Stride::new(divisor.clone(), Num::ZERO)));
+        let stride = branch.store.scalars.stride(dividend);
+        let stride = stride.map(|stride| stride.plus(&Stride::new(divisor.clone(), Num::ZERO)));
         let rests =
             Interval { low: Some(Bound::closed(Num::ZERO)), high: Some(Bound::open(divisor.clone())) };
         let rests = stride.as_ref().map_or(rests.clone(), |stride| stride.tighten(&rests));
@@ -197,10 +194,8 @@ impl Transfer<'_> {
         else {
             let value = self.within(&mut branch, &target.range(), true);
             if let Some(stride) = branch.store.scalars.stride(form) {
-                branch.assume(Constraint::on_stride(
-                    &value,
-                    &stride.plus(&Stride::new(modulus.clone(), Num::ZERO)),
-                ));
+                let stride = stride.plus(&Stride::new(modulus.clone(), Num::ZERO));
+                branch.assume(Constraint::on_stride(&value, &stride));
             }
             branch.assume(Constraint::new(form - &value, Relation::Multiple(modulus)));
             return vec![(branch, value)];

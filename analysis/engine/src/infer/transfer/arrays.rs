@@ -18,11 +18,8 @@ const MOST_PIECES: usize = 6;
 impl Transfer<'_> {
     /// The segments whose bounds are live on the current edge.
     fn segments(&self) -> impl Iterator<Item = (usize, &Segment)> {
-        self.space
-            .segments
-            .iter()
-            .enumerate()
-            .filter(|(_, segment)| segment.vars().all(|var| self.is_tracked(var)))
+        let segments = self.space.segments.iter().enumerate();
+        segments.filter(|(_, segment)| segment.vars().all(|var| self.is_tracked(var)))
     }
 
     fn segments_of(&self, array: ArrayId) -> impl Iterator<Item = (usize, &Segment)> {
@@ -65,23 +62,16 @@ impl Transfer<'_> {
     }
 
     fn cell(&self, array: ArrayId, index: &Linear) -> Segment {
-        Segment {
-            array,
-            length: self.graph().array(array).length,
-            low: index.clone(),
-            high: index.offset(&Num::ONE),
-        }
+        let length = self.graph().array(array).length;
+        Segment { array, length, low: index.clone(), high: index.offset(&Num::ONE) }
     }
 
     /// The index is inside the array: a check, or a guard in the same condition, came first.
     pub(super) fn read(&self, mut branch: Branch, array: ArrayId, index: &Linear) -> Values {
         let value = self.temporary(array.integer);
         branch.assume_within(&value.into(), &self.graph().array(array).element.range());
-        let same_cells: Vec<usize> = self
-            .segments()
-            .filter(|(_, segment)| segment.is_cell() && segment.low == *index)
-            .map(|(at, _)| at)
-            .collect();
+        let cells = self.segments().filter(|(_, segment)| segment.is_cell() && segment.low == *index);
+        let same_cells: Vec<usize> = cells.map(|(at, _)| at).collect();
         if same_cells.is_empty() && self.segments_of(array).all(|(at, _)| branch.store.segments[at].is_none())
         {
             return vec![(branch, value.into())];
@@ -92,11 +82,8 @@ impl Transfer<'_> {
             for &at in &same_cells {
                 branch.store.segments[at] = Some(branch.store.segment(at, self.space).meet(&piece));
             }
-            self.graph()
-                .array_ids()
-                .map(element)
-                .chain([POSITION])
-                .for_each(|dimension| piece.forget(dimension));
+            let dimensions = self.graph().array_ids().map(element).chain([POSITION]);
+            dimensions.for_each(|dimension| piece.forget(dimension));
             branch.store.segments.iter_mut().flatten().for_each(|known| *known = known.meet(&piece));
             branch.store.scalars = piece;
             (branch, Linear::from(value))
@@ -159,12 +146,8 @@ impl Transfer<'_> {
         if !value.mentions(target) {
             self.fold_segments(store, &[target]);
         }
-        let moving = self
-            .space
-            .segments
-            .iter()
-            .enumerate()
-            .filter(|(_, segment)| segment.vars().any(|var| var == target));
+        let segments = self.space.segments.iter().enumerate();
+        let moving = segments.filter(|(_, segment)| segment.vars().any(|var| var == target));
         let moved: Vec<(usize, Option<State>)> = moving
             .map(|(at, segment)| {
                 let is_meaningful =

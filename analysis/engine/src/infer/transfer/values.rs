@@ -145,10 +145,8 @@ impl Transfer<'_> {
         let difference = self.bounds(&branch, &(&left - &right));
         let (if_below, if_above) = if larger { (&right, &left) } else { (&left, &right) };
         if difference.is_nonpositive() || difference.is_nonnegative() {
-            return vec![(
-                branch,
-                if difference.is_nonpositive() { if_below.clone() } else { if_above.clone() },
-            )];
+            let value = if difference.is_nonpositive() { if_below } else { if_above };
+            return vec![(branch, value.clone())];
         }
         let cases = [(Constraint::le(&left, &right), if_below), (Constraint::lt(&right, &left), if_above)];
         cases
