@@ -33,7 +33,7 @@ pub(crate) trait Primitives {
     fn power_of_two(&mut self, exponent: &Linear) -> Result<Linear, Self::Error>;
 }
 
-/// Operators that ask the same of their operands.
+/// Operators grouped by what their operands must satisfy. Symbolic execution splits its path on that first.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Family {
     PiecewiseLinear,

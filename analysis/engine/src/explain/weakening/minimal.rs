@@ -1,5 +1,5 @@
-//! Makes the loop invariants of a weakened proof minimal. Tracing takes the first reason that it finds for each fact,
-//! so it can keep a group of facts that are needed only by each other, or that another group can replace.
+//! Makes the loop invariants of a weakened proof minimal. Tracing takes the first reason that it finds for each
+//! fact, so it can keep a group of facts that are needed only by each other, or that another group can replace.
 
 use std::collections::BTreeMap;
 

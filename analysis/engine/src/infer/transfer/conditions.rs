@@ -37,8 +37,7 @@ impl Transfer<'_> {
             branches =
                 self.limited(branches.into_iter().flat_map(|branch| self.test(part, branch)).collect());
         }
-        // The domain may have approximated an earlier part. Assumed again after the later ones, it can tighten
-        // more.
+        // A part that the domain could only approximate may say more once the later parts are known.
         for branch in &mut branches {
             let pending =
                 branch.assumed.get(earlier..branch.assumed.len().saturating_sub(1)).unwrap_or_default();
