@@ -12,8 +12,7 @@ use crate::polynomial::{Polynomial, monomial_expr};
 /// How many parts of expressions are searched for a written number.
 const MOST_READ: usize = 10_000;
 
-/// The order in which dimensions are preferred as the subject of a fact, as `x` is in `x >= n`. The greatest
-/// wins.
+/// The dimension of highest rank becomes the subject of a fact, as `x` is in `x >= n`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub(super) enum Rank {
     Term(usize),

@@ -31,8 +31,7 @@ impl Clause {
         Cond::or(self.literals.iter().rev().cloned())
     }
 
-    /// Restates the clause for the state before the action. An earlier check adds no escape unless the caller
-    /// does.
+    /// Restates the clause for the state before the action. A check is left to the caller.
     pub fn step_back(&mut self, action: &Action, graph: &Function) {
         match action {
             Action::Assume(condition) => self.add_escape(condition),

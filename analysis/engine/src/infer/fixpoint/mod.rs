@@ -157,8 +157,7 @@ impl Iteration<'_> {
             self.cancel.check()?;
             Meter::charge(WORK_PER_EDGE);
             let after = if self.blocked[edge.index()] > 0 { Vec::new() } else { self.follow(edge, &cases) };
-            // A backward analysis starts inside loops, where a join would blur the state before it met the known
-            // facts.
+            // A backward analysis starts inside loops, so the known facts must apply before any join.
             self.posts[edge.index()] = if node == plan.graph.entry {
                 self.meet_known(plan.graph.edge(edge).to, after)
             } else {

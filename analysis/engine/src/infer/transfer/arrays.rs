@@ -161,8 +161,7 @@ impl Transfer<'_> {
         }
     }
 
-    /// Before `vars` lose their values: passes what is known of the segments that they bound to the other
-    /// segments.
+    /// Before `vars` lose their values: passes what the segments that they bound know to the others.
     fn fold_segments(&self, store: &mut Store, vars: &[Var]) {
         let is_lost = |segment: &Segment| segment.vars().any(|var| vars.contains(&var));
         let has_facts =

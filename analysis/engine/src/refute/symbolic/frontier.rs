@@ -31,8 +31,7 @@ pub(super) type Site = (usize, NodeId, Reason);
 
 #[derive(Default)]
 struct Group {
-    /// By depth, and then by age. A path that repeats this group's outcome (`State::streak`) counts as the
-    /// deepest.
+    /// By depth, and then by age. A path that repeats this outcome (`State::streak`) counts as the deepest.
     waiting: BTreeMap<(u32, u64), (Site, Pending)>,
     cost: u64,
     distance: u32,
