@@ -4,11 +4,27 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use holds_ide::{
-    Analyser, Build, CInput, Cache, DataModel, Density, DiagnosticOptions, Input, Language, Settings, Target,
-    name_in_commands,
+    Analyser, Build, CInput, Cache, DataModel, Density, DiagnosticOptions, Input, Language, Project,
+    Settings, Target, name_in_commands,
 };
 
-use crate::disk::{DiskHeaders, language_of};
+use crate::disk::{DiskHeaders, SettingsFiles, language_of};
+
+/// All that a file's results depend on, apart from its text and that of other sources.
+#[derive(Default)]
+pub(crate) struct Environment {
+    pub chosen: Chosen,
+    pub files: SettingsFiles,
+    /// A later one has a higher number.
+    pub serial: u64,
+}
+
+/// What the command line says, or the editor for its workspace and for each of its folders.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Chosen {
+    pub workspace: Layer,
+    pub folders: Vec<(PathBuf, Layer)>,
+}
 
 /// What one source says: the command line, the editor, `holds.toml` or `compile_commands.json`.
 #[derive(Clone, Default, PartialEq)]
@@ -38,12 +54,38 @@ pub(crate) struct Config {
     pub flags: Vec<String>,
 }
 
+impl Environment {
+    pub fn with_flags(flags: Layer) -> Environment {
+        Environment { chosen: Chosen { workspace: flags, folders: Vec::new() }, ..Environment::default() }
+    }
+
+    /// With what is wrong with the files that hold the settings.
+    pub fn config_for(&self, file: &Path, language: Language) -> (Result<Config, String>, Vec<String>) {
+        let database = self.files.database_for(file).filter(|_| language == Language::C);
+        self.config_in(database.as_deref(), file)
+    }
+
+    /// For a file of that database, which may lie outside its folder.
+    pub fn builds_in(&self, database: &Path, file: &Path) -> Vec<Build> {
+        self.config_in(Some(database), file).0.map_or(vec![Build::for_host()], |config| config.builds)
+    }
+
+    /// The innermost of the editor's folders around the file has the say.
+    fn config_in(&self, database: Option<&Path>, file: &Path) -> (Result<Config, String>, Vec<String>) {
+        let around = self.chosen.folders.iter().filter(|(folder, _)| file.starts_with(folder));
+        let innermost = around.max_by_key(|(folder, _)| folder.as_os_str().len());
+        let (from_files, complaints) = self.files.layer_for(file, database);
+        (innermost.map_or(&self.chosen.workspace, |(_, layer)| layer).resolve_over(&from_files), complaints)
+    }
+}
+
 impl Config {
     pub fn analyser(
         &self,
         language: Language,
         path: &Path,
         headers: Arc<DiskHeaders>,
+        project: Option<Arc<Project>>,
         cache: Arc<Cache>,
     ) -> Analyser {
         if language == Language::Toy {
@@ -51,7 +93,7 @@ impl Config {
         }
         let mut flags = self.flags.clone();
         flags.extend((language_of(path) != language).then(|| "--c".into()));
-        let input = CInput { path: path.to_owned(), builds: self.builds.clone(), headers, flags };
+        let input = CInput { path: path.to_owned(), builds: self.builds.clone(), headers, flags, project };
         Analyser::for_c(input, self.settings.clone(), cache)
     }
 
@@ -90,7 +132,7 @@ impl Layer {
     }
 
     /// For the layer of the command line or of the editor, over that of the project's files.
-    pub fn resolve_over(&self, files: &Layer) -> Result<Config, String> {
+    fn resolve_over(&self, files: &Layer) -> Result<Config, String> {
         Ok(Config { flags: self.flags(), ..self.over(files).resolve()? })
     }
 

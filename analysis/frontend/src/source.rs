@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use holds_program::{Cancel, Cancelled, Function};
+use holds_program::{Cancel, Cancelled, Function, Name};
 use ropey::Rope;
 use tree_sitter::InputEdit;
 
@@ -22,6 +22,21 @@ pub trait Source: Send {
     /// The file's parts, in order. A part that lowers as it did in the last call keeps its `Arc`, wherever
     /// it has moved to.
     fn items(&mut self, text: &Rope, cancel: &Cancel) -> Result<Vec<Item>, Cancelled>;
+
+    /// The same, without waiting for other files to be read. See [`Source::provisional`].
+    fn items_at_once(&mut self, text: &Rope, cancel: &Cancel) -> Result<Vec<Item>, Cancelled> {
+        self.items(text, cancel)
+    }
+
+    /// If the last items did not wait for other files: the functions of which nothing should be said until they have.
+    fn provisional(&self) -> Option<&[Name]> {
+        None
+    }
+
+    /// The functions of other files that the last items lead to.
+    fn imports(&self) -> &[Arc<Function>] {
+        &[]
+    }
 }
 
 /// A function, or a stretch of the file that has problems to report.

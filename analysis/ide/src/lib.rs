@@ -25,7 +25,7 @@ pub use document::{Analyser, CInput, Cache, Input, Snapshot};
 pub use hints::{Annotation, Comparison, Density, Hint, HintKind, bracketed};
 pub use holds_engine::Settings;
 pub use holds_frontend::Language;
-pub use holds_frontend::c::{Build, DataModel, Headers, Options as COptions, Target};
+pub use holds_frontend::c::{Build, DataModel, Headers, Options as COptions, Project, Target, Workspace};
 pub use holds_program::{Cancel, Cancelled, CheckKind};
 pub use hover::Hover;
 pub use markup::escape_xml;

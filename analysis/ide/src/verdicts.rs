@@ -180,7 +180,7 @@ impl Snapshot {
     pub fn functions(&self) -> Vec<FunctionStatus> {
         let status = |placed: Placed| {
             Some(FunctionStatus {
-                name: placed.function()?.name.to_string(),
+                name: placed.function().map(|_| placed.plain_name().into())?,
                 span: placed.absolute(&placed.map().name),
                 counts: placed.counts(),
                 has_errors: placed.part.analysis.is_none() && !placed.part.is_queued

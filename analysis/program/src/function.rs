@@ -9,6 +9,11 @@ use crate::{ArrayId, Cond, Expr, IntType, Substitution};
 
 pub type Name = Arc<str>;
 
+/// A function's name as the source spells it. After an `@`, a front end may add what tells it from its namesakes.
+pub fn source_name(name: &str) -> &str {
+    name.split_once('@').map_or(name, |(own, _)| own)
+}
+
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*

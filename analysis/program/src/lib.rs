@@ -18,5 +18,5 @@ pub use cond::{Comparison, Cond, Slice};
 pub use expr::{ArrayId, Binary, Expr, IntType, Substitution, Unary};
 pub use function::{
     Action, Argument, Array, Call, CheckId, CheckKind, Edge, EdgeId, Function, Functions, Name, Node, NodeId,
-    Parameter, Role, Type, Variable,
+    Parameter, Role, Type, Variable, source_name,
 };

@@ -5,19 +5,17 @@ use std::path::Path;
 use holds_ide::{FixScope, Snapshot};
 
 use super::arguments::{Check, CheckFormat};
-use super::open::OpenFile;
+use super::open::{Batch, OpenFile};
 use super::report::{self, FileReport, Finding};
 use super::{Outcome, Status, batch, print, print_aside, print_styled, terminal, to_the_end};
 use crate::config::Layer;
-use crate::disk::Project;
 
 pub(super) fn main(arguments: &Check) -> Outcome {
     let flags =
         Layer { pointer_checks: arguments.pointer_checks.then_some(true), ..arguments.analysis.layer() };
-    flags.resolve()?;
+    let shared = Batch::new(&flags)?;
     let files = batch::discover(&arguments.paths, &["toy", "c"])?;
-    let project = Project::default();
-    let results = batch::each(&files, |path| check(path, &flags, &project, arguments.fix));
+    let results = batch::each(&files, |path| check(path, &shared, arguments.fix));
     let reports: Vec<_> = (files.iter().zip(results))
         .map(|(path, result)| result.unwrap_or_else(|reason| FileReport::refused(path, reason)))
         .collect();
@@ -32,8 +30,8 @@ pub(super) fn main(arguments: &Check) -> Outcome {
     Ok(reports.iter().map(FileReport::status).max().unwrap_or(Status::Success))
 }
 
-fn check(path: &Path, flags: &Layer, project: &Project, fix: bool) -> Result<FileReport, String> {
-    let mut file = OpenFile::new(path, flags, project)?;
+fn check(path: &Path, shared: &Batch, fix: bool) -> Result<FileReport, String> {
+    let mut file = OpenFile::new(path, shared)?;
     let mut snapshot = file.settle();
     let (mut added, mut refusal) = (Vec::new(), None);
     if fix {

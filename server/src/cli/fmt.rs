@@ -41,7 +41,7 @@ fn format(path: &Path, write: bool) -> Result<Formatted, String> {
     }
     let file = SourceFile::read(path)?;
     match navigation::format(&file.content) {
-        Ok(tidy) if tidy == file.content => Ok(Formatted::Already),
+        Ok(tidy) if *tidy == *file.content => Ok(Formatted::Already),
         Ok(tidy) if write => file.replace(&tidy).map(|()| Formatted::Changed),
         Ok(_) => Ok(Formatted::Changed),
         Err(problem) => {

@@ -3,11 +3,28 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use holds_ide::{Analyser, DiagnosticOptions, Language, Severity, Snapshot, Text, TextEdit};
+use holds_ide::{Analyser, Cache, DiagnosticOptions, Language, Severity, Snapshot, Text, TextEdit};
 
 use super::{Status, print_aside, snippet, to_the_end};
-use crate::config::{Config, Layer};
-use crate::disk::{self, Project, SourceFile};
+use crate::config::{Config, Environment, Layer};
+use crate::disk::{self, Projects, SourceFile};
+
+/// What the files of one command share.
+pub(super) struct Batch {
+    environment: Arc<Environment>,
+    projects: Projects,
+    /// For the files of projects. Any other has a cache of its own, which is freed with it.
+    cache: Arc<Cache>,
+}
+
+impl Batch {
+    /// The error says what is wrong with the flags.
+    pub fn new(flags: &Layer) -> Result<Batch, String> {
+        flags.resolve()?;
+        let environment = Environment::with_flags(flags.clone()).into();
+        Ok(Batch { environment, projects: Projects::default(), cache: Cache::for_batch().into() })
+    }
+}
 
 pub(super) struct OpenFile {
     /// The path as the user gave it.
@@ -19,27 +36,29 @@ pub(super) struct OpenFile {
 }
 
 impl OpenFile {
-    pub fn new(path: &Path, flags: &Layer, project: &Project) -> Result<OpenFile, String> {
+    pub fn new(path: &Path, batch: &Batch) -> Result<OpenFile, String> {
         let source = SourceFile::read(path)?;
-        let language = if flags.is_c { Language::C } else { disk::language_of(path) };
-        let (from_files, complaints) = project.layer_for(path, language);
+        let language =
+            if batch.environment.chosen.workspace.is_c { Language::C } else { disk::language_of(path) };
+        let (config, complaints) = batch.environment.config_for(path, language);
         complaints.into_iter().next().map_or(Ok(()), Err)?;
-        let config = flags.resolve_over(&from_files)?;
-        let analyser = config.analyser(language, path, Arc::default(), Arc::default());
+        let config = config?;
+        let project =
+            (language == Language::C).then(|| batch.projects.around(path, &batch.environment)).flatten();
+        let cache = if project.is_some() { batch.cache.clone() } else { Arc::default() };
+        let analyser = config.analyser(language, path, Arc::default(), project, cache);
         let text = Text::new(&source.content, 0);
         Ok(OpenFile { name: path.display().to_string(), config, source, text, analyser })
     }
 
     /// For a command that takes one file: the error names it.
     pub fn alone(path: &Path, flags: &Layer) -> Result<OpenFile, String> {
-        flags.resolve()?;
-        OpenFile::new(path, flags, &Project::default())
-            .map_err(|error| format!("{}: {error}", path.display()))
+        OpenFile::new(path, &Batch::new(flags)?).map_err(|error| format!("{}: {error}", path.display()))
     }
 
     /// The functions and the errors in the text, with hardly any analysis.
     pub fn glance(&mut self) -> Arc<Snapshot> {
-        to_the_end(|cancel| self.analyser.update_promptly(&self.text, cancel))
+        to_the_end(|cancel| self.analyser.update_linked(&self.text, cancel))
     }
 
     /// The final results.

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::encoding::{self, Form};
 
@@ -14,7 +15,7 @@ pub(crate) struct SourceFile {
     pub path: PathBuf,
     form: Form,
     /// Without a byte-order mark, and with its line endings as they are.
-    pub content: String,
+    pub content: Arc<str>,
 }
 
 pub(crate) fn check_size(bytes: usize) -> Result<(), String> {
@@ -37,7 +38,7 @@ impl SourceFile {
             .map_err(|error| format!("cannot read this file: {error}"))?;
         check_size(bytes.len())?;
         let (content, form) = encoding::decode(&bytes)?;
-        Ok(SourceFile { path: path.to_owned(), form, content })
+        Ok(SourceFile { path: path.to_owned(), form, content: content.into() })
     }
 
     /// The bytes that a compiler takes a part of the text to be, if that is certain.

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use holds_ide::Headers;
 
-use super::{Inclusions, SourceFile};
+use super::{Inclusions, SourceFile, lock};
 
 /// Asks the disk about each path once, and remembers the headers that were missing too.
 #[derive(Default)]
@@ -27,19 +27,18 @@ impl DiskHeaders {
         DiskHeaders { seen: Mutex::default(), inclusions }
     }
 
-    /// Whether any header would now read differently.
-    pub fn are_stale(&self) -> bool {
-        let seen = self.seen();
-        seen.files.iter().any(|(path, file)| SourceFile::read_named(path) != *file)
-            || seen.real_paths.iter().any(|(path, real)| resolve(path) != *real)
-    }
-
-    fn seen(&self) -> MutexGuard<'_, Seen> {
-        self.seen.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Forgets the headers that would now read differently, and returns them.
+    pub fn take_stale(&self) -> Vec<PathBuf> {
+        let Seen { files, real_paths } = &mut *lock(&self.seen);
+        let changed =
+            files.extract_if(|path, file| SourceFile::read_named(path) != *file).map(|(path, _)| path);
+        changed
+            .chain(real_paths.extract_if(|path, real| resolve(path) != *real).map(|(_, real)| real))
+            .collect()
     }
 
     fn with_file<T>(&self, path: &Path, read: impl FnOnce(&SourceFile) -> T) -> Option<T> {
-        self.seen()
+        lock(&self.seen)
             .files
             .entry(path.to_owned())
             .or_insert_with(|| SourceFile::read_named(path))
@@ -50,7 +49,7 @@ impl DiskHeaders {
 
 impl Headers for DiskHeaders {
     fn read(&self, path: &Path) -> Option<Arc<str>> {
-        self.inclusions.read(path).or_else(|| self.with_file(path, |file| file.content.as_str().into()))
+        self.inclusions.read(path).or_else(|| self.with_file(path, |file| file.content.clone()))
     }
 
     fn exists(&self, path: &Path) -> bool {
@@ -63,7 +62,7 @@ impl Headers for DiskHeaders {
     }
 
     fn real_path(&self, path: &Path) -> PathBuf {
-        self.seen().real_paths.entry(path.to_owned()).or_insert_with(|| resolve(path)).clone()
+        lock(&self.seen).real_paths.entry(path.to_owned()).or_insert_with(|| resolve(path)).clone()
     }
 
     /// A file that was never saved is in UTF-8.

@@ -1,24 +1,24 @@
 //! The texts of open documents, which stand in for their files wherever those are included.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use holds_ide::Text;
+
+use super::lock;
 
 /// By real path.
 #[derive(Default)]
 pub(crate) struct Unsaved(Mutex<HashMap<PathBuf, Text>>);
 
-/// What one document has asked for as headers, found or not.
+/// The files that one document or project has asked for, found or not.
 #[derive(Default)]
 pub(crate) struct Inclusions {
     unsaved: Arc<Unsaved>,
-    paths: Mutex<BTreeSet<PathBuf>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+    paths: Mutex<HashSet<PathBuf>>,
+    /// One for each suffix among them, or for the name of a file that has none.
+    patterns: Mutex<BTreeSet<String>>,
 }
 
 impl Unsaved {
@@ -33,13 +33,14 @@ impl Unsaved {
 
 impl Inclusions {
     pub fn new(unsaved: Arc<Unsaved>) -> Inclusions {
-        Inclusions { unsaved, paths: Mutex::default() }
+        Inclusions { unsaved, ..Inclusions::default() }
     }
 
     /// Notes the path before it looks, so that an edit in between is not missed.
     pub(super) fn read(&self, path: &Path) -> Option<Arc<str>> {
         if !self.contains(path) {
             lock(&self.paths).insert(path.to_owned());
+            lock(&self.patterns).extend(pattern(path));
         }
         let text = lock(&self.unsaved.0).get(path).cloned()?;
         Some(text.rope().to_string().into())
@@ -49,14 +50,14 @@ impl Inclusions {
         lock(&self.paths).contains(path)
     }
 
-    /// A pattern for each suffix among them, or for the name of a file that has none.
     pub fn patterns(&self) -> BTreeSet<String> {
-        let pattern = |path: &PathBuf| {
-            let (stem, word) = path.extension().map_or(("", path.file_name()?), |suffix| ("*.", suffix));
-            // A name with the signs of a pattern in it would match others.
-            let is_plain = |word: &&str| word.chars().all(|own| own.is_alphanumeric() || "_-+".contains(own));
-            Some(format!("**/{stem}{}", word.to_str().filter(is_plain)?))
-        };
-        lock(&self.paths).iter().filter_map(pattern).collect()
+        lock(&self.patterns).clone()
     }
+}
+
+fn pattern(path: &Path) -> Option<String> {
+    let (stem, word) = path.extension().map_or(("", path.file_name()?), |suffix| ("*.", suffix));
+    // A name with the signs of a pattern in it would match others.
+    let is_plain = |word: &&str| word.chars().all(|own| own.is_alphanumeric() || "_-+".contains(own));
+    Some(format!("**/{stem}{}", word.to_str().filter(is_plain)?))
 }

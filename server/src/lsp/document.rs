@@ -12,8 +12,9 @@ use tower_lsp_server::ls_types::{TextDocumentContentChangeEvent, TextDocumentIte
 
 use super::convert::{Lines, file_path};
 use super::session::Session;
-use super::worker::{self, Environment, Order, Results};
+use super::worker::{self, Order, Results};
 use super::{progress, publish};
+use crate::config::Environment;
 use crate::disk::{Inclusions, language_of};
 
 /// What never changes about a document.
@@ -70,7 +71,7 @@ impl Identity {
             real_path: path.canonicalize().unwrap_or_else(|_| path.clone()),
             path,
             name,
-            inclusions: Inclusions::new(session.unsaved.clone()).into(),
+            inclusions: Inclusions::new(session.projects.unsaved.clone()).into(),
             opening: OPENINGS.fetch_add(1, Relaxed),
         }
     }
@@ -95,7 +96,8 @@ impl Document {
     ) -> io::Result<Document> {
         let identity = Arc::new(Identity::new(&item, session));
         let state = watch::Sender::new(State::default());
-        let orders = worker::start(identity.clone(), session.cache.clone(), state.clone())?;
+        let orders =
+            worker::start(identity.clone(), session.cache.clone(), session.projects.clone(), state.clone())?;
         if session.support.has("/window/workDoneProgress") {
             tokio::spawn(progress::report(session.client.clone(), identity.clone(), state.subscribe()));
         }
@@ -131,7 +133,7 @@ impl Document {
         self.order(Vec::new());
     }
 
-    /// For when a file that it includes has changed.
+    /// For when a file that it includes or calls into has changed.
     pub fn read_again(&mut self) {
         self.order(Vec::new());
     }

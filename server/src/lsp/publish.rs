@@ -68,9 +68,7 @@ pub(super) async fn follow(
         if results.supersede {
             session.refresh.notify_one();
         }
-        if rounds == 1 {
-            session.watch(identity.inclusions.patterns());
-        }
+        session.watch(&identity.inclusions.patterns() | &session.projects.patterns());
         session.complain(Some(&identity.uri), &results.complaints);
         if rounds >= PROMPT_ROUNDS {
             let is_newer = |state: &State| state.current().is_none_or(|results| results.revision != revision);

@@ -1,13 +1,15 @@
 //! What lasts from `initialize` to `exit`: the client, its settings and its open documents.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
-use holds_ide::Cache;
+use holds_ide::{Cache, Language, Text};
 use serde_json::Value;
 use tokio::sync::Notify;
+use tokio::time::timeout;
 use tower_lsp_server::Client;
 use tower_lsp_server::ls_types::{
     ConfigurationItem, InitializeParams, MessageType, TextDocumentItem, Uri, WorkspaceFoldersChangeEvent,
@@ -16,10 +18,12 @@ use tower_lsp_server::ls_types::{
 use super::capabilities::{ALWAYS_WATCHED, Support};
 use super::convert::file_path;
 use super::document::{Document, Identity};
-use super::settings::EditorSettings;
-use super::worker::Environment;
 use super::{publish, settings};
-use crate::disk::{Project, Unsaved};
+use crate::config::{Chosen, Environment};
+use crate::disk::{Projects, SettingsFiles};
+
+/// How long typing must pause before the other files of a project take in what was typed.
+const PAUSE: Duration = Duration::from_millis(150);
 
 pub(super) struct Session {
     pub client: Client,
@@ -27,7 +31,9 @@ pub(super) struct Session {
     /// The workspace's first folder, or an empty path.
     pub root: PathBuf,
     pub cache: Arc<Cache>,
-    pub unsaved: Arc<Unsaved>,
+    pub projects: Arc<Projects>,
+    /// Tells that a file which some project has read was edited.
+    project_changed: Notify,
     /// Tells that the hints and lenses which the client holds are out of date.
     pub refresh: Notify,
     /// A request for hints or lenses got its answer before the results were there.
@@ -41,6 +47,8 @@ struct Shared {
     documents: HashMap<Uri, Document>,
     environment: Arc<Environment>,
     folders: Vec<Uri>,
+    /// The documents whose edits the other files of their projects are yet to be told of.
+    edited: HashSet<Uri>,
     /// The `holds` section that the editor last gave for the whole workspace.
     section: Value,
     /// The patterns that have been registered for included files.
@@ -69,7 +77,8 @@ impl Session {
             support: Support::new(params),
             root: root.unwrap_or_default(),
             cache: Arc::default(),
-            unsaved: Arc::default(),
+            projects: Arc::default(),
+            project_changed: Notify::new(),
             refresh: Notify::new(),
             answered_early: AtomicBool::new(false),
             initial_settings: options.map(settings::section).cloned().unwrap_or_default(),
@@ -79,6 +88,7 @@ impl Session {
             params.workspace_folders.iter().flatten().map(|own| own.uri.clone()).collect();
         session.configure(&Value::Null);
         tokio::spawn(publish::refresh_when_told(session.clone()));
+        tokio::spawn(session.clone().spread_edits());
         session
     }
 
@@ -96,18 +106,40 @@ impl Session {
         let mut shared = self.shared();
         shared.complaints.remove(&Some(uri.clone()));
         if let Some(document) = shared.documents.remove(uri).filter(|_| is_file(uri)) {
-            self.unsaved.set(&document.identity.real_path, None);
-            shared.tell_includers(&document.identity);
+            self.set_text(&mut shared, &document.identity, None);
         }
     }
 
-    /// Has the documents that include this one read it as it now is in the editor.
+    /// Has the documents that use this one read it as it now is in the editor.
     pub fn share_text(&self, uri: &Uri) {
         let mut shared = self.shared();
         let Some(document) = shared.documents.get(uri).filter(|_| is_file(uri)) else { return };
-        let identity = document.identity.clone();
-        self.unsaved.set(&identity.real_path, Some(&document.text));
-        shared.tell_includers(&identity);
+        let (identity, text) = (document.identity.clone(), document.text.clone());
+        self.set_text(&mut shared, &identity, Some(&text));
+    }
+
+    /// Without a text, the file on disk counts again.
+    fn set_text(&self, shared: &mut Shared, document: &Identity, text: Option<&Text>) {
+        self.projects.unsaved.set(&document.real_path, text);
+        if self.projects.note_change(&document.real_path) {
+            shared.edited.insert(document.uri.clone());
+            self.project_changed.notify_one();
+        }
+        shared.tell_includers(document);
+    }
+
+    async fn spread_edits(self: Arc<Self>) {
+        loop {
+            self.project_changed.notified().await;
+            while timeout(PAUSE, self.project_changed.notified()).await.is_ok() {}
+            let mut shared = self.shared();
+            let edited = std::mem::take(&mut shared.edited);
+            for (uri, document) in &mut shared.documents {
+                if document.identity.language == Language::C && edited.iter().any(|other| other != uri) {
+                    document.read_again();
+                }
+            }
+        }
     }
 
     /// Asks the client to watch those patterns that it does not watch yet.
@@ -155,7 +187,7 @@ impl Session {
             layer
         };
         let mut shared = self.shared();
-        let mut editor = EditorSettings { workspace: read(section, &self.root), folders: Vec::new() };
+        let mut editor = Chosen { workspace: read(section, &self.root), folders: Vec::new() };
         for (place, root) in
             shared.folders.iter().enumerate().filter_map(|(place, uri)| Some((place, file_path(uri)?)))
         {
@@ -164,8 +196,8 @@ impl Session {
         }
         shared.settings_changes += 1;
         shared.section = section.clone();
-        if editor != shared.environment.editor {
-            shared.enter(Environment { editor, project: Project::default() });
+        if editor != shared.environment.chosen {
+            shared.enter(editor);
         }
         drop(shared);
         self.complain(None, &Vec::from_iter(complaints));
@@ -194,8 +226,8 @@ impl Session {
     /// Reads `holds.toml`, the compilation database and the headers again.
     pub fn reload_files(&self) {
         let mut shared = self.shared();
-        let editor = shared.environment.editor.clone();
-        shared.enter(Environment { editor, project: Project::default() });
+        let chosen = shared.environment.chosen.clone();
+        shared.enter(chosen);
     }
 
     /// Notes all that is wrong with a document's settings, or with the editor's, and shows what is new.
@@ -235,8 +267,9 @@ impl Shared {
         }
     }
 
-    fn enter(&mut self, environment: Environment) {
-        self.environment = Arc::new(environment);
+    fn enter(&mut self, chosen: Chosen) {
+        let serial = self.environment.serial + 1;
+        self.environment = Arc::new(Environment { chosen, files: SettingsFiles::default(), serial });
         for document in self.documents.values_mut() {
             document.enter(self.environment.clone());
         }

@@ -8,21 +8,6 @@ use serde_json::Value;
 
 use crate::config::{Layer, parse_data_model};
 
-/// What the editor says for the workspace, and for each of its folders.
-#[derive(Clone, Default, PartialEq)]
-pub(super) struct EditorSettings {
-    pub workspace: Layer,
-    pub folders: Vec<(PathBuf, Layer)>,
-}
-
-impl EditorSettings {
-    /// Those of the innermost folder around it.
-    pub fn for_file(&self, path: &Path) -> &Layer {
-        let around = self.folders.iter().filter(|(folder, _)| path.starts_with(folder));
-        around.max_by_key(|(folder, _)| folder.as_os_str().len()).map_or(&self.workspace, |(_, layer)| layer)
-    }
-}
-
 /// The `holds` section, whether or not the client wrapped it.
 pub(super) fn section(value: &Value) -> &Value {
     let settings = value.get("settings").unwrap_or(value);

@@ -4,20 +4,12 @@ use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, mpsc};
 
-use holds_ide::{Analyser, Cache, Cancel, Cancelled, Change, Language, Snapshot, Text};
+use holds_ide::{Analyser, Cache, Cancel, Cancelled, Change, Language, Project, Snapshot, Text};
 use tokio::sync::watch;
 
 use super::document::{Identity, State};
-use super::settings::EditorSettings;
-use crate::config::Config;
-use crate::disk::{DiskHeaders, Project, check_size};
-
-/// All that a document's results depend on, apart from its text.
-#[derive(Default)]
-pub(super) struct Environment {
-    pub editor: EditorSettings,
-    pub project: Project,
-}
+use crate::config::{Config, Environment};
+use crate::disk::{DiskHeaders, Projects, check_size};
 
 pub(super) struct Order {
     pub revision: u64,
@@ -45,6 +37,8 @@ pub(super) struct Results {
 struct Worker {
     identity: Arc<Identity>,
     cache: Arc<Cache>,
+    projects: Arc<Projects>,
+    project: Option<Arc<Project>>,
     state: watch::Sender<State>,
     environment: Option<Arc<Environment>>,
     config: Arc<Config>,
@@ -59,6 +53,7 @@ struct Worker {
 pub(super) fn start(
     identity: Arc<Identity>,
     cache: Arc<Cache>,
+    projects: Arc<Projects>,
     state: watch::Sender<State>,
 ) -> io::Result<mpsc::Sender<Order>> {
     let (sender, orders) = mpsc::channel::<Order>();
@@ -66,6 +61,8 @@ pub(super) fn start(
         headers: DiskHeaders::new(identity.inclusions.clone()).into(),
         identity,
         cache,
+        projects,
+        project: None,
         state,
         environment: None,
         config: Arc::default(),
@@ -115,16 +112,19 @@ impl Worker {
     }
 
     fn enter(&mut self, environment: &Arc<Environment>) {
-        let (from_files, complaints) =
-            environment.project.layer_for(&self.identity.path, self.identity.language);
+        let Identity { path, language, .. } = &*self.identity;
+        let (config, complaints) = environment.config_for(path, *language);
         self.complaints = complaints;
-        // Both layers were checked when they were read.
-        let config =
-            environment.editor.for_file(&self.identity.path).resolve_over(&from_files).unwrap_or_default();
-        let is_same = (&config.builds, &config.flags) == (&self.config.builds, &self.config.flags);
-        if self.identity.language == Language::C && (!is_same || self.headers.are_stale()) {
-            self.headers = DiskHeaders::new(self.identity.inclusions.clone()).into();
-            self.analyser = None;
+        // Each layer was checked when it was read.
+        let config = config.unwrap_or_default();
+        if *language == Language::C {
+            let project = self.projects.around(path, environment);
+            let is_same = (&config.builds, &config.flags) == (&self.config.builds, &self.config.flags)
+                && project.as_ref().map(Arc::as_ptr) == self.project.as_ref().map(Arc::as_ptr);
+            if !self.headers.take_stale().is_empty() || !is_same {
+                self.analyser = None;
+            }
+            self.project = project;
         }
         if let Some(analyser) = self.analyser.as_mut().filter(|_| config.settings != self.config.settings) {
             analyser.set_settings(config.settings.clone());
@@ -139,6 +139,7 @@ impl Worker {
                 self.identity.language,
                 &self.identity.path,
                 self.headers.clone(),
+                self.project.clone(),
                 self.cache.clone(),
             )
         })

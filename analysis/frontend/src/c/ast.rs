@@ -7,23 +7,26 @@ use holds_domains::Num;
 use holds_program::{Binary, Comparison, Unary};
 
 use super::library::Builtin;
+use super::memory::Effects;
+pub(super) use super::objects::ObjectId;
+use super::objects::Objects;
 use super::token::Extent;
 use super::types::{Type, Types};
 use crate::ClauseKind;
 
-/// A place in `Program::objects`.
-pub(super) type ObjectId = usize;
 /// A place in `Program::routines`.
 pub(super) type RoutineId = usize;
 
 pub(super) struct Program {
     pub types: Types,
-    pub objects: Vec<Object>,
+    pub objects: Objects,
     pub routines: Vec<Routine>,
     /// Threads or signal handlers may run.
     pub concurrent: bool,
     /// It defines `main`, and not only on a guess, so that its functions are not a library's.
     pub has_main: bool,
+    /// The globals that it defines and that another file of its project names.
+    pub named_elsewhere: BTreeSet<ObjectId>,
     /// Code may run before `main`.
     pub constructors: bool,
     /// A pointer may hold a function that has no body here and may end the run, such as `exit`.
@@ -51,6 +54,7 @@ pub(super) enum Storage {
     Global,
 }
 
+#[derive(Clone)]
 pub(super) struct Object {
     pub name: Arc<str>,
     pub ty: Type,
@@ -79,6 +83,7 @@ pub(super) enum Target {
 }
 
 /// One value of an initialiser. Whatever has none starts as zero.
+#[derive(Clone)]
 pub(super) struct Initial {
     /// The first cell that it sets, if it sets any.
     pub cell: Option<usize>,
@@ -96,12 +101,20 @@ pub(super) struct Routine {
     pub address_taken: bool,
     /// Code that is not modelled names it, and may call it or take its address.
     pub is_named_unseen: bool,
+    /// Another file of the project names it.
+    pub is_named_elsewhere: bool,
+    /// A header of the system declares it.
+    pub is_system: bool,
     /// Hardware or another file calls it, whatever this file does.
     pub is_entry: bool,
     /// The linker may put another definition in its place.
     pub replaceable: bool,
     pub callers: BTreeSet<RoutineId>,
     pub definition: Option<Definition>,
+    /// The parameters of its last prototype that has any.
+    pub prototype: Vec<ObjectId>,
+    /// What it does with this file's objects, if another file of the project defines it.
+    pub imported: Option<Effects>,
 }
 
 pub(super) struct Definition {
@@ -296,11 +309,25 @@ impl Routine {
             never_returns,
             address_taken,
             is_named_unseen: false,
+            is_named_elsewhere: false,
+            is_system: false,
             is_entry,
             replaceable,
             callers,
             definition,
+            prototype: Vec::new(),
+            imported: None,
         }
+    }
+
+    /// The definition of another file takes the place of a prototype with a contract.
+    pub fn own_definition(&self) -> Option<&Definition> {
+        self.definition.as_ref().filter(|_| self.imported.is_none())
+    }
+
+    /// Whether nothing is known of what it does.
+    pub fn is_unknown(&self) -> bool {
+        self.definition.is_none() && self.imported.is_none()
     }
 
     /// Whether it may be called in ways that are not seen.
@@ -309,18 +336,17 @@ impl Routine {
     }
 
     pub fn may_be_pointed_to(&self) -> bool {
-        self.address_taken || self.is_named_unseen
+        self.address_taken || self.is_named_out_of_sight()
+    }
+
+    pub fn is_named_out_of_sight(&self) -> bool {
+        self.is_named_unseen || self.is_named_elsewhere
     }
 }
 
 impl Program {
-    pub fn add_object(&mut self, object: Object) -> ObjectId {
-        self.objects.push(object);
-        self.objects.len() - 1
-    }
-
     pub fn definitions(&self) -> impl Iterator<Item = (RoutineId, &Definition)> {
-        self.routines.iter().enumerate().filter_map(|(id, routine)| Some((id, routine.definition.as_ref()?)))
+        self.routines.iter().enumerate().filter_map(|(id, routine)| Some((id, routine.own_definition()?)))
     }
 }
 
@@ -375,6 +401,10 @@ impl Expr {
 }
 
 impl Statement {
+    pub fn evaluating(value: Expr) -> Statement {
+        Statement { at: value.at, step: Step::Evaluate(value) }
+    }
+
     /// Visits each outermost expression, with the first token of the code that may run before it again:
     /// that of the outermost loop around it, or else its own statement's.
     pub fn expressions<'a>(&'a self, repeats_from: Option<usize>, visit: &mut dyn FnMut(&'a Expr, usize)) {

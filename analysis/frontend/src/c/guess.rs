@@ -21,7 +21,7 @@ pub(super) enum Mark {
     Skips(GuessId),
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(super) struct Guess {
     /// The one in whose branch it is made.
     pub outer: Option<GuessId>,
@@ -29,7 +29,7 @@ pub(super) struct Guess {
     pub subject: String,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, PartialEq, Default)]
 pub(super) struct Guesses {
     all: Vec<Guess>,
     /// The words of the code that was left out.
@@ -62,6 +62,10 @@ impl Guesses {
 
     pub fn skip(&mut self, words: impl IntoIterator<Item = Arc<str>>) {
         self.skipped.extend(words);
+    }
+
+    pub fn without_skipped(&self) -> Guesses {
+        Guesses { all: self.all.clone(), skipped: BTreeSet::new(), everywhere: self.everywhere }
     }
 
     pub fn skipped(&self) -> impl Iterator<Item = &Arc<str>> {

@@ -117,6 +117,12 @@ pub(super) fn starts_concurrency(name: &str) -> bool {
         || matches!(name, "aio_read" | "aio_write" | "aio_fsync" | "lio_listio")
 }
 
+/// Whether a function that nothing calls has a name such as vector tables use.
+pub(super) fn is_named_as_handler(name: &str) -> bool {
+    let is_telling = |part: &str| matches_any("isr irq vect interrupt", &part.to_ascii_lowercase());
+    name.ends_with("_Handler") || name.ends_with("IRQHandler") || name.split('_').any(is_telling)
+}
+
 /// Whether it depends on the arguments, or on the system, if a call of it returns.
 pub(super) fn may_not_return(name: &str) -> bool {
     const NAMES: &str = "err errx verr verrx error error_at_line raise gsignal kill killpg tkill tgkill pthread_kill \

@@ -30,3 +30,9 @@ pub(super) const TABLE_TOKENS: usize = 20_000;
 /// Predicates within predicates, and the terms of an ACSL clause once they are replaced by their bodies.
 pub(super) const LOGIC_DEPTH: usize = 16;
 pub(super) const LOGIC_TERMS: usize = 4000;
+/// The other files of a project that are followed from one function for its effects, and from one file for summaries.
+pub(super) const FOLLOWED_FILES: usize = 32;
+/// No further file is followed once this many functions of others have been taken in.
+pub(super) const FOLLOWED_FUNCTIONS: usize = 1000;
+/// Other files whose tokens and trees are kept. An older one is read again when it is needed.
+pub(super) const LOADED_FILES: usize = 128;

@@ -44,8 +44,8 @@ impl Positions<'_> {
         first.map(|first| first.origin.span().start).filter(is_whole).map_or(start, |first| from + first)..end
     }
 
-    pub fn problem(self, refusal: Refusal) -> Problem {
-        problem(refusal.severity, refusal.code, self.span(refusal.at), refusal.message)
+    pub fn problem(self, refusal: &Refusal) -> Problem {
+        problem(refusal.severity, refusal.code, self.span(refusal.at), refusal.message.clone())
     }
 
     /// The source's own words, unless the run is only a part of what a macro or a header makes.

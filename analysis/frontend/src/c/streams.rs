@@ -5,7 +5,7 @@ use super::syntax::{Code, Piece};
 
 /// Whether the piece gives a stream a buffer, a target, input or functions of the program. A prototype does not.
 pub(super) fn lends_memory(code: &Code, piece: Piece) -> bool {
-    piece.extent().range().any(|index| {
+    piece.tokens().any(|index| {
         let is_declared = index < piece.head.end && code.text(index + 1) == "(";
         match code.text(index) {
             "open_memstream" | "open_wmemstream" | "fmemopen" | "fopencookie" | "ungetc" => !is_declared,

@@ -42,6 +42,9 @@ pub(super) struct Token {
     pub unresolved: bool,
     /// It is a string that `#` made of a token of these two kinds.
     pub inexact: bool,
+    /// It was given to a macro.
+    pub in_argument: bool,
+    pub in_annotation: bool,
 }
 
 /// Where a token stands in the edited file: at its macro's use, or at its header's `#include`.
@@ -53,6 +56,39 @@ pub(super) struct Origin {
     pub included: bool,
     /// It comes from a header of the compiler or of the C library.
     pub system: bool,
+}
+
+/// How an edit moves the text that follows it.
+#[derive(Clone, Copy)]
+pub(super) struct Shift {
+    /// The first offset that moves.
+    pub from: u32,
+    pub bytes: i32,
+    pub lines: i32,
+}
+
+impl Shift {
+    /// The one that takes a token, and all after it, to a new place.
+    pub fn between(old: Origin, new: Origin) -> Shift {
+        let [bytes, lines] = [new.start.wrapping_sub(old.start), new.line.wrapping_sub(old.line)];
+        Shift { from: old.start, bytes: bytes.cast_signed(), lines: lines.cast_signed() }
+    }
+
+    pub fn moved(self, offset: u32) -> u32 {
+        if offset >= self.from { offset.wrapping_add_signed(self.bytes) } else { offset }
+    }
+
+    pub fn moved_span(self, span: &Span) -> Span {
+        self.moved(span.start as u32) as usize..self.moved(span.end as u32) as usize
+    }
+
+    pub fn apply(self, origin: &mut Origin) {
+        if origin.start >= self.from {
+            origin.start = origin.start.wrapping_add_signed(self.bytes);
+            origin.end = origin.end.wrapping_add_signed(self.bytes);
+            origin.line = origin.line.wrapping_add_signed(self.lines);
+        }
+    }
 }
 
 /// A run of tokens, by their indices.
@@ -98,6 +134,8 @@ impl Token {
             respelled: false,
             unresolved: false,
             inexact: false,
+            in_argument: false,
+            in_annotation: false,
         }
     }
 
@@ -161,7 +199,7 @@ pub(super) fn tokenize(source: &str) -> Vec<Token> {
 }
 
 /// Where the standards differ in how text is split.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Default)]
 pub(super) struct Lexis {
     pub trigraphs: bool,
     /// As in C89, `//*` is a division and the start of a comment.

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use holds_program::{Action, Name};
+use holds_program::{Action, Name, source_name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::problem::problem;
@@ -13,8 +13,7 @@ use crate::{Item, Lowered, Problem, Severity, SourceMap};
 
 /// A function's name in the source, and the number of its build if that is not the first.
 pub fn split_variant(name: &str) -> (&str, Option<usize>) {
-    let split = name.rsplit_once('@').and_then(|(own, number)| Some((own, Some(number.parse().ok()?))));
-    split.unwrap_or((name, None))
+    (source_name(name), name.rsplit_once('@').and_then(|(_, number)| number.parse().ok()))
 }
 
 pub(super) fn merge(builds: Vec<Vec<Item>>) -> Vec<Item> {

@@ -131,7 +131,7 @@ impl Placed<'_> {
         if !actions.is_empty() {
             if self.alarms().count() > 1 {
                 let scope = FixScope::Function(self.start + self.map().name.start);
-                let title = format!("Add all missing preconditions to `{}`", self.graph().name);
+                let title = format!("Add all missing preconditions to `{}`", self.plain_name());
                 actions.push(Action::new(title, ActionKind::QuickFix, Effect::Resolve(scope)));
             }
             actions.push(Action::fix_file());

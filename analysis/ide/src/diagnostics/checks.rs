@@ -24,7 +24,7 @@ impl Placed<'_> {
         if !self.is_written_here() {
             diagnostic
                 .notes
-                .push(format!("the check is in `{}`, which this line brings in", self.graph().name));
+                .push(format!("the check is in `{}`, which this line brings in", self.plain_name()));
         }
         if self.build_number() > 1 {
             diagnostic.notes.push(format!("in build {} of this file", self.build_number()));
@@ -76,7 +76,7 @@ impl Placed<'_> {
 
     pub(crate) fn failure_message(self, check: CheckId) -> String {
         match hazard(self.part.kind(check)) {
-            Some(hazard) if !self.is_written_here() => format!("{hazard} in `{}`", self.graph().name),
+            Some(hazard) if !self.is_written_here() => format!("{hazard} in `{}`", self.plain_name()),
             Some(hazard) => format!("{hazard} in `{}`", self.source(&self.check_span(check))),
             None => format!("{} fails", self.subject(check)),
         }

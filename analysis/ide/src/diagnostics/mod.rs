@@ -130,7 +130,7 @@ impl<'a> Placed<'a> {
         let mut diagnostic = finding.diagnostic.clone();
         diagnostic.span = self.absolute(&diagnostic.span);
         diagnostic.related.iter_mut().for_each(|(span, _)| *span = self.absolute(span));
-        if let Some(callee) = finding.callee.as_ref().and_then(|name| self.snapshot.named(name)) {
+        if let Some(callee) = finding.callee.as_ref().and_then(|name| self.snapshot.named_in_source(name)) {
             diagnostic.related.splice(0..0, callee.requirements());
         }
         if let Some(run) = &finding.run {

@@ -18,8 +18,7 @@ impl Placed<'_> {
     }
 
     pub(super) fn crash(self, panic: &str) -> Finding {
-        let subject =
-            self.function().map_or("this file".to_owned(), |function| format!("`{}`", function.name));
+        let subject = self.function().map_or("this file".to_owned(), |_| format!("`{}`", self.plain_name()));
         let message = format!("Holds met a fault of its own in {subject}: {}", panic.replace('\n', " "));
         let mut crash = Diagnostic::new(self.map().name.clone(), Severity::Error, "internal", message);
         crash.notes.push(format!("checks in {subject} may have gone unreported; {HOW_TO_REPORT}"));
@@ -28,7 +27,7 @@ impl Placed<'_> {
 
     pub(super) fn notices(self) -> Vec<Finding> {
         let Some(analysis) = self.analysis() else { return Vec::new() };
-        let (name, mut notices) = (&analysis.function.name, Vec::new());
+        let (name, mut notices) = (self.plain_name(), Vec::new());
         if let Some(span) = self.requires_span().filter(|_| analysis.contract_is_unsatisfiable()) {
             let message = format!("no arguments meet the `requires` of `{name}`");
             let mut notice = Diagnostic::new(span, Severity::Warning, "contract", message);
@@ -51,7 +50,7 @@ impl Placed<'_> {
 
     /// Where the function's `requires` stand, for a diagnostic at a call.
     pub(super) fn requirements(self) -> Vec<(Span, String)> {
-        let name = self.function().map_or("", |function| &function.name);
+        let name = self.plain_name();
         let place = self.requires_span().map(|span| (self.absolute(&span), format!("required by `{name}`")));
         place.into_iter().collect()
     }

@@ -29,6 +29,7 @@ pub struct CInput {
     pub headers: Arc<dyn c::Headers>,
     /// What `holds run` must be given to read the file in the same way.
     pub flags: Vec<String>,
+    pub project: Option<Arc<c::Project>>,
 }
 
 /// `None` is Toy.
@@ -48,7 +49,10 @@ pub struct Analyser {
 fn source(reading: &Reading) -> Box<dyn Source> {
     match reading {
         None => Box::new(toy::File::new()),
-        Some(own) => Box::new(c::File::for_builds(Some(own.path.clone()), &own.builds, own.headers.clone())),
+        Some(own) => {
+            let file = c::File::for_builds(Some(own.path.clone()), &own.builds, own.headers.clone());
+            Box::new(own.project.iter().cloned().fold(file, c::File::in_project))
+        }
     }
 }
 
@@ -57,7 +61,8 @@ impl Analyser {
         match input {
             Input::Toy => Analyser::reading(None, settings, cache),
             Input::C { path, options, headers } => {
-                let input = CInput { path, builds: vec![options.into()], headers, flags: Vec::new() };
+                let input =
+                    CInput { path, builds: vec![options.into()], headers, flags: Vec::new(), project: None };
                 Analyser::for_c(input, settings, cache)
             }
         }
@@ -100,8 +105,24 @@ impl Analyser {
         self.update_at(Pace::Prompt, text, cancel)
     }
 
+    /// The same, but it first reads the other files that this one calls into.
+    pub fn update_linked(&mut self, text: &Text, cancel: &Cancel) -> Result<Arc<Snapshot>, Cancelled> {
+        let crash = self.lower(text, Pace::ToTheEnd, cancel)?;
+        self.show(Pace::Prompt, text, crash, cancel)
+    }
+
     fn update_at(&mut self, pace: Pace, text: &Text, cancel: &Cancel) -> Result<Arc<Snapshot>, Cancelled> {
-        let crash = self.lower(text, cancel)?;
+        let crash = self.lower(text, pace, cancel)?;
+        self.show(pace, text, crash, cancel)
+    }
+
+    fn show(
+        &mut self,
+        pace: Pace,
+        text: &Text,
+        crash: Option<String>,
+        cancel: &Cancel,
+    ) -> Result<Arc<Snapshot>, Cancelled> {
         self.schedule.catch_up(pace, cancel)?;
         self.display.show_edit(text, &self.scheduled, &std::mem::take(&mut self.changes), &mut self.schedule);
         if let Some(message) = crash {
@@ -110,11 +131,14 @@ impl Analyser {
         Ok(self.snapshot())
     }
 
-    /// One step further: quick effort for functions that have no results, then full effort for one with open
-    /// checks, then the error paths of one. `None` when nothing is left, or when [`Analyser::update`] must come first.
+    /// One step further: the other files that are awaited, then quick effort for functions that have no results, then
+    /// full effort for one with open checks, then the error paths of one. `None` when nothing is left, or when [`Analyser::update`] must come first.
     pub fn refine(&mut self, cancel: &Cancel) -> Result<Option<Arc<Snapshot>>, Cancelled> {
-        if !self.changes.is_empty() || self.schedule.has_news() {
+        if !self.changes.is_empty() || self.schedule.has_changes() {
             return Ok(None);
+        }
+        if self.source.provisional().is_some() {
+            return self.update_linked(&self.display.shown.text.clone(), cancel).map(Some);
         }
         let advanced = self.deepen(cancel)? || self.display.add_error_paths(cancel)?;
         Ok(advanced.then(|| self.snapshot()))
@@ -129,7 +153,8 @@ impl Analyser {
 
     fn snapshot(&self) -> Arc<Snapshot> {
         let mut snapshot = self.display.shown.clone();
-        snapshot.pending = self.schedule.pending();
+        snapshot.pending = self.schedule.pending() + usize::from(self.source.provisional().is_some());
+        snapshot.imports = self.schedule.imports().into();
         Arc::new(snapshot)
     }
 
@@ -140,8 +165,12 @@ impl Analyser {
     }
 
     /// Tells the schedule which functions have changed. The value is the message of a panic.
-    fn lower(&mut self, text: &Text, cancel: &Cancel) -> Result<Option<String>, Cancelled> {
-        let (items, crash) = match contain(|| self.source.items(text.rope(), cancel)) {
+    fn lower(&mut self, text: &Text, pace: Pace, cancel: &Cancel) -> Result<Option<String>, Cancelled> {
+        let items = || match pace {
+            Pace::ToTheEnd => self.source.items(text.rope(), cancel),
+            Pace::Prompt => self.source.items_at_once(text.rope(), cancel),
+        };
+        let (items, crash) = match contain(items) {
             Ok(items) => (items?, None),
             Err(message) => {
                 self.source = source(&self.display.shown.reading);
@@ -156,6 +185,8 @@ impl Analyser {
             self.schedule.remove(&gone.name);
         }
         items[new].iter().filter_map(functions).for_each(|function| self.schedule.set(&function));
+        self.schedule.set_imports(self.source.imports());
+        self.schedule.hold_back(self.source.provisional().unwrap_or_default());
         self.scheduled = items;
         Ok(crash)
     }

@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use dashmap::DashMap;
 use holds_engine::{Analysis, Callees, Context, Effort, Settings, Summary};
@@ -21,6 +21,8 @@ pub struct Cache {
     entries: DashMap<u64, Vec<Arc<Entry>>, FxBuildHasher>,
     analyses: AtomicUsize,
     last_sweep: AtomicUsize,
+    /// A lock for each analysis that other files may want, if the cache serves a run over many files.
+    turns: Option<DashMap<u64, Arc<Mutex<()>>, FxBuildHasher>>,
 }
 
 /// What to ask of the engine.
@@ -57,6 +59,16 @@ struct Answers {
 }
 
 impl Cache {
+    /// For checking the files of a project together: the analysis that gives a function its summary is run by one
+    /// thread, and kept for all the files that call it.
+    pub fn for_batch() -> Cache {
+        Cache { turns: Some(DashMap::default()), ..Cache::default() }
+    }
+
+    fn is_shared(&self, subject: &Subject, effort: Effort) -> bool {
+        self.turns.is_some() && effort == Effort::Quick && matches!(subject, Subject::Group(_))
+    }
+
     /// How many times the engine has run to its end.
     pub fn analyses(&self) -> usize {
         self.analyses.load(Relaxed)
@@ -81,6 +93,9 @@ impl Cache {
         quick: Option<&Entry>,
         context: Context,
     ) -> Result<Arc<Entry>, Cancelled> {
+        let turns = self.turns.as_ref().filter(|_| self.is_shared(subject, context.effort));
+        let turn = turns.map(|turns| turns.entry(key(subject, context)).or_default().clone());
+        let _turn = turn.as_ref().map(|turn| turn.lock());
         if let Some(entry) = self.get(subject, context) {
             return Ok(entry);
         }
@@ -118,7 +133,7 @@ impl Cache {
         self.last_sweep.store(now, Relaxed);
         self.entries.retain(|_, bucket| {
             bucket.retain(|entry| {
-                if Arc::strong_count(entry) > 1 {
+                if Arc::strong_count(entry) > 1 || self.is_shared(&entry.subject, entry.effort) {
                     entry.used.store(now, Relaxed);
                 }
                 entry.used.load(Relaxed) >= last

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use holds_engine::{Callees, Context, Effort, Settings, Summary};
 use holds_frontend::Language;
+use holds_frontend::c::split_variant;
 use holds_frontend::print::Notation;
 use holds_program::{Cancel, Function, Functions, Name};
 use rustc_hash::FxHashMap;
@@ -29,6 +30,13 @@ pub struct Snapshot {
     /// The inverse of `layout`.
     pub(super) starts: Arc<Vec<usize>>,
     pub(super) pending: usize,
+    pub(super) imports: Arc<FxHashMap<Name, Import>>,
+}
+
+/// A function of another file.
+pub(super) struct Import {
+    pub function: Arc<Function>,
+    pub summary: Option<Arc<Summary>>,
 }
 
 /// Where a part is kept. A function keeps its slot as it moves and changes.
@@ -52,6 +60,7 @@ impl Snapshot {
             chunks: Vec::new(),
             starts: Arc::default(),
             pending: 0,
+            imports: Arc::default(),
         }
     }
 
@@ -131,6 +140,12 @@ impl Snapshot {
         Some(self.placed(*self.slots.get(name)?))
     }
 
+    /// By the name that a user gives, which lacks what the graphs of a project's files add to it.
+    pub(crate) fn named_in_source(&self, name: &str) -> Option<Placed<'_>> {
+        let find = || self.slots.iter().find(|(own, _)| split_variant(own) == split_variant(name));
+        self.named(name).or_else(|| Some(self.placed(*find()?.1)))
+    }
+
     pub(super) fn placed(&self, slot: Slot) -> Placed<'_> {
         Placed { snapshot: self, text: &self.text, start: self.starts[slot], part: self.part(slot) }
     }
@@ -149,12 +164,18 @@ impl Snapshot {
 
 impl Functions for Snapshot {
     fn function(&self, name: &str) -> Option<Arc<Function>> {
-        self.named(name)?.part.lowered.function.clone()
+        match self.imports.get(name) {
+            Some(import) => Some(import.function.clone()),
+            None => self.named(name)?.part.lowered.function.clone(),
+        }
     }
 }
 
 impl Callees for Snapshot {
     fn summary(&self, name: &str) -> Option<Arc<Summary>> {
-        Some(self.named(name)?.part.own.as_ref()?.summary.clone())
+        match self.imports.get(name) {
+            Some(import) => import.summary.clone(),
+            None => Some(self.named(name)?.part.own.as_ref()?.summary.clone()),
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The hover on a function: its contract, and what the analysis adds to it.
 
 use holds_engine::readable;
-use holds_program::{Action, Cond};
+use holds_program::{Action, Cond, source_name};
 
 use crate::Span;
 use crate::document::Placed;
@@ -13,7 +13,7 @@ impl<'a> Placed<'a> {
         let clauses = self.map().clauses.iter().map(|clause| format!("    {}", self.source(&clause.span)));
         let signature = match self.is_written_here() {
             true => self.source(&self.map().signature),
-            false => function.name.to_string(),
+            false => self.plain_name().into(),
         };
         page.block(&[signature].into_iter().chain(clauses).collect::<Vec<_>>());
         let Some(analysis) = self.analysis() else {
@@ -53,8 +53,9 @@ impl<'a> Placed<'a> {
     pub(super) fn callee_at(self, offset: usize) -> Option<(Span, Placed<'a>)> {
         self.function()?.edges.iter().zip(&self.map().edges).find_map(|(edge, span)| {
             let Action::Call(call) = &edge.action else { return None };
-            let name = span.start..span.start + call.callee.len();
-            let is_here = name.contains(&offset) && self.source(&name) == *call.callee;
+            let callee = source_name(&call.callee);
+            let name = span.start..span.start + callee.len();
+            let is_here = name.contains(&offset) && self.source(&name) == callee;
             is_here.then(|| Some((name, self.snapshot.named(&call.callee)?)))?
         })
     }

@@ -91,7 +91,7 @@ impl Placed<'_> {
         let dots = dots.iter().copied().step_by(dots.len().div_ceil(MOST_DOTS).max(1)).collect();
         Some(Plot {
             line: self.line(offset),
-            function: function.name.to_string(),
+            function: holds_program::source_name(&function.name).into(),
             variables: vars.iter().map(name).collect(),
             facts: self.print(&self.relations(node, &axes), node),
             regions: region.polygons(&[(x.low, y.low), (x.high, y.low), (x.high, y.high), (x.low, y.high)]),

@@ -50,7 +50,7 @@ impl Snapshot {
             let mut checks = placed.reports(index, &DiagnosticOptions::default());
             checks.retain(|report| is_wanted(report.span.start));
             explanation.functions.push(Outline {
-                function: placed.graph().name.to_string(),
+                function: placed.plain_name().into(),
                 span: placed.absolute(&(0..placed.part.lowered.length)),
                 checks,
                 steps: placed.steps(&slices, cancel)?,

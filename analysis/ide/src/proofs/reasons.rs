@@ -3,7 +3,7 @@
 use holds_engine::Origin;
 use holds_engine::slice::{self, Cause, Gap, Loss};
 use holds_frontend::print;
-use holds_program::{Cancel, CheckId, CheckKind, Cond, EdgeId, Function};
+use holds_program::{Cancel, CheckId, CheckKind, Cond, EdgeId, Function, source_name};
 
 use crate::bracketed;
 use crate::document::Placed;
@@ -92,7 +92,7 @@ impl Placed<'_> {
         match loss {
             Loss::Entry => format!("Try adding {}.", clause("requires")),
             Loss::Widening => format!("Try adding {} to the loop.", clause(invariant)),
-            Loss::Call(callee) => format!("Try an `ensures` on `{callee}` that promises it."),
+            Loss::Call(callee) => format!("Try an `ensures` on `{}` that promises it.", source_name(callee)),
             Loss::UnknownValue => {
                 "Try testing the value, or an `assume` of what you know about it.".to_owned()
             }
@@ -134,7 +134,9 @@ fn whereabouts(loss: &Loss) -> (String, &'static str) {
         Loss::Join => ("holds in each branch, but is lost where they join, before ", ""),
         Loss::Widening => ("is an invariant of the loop on ", ", but widening missed it"),
         Loss::Iteration => ("holds on entry to the loop on ", ", but an iteration may break it"),
-        Loss::Call(callee) => return (format!("is not promised by the call of `{callee}` on "), ""),
+        Loss::Call(callee) => {
+            return (format!("is not promised by the call of `{}` on ", source_name(callee)), "");
+        }
         Loss::UnknownValue => ("depends on a value that is unknown on ", ""),
         Loss::Step => ("is more than the analysis can derive on ", ""),
         Loss::Entry => ("can come only from the caller", ""),

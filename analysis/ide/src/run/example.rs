@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use holds_engine::{Counterexample, Outcome};
+use holds_frontend::c::split_variant;
 use holds_program::interpreter::{Failure, List, Value};
-use holds_program::{CheckId, Expr};
+use holds_program::{CheckId, Expr, source_name};
 
 use super::shell::quoted;
 use crate::document::Placed;
@@ -31,6 +32,10 @@ pub struct Example {
 pub(crate) struct Invocation(pub(crate) Arc<Counterexample>);
 
 impl Invocation {
+    fn entry(&self) -> &str {
+        source_name(&self.0.entry)
+    }
+
     fn arguments(&self) -> impl Iterator<Item = String> + '_ {
         self.0.arguments.iter().map(|(_, value)| value.to_string())
     }
@@ -42,7 +47,7 @@ impl Invocation {
     /// The call and its choices, for a message.
     pub(crate) fn phrase(&self) -> String {
         let arguments: Vec<String> = self.arguments().map(|value| shortened(&value)).collect();
-        let call = format!("`{}({})`", self.0.entry, arguments.join(", "));
+        let call = format!("`{}({})`", self.entry(), arguments.join(", "));
         match self.0.choices.len() {
             0 => call,
             1 => format!("{call} with the choice `{}`", self.choices()),
@@ -53,8 +58,12 @@ impl Invocation {
     /// `flags` are those that the file is read with.
     pub(crate) fn command(&self, path: &str, flags: &[String]) -> String {
         let path = if path.starts_with('-') { format!("./{path}") } else { path.into() };
+        let entry = match split_variant(&self.0.entry) {
+            (name, Some(build)) => format!("{name}@{build}"),
+            (name, None) => name.into(),
+        };
         let mut words = vec!["holds run".to_owned()];
-        words.extend(flags.iter().map(String::as_str).chain([&*path, &self.0.entry]).map(quoted));
+        words.extend(flags.iter().map(String::as_str).chain([&*path, &entry]).map(quoted));
         if !self.0.choices.is_empty() {
             words.push(format!("--choices={}", quoted(&self.choices().replace(' ', ""))));
         }
@@ -67,7 +76,7 @@ impl Invocation {
 
     pub(crate) fn example(&self, path: &str, flags: &[String]) -> Example {
         Example {
-            function: self.0.entry.to_string(),
+            function: self.entry().into(),
             arguments: self
                 .0
                 .arguments
@@ -76,7 +85,7 @@ impl Invocation {
                 .zip(self.arguments())
                 .collect(),
             choices: self.0.choices.iter().map(Value::to_string).collect(),
-            call: format!("{}({})", self.0.entry, self.arguments().collect::<Vec<_>>().join(", ")),
+            call: format!("{}({})", self.entry(), self.arguments().collect::<Vec<_>>().join(", ")),
             command: self.command(path, flags),
         }
     }

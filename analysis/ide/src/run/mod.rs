@@ -8,7 +8,7 @@ use holds_frontend::spelling::nearest;
 use holds_program::interpreter::{
     Ending, Failure, Interpreter, Limit, Limits, List, Recorded, Value, parse_arguments,
 };
-use holds_program::{Cancel, Function, Name, NodeId, Role};
+use holds_program::{Cancel, Function, Functions, Name, NodeId, Role, source_name};
 
 pub use self::example::Example;
 pub(crate) use self::example::Invocation;
@@ -46,13 +46,16 @@ impl Snapshot {
         choices: &[String],
         cancel: &Cancel,
     ) -> Result<RunReport, String> {
-        let entry =
-            self.named(function).and_then(Placed::function).ok_or_else(|| self.no_such_function(function))?;
+        let entry = self
+            .named_in_source(function)
+            .and_then(Placed::function)
+            .ok_or_else(|| self.no_such_function(function))?;
         let arguments = parse_arguments(entry, arguments)?;
         let choices = List::parse(&choices.join(",")).map_err(|cause| format!("choices: {cause}"))?;
         let run = Interpreter::new(self, cancel).run(entry, &arguments, &mut Recorded::from_list(&choices));
-        let line = |name: &Name, node| {
-            self.named(name).map_or(0, |placed| self.text().line_of(placed.node_span(node).start)) + 1
+        let line = |name: &Name, node| match self.named(name) {
+            Some(placed) => format!("line {}", self.text().line_of(placed.node_span(node).start) + 1),
+            None => format!("a line of `{}`, in another file,", source_name(name)),
         };
         let stopped = match run.map_err(|_| "the run was cancelled")?.ending {
             Ending::Returned { results, .. } => return Ok(RunReport::Returned(returned(entry, &results))),
@@ -65,12 +68,12 @@ impl Snapshot {
             }
             Ending::AssumptionFalse { function, node, .. } => {
                 format!(
-                    "the run ends without fault on line {}: an assumption is false, or the program exits",
-                    line(&function, node)
+                    "the run ends without fault on {}: an assumption is false, or the program exits",
+                    line(&function, node).trim_end_matches(',')
                 )
             }
             Ending::NotModelled { function, node } => {
-                format!("line {} depends on something that Holds does not model", line(&function, node))
+                format!("{} depends on something that Holds does not model", line(&function, node))
             }
             Ending::LimitReached(limit) => format!("the run went past the limit of {}", describe(limit)),
         };
@@ -85,17 +88,40 @@ impl Snapshot {
         }
     }
 
+    /// It stands at the last call that leaves this file.
+    fn failure_elsewhere(&self, failure: &Failure) -> Option<Diagnostic> {
+        let code = self.function(&failure.function)?.checks[failure.check.index()].name();
+        let (caller, edge) =
+            failure.stack.iter().rev().find_map(|(name, edge)| Some((self.named(name)?, edge)))?;
+        let message =
+            format!("this call leads to a failure in `{}`, in another file", source_name(&failure.function));
+        Some(Diagnostic::new(
+            caller.absolute(&caller.map().edges[edge.index()]),
+            Severity::Error,
+            code,
+            message,
+        ))
+    }
+
     fn failure(&self, failure: &Failure) -> Result<Diagnostic, String> {
-        let placed = self.named(&failure.function).ok_or_else(|| self.no_such_function(&failure.function))?;
-        let (span, code) =
-            (placed.absolute(&placed.check_span(failure.check)), placed.part.kind(failure.check).name());
-        let mut diagnostic =
-            Diagnostic::new(span, Severity::Error, code, placed.failure_message(failure.check));
-        diagnostic.notes.extend(placed.failure_note(failure));
+        let mut diagnostic = match self.named(&failure.function) {
+            Some(placed) => {
+                let (span, code) = (placed.check_span(failure.check), placed.part.kind(failure.check).name());
+                let message = placed.failure_message(failure.check);
+                let mut diagnostic = Diagnostic::new(placed.absolute(&span), Severity::Error, code, message);
+                diagnostic.notes.extend(placed.failure_note(failure));
+                diagnostic
+            }
+            None => {
+                self.failure_elsewhere(failure).ok_or_else(|| self.no_such_function(&failure.function))?
+            }
+        };
         for (caller, edge) in failure.stack.iter().rev().take(LISTED_CALLS) {
             let Some(placed) = self.named(caller) else { continue };
-            let call =
-                (placed.absolute(&placed.map().edges[edge.index()]), format!("called from `{caller}`"));
+            let call = (
+                placed.absolute(&placed.map().edges[edge.index()]),
+                format!("called from `{}`", placed.plain_name()),
+            );
             if !diagnostic.related.contains(&call) {
                 diagnostic.related.push(call);
             }

@@ -65,7 +65,7 @@ impl Placed<'_> {
         let is_complete = matches!(run.ending, Ending::Failed(_));
         let mut hints = vec![self.failure_hint(invocation)];
         for (name, probes) in traces {
-            let placed = snapshot.named(&name)?;
+            let Some(placed) = snapshot.named(&name) else { continue };
             let probes = probes.into_iter().flat_map(|probes| probes.by_node.into_values().flatten());
             let shown = probes.filter(|probe| is_complete || probe.is_entry && probe.visits == 1);
             hints.extend(shown.filter_map(|probe| placed.probe_hint(&probe)));

@@ -84,7 +84,11 @@ pub fn parse_arguments(function: &Function, texts: &[impl AsRef<str>]) -> Result
             1 => format!("1 argument ({})", names[0]),
             count => format!("{count} arguments ({})", names.join(", ")),
         };
-        return Err(format!("`{}` takes {expected}, but got {}", function.name, texts.len()));
+        return Err(format!(
+            "`{}` takes {expected}, but got {}",
+            crate::source_name(&function.name),
+            texts.len()
+        ));
     }
     let parse = |index: usize| {
         parse_argument(function, function.parameters[index], texts[index].as_ref())

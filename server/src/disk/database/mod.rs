@@ -2,19 +2,18 @@
 
 mod command;
 mod includes;
-mod linked;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{HashMap, HashSet};
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use holds_ide::Build;
 use serde::Deserialize;
 
 use self::includes::Includes;
-use super::project::in_real_folder;
+use super::settings::in_real_folder;
 use super::{SourceFile, has_extension};
 
 /// Only so many of the nearest files are searched for an `#include` of a file that has no entry.
@@ -29,7 +28,6 @@ pub(super) struct Database {
     /// The places of the entries, by the name of the file without its folder.
     by_name: HashMap<OsString, Vec<usize>>,
     includes: Includes,
-    linked_names: OnceLock<Arc<BTreeSet<String>>>,
 }
 
 #[derive(Deserialize)]
@@ -57,23 +55,22 @@ impl Database {
             let real = if entry.file.is_symlink() { entry.real_file() } else { &entry.file };
             by_name.entry(real.file_name().unwrap_or_default().to_owned()).or_default().push(place);
         }
-        Ok(Database { entries, by_name, includes: Includes::default(), linked_names: OnceLock::new() })
+        Ok(Database { entries, by_name, includes: Includes::default() })
     }
 
-    pub fn builds_for(&self, file: &Path) -> Vec<Build> {
-        let mut builds = self.flags_for(file);
-        // In a file without `main`, other files may call every function anyway.
-        let has_main = |own: SourceFile| includes::words_of(&own.content).any(|word| word == "main");
-        if SourceFile::read_named(file).is_some_and(has_main) {
-            let files = self.entries.iter().map(|entry| &*entry.file);
-            let names = self.linked_names.get_or_init(|| linked::names_in(files).into());
-            builds.iter_mut().for_each(|build| build.set_linked_names(names.clone()));
-        }
-        builds
+    /// The real paths of its files, each once.
+    pub fn sources(&self) -> Vec<PathBuf> {
+        let mut seen = HashSet::new();
+        self.entries
+            .iter()
+            .map(Entry::real_file)
+            .filter(|file| seen.insert(*file))
+            .map(Path::to_owned)
+            .collect()
     }
 
     /// A file with no entry takes the flags of those that include it, or else of its nearest neighbour.
-    fn flags_for(&self, file: &Path) -> Vec<Build> {
+    pub fn builds_for(&self, file: &Path) -> Vec<Build> {
         let real = real_path(file);
         let mut builds = self.own_builds(file);
         if !builds.is_empty() {

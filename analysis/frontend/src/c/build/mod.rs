@@ -7,15 +7,13 @@ mod msvc;
 mod system;
 mod target;
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 pub(super) use self::abi::{Abi, BitFields};
 pub(super) use self::system::Installation;
 pub use self::target::Target;
 pub(super) use self::target::{Architecture, System};
-use super::{DataModel, Options};
+use super::{DataModel, Headers, Options};
 
 /// The default is GCC for x86-64 Linux, with no flags.
 #[derive(Clone, PartialEq, Eq, Debug, Default)]
@@ -37,8 +35,6 @@ pub struct Build {
     pub(super) includer: Option<PathBuf>,
     /// The includer's own `#define` lines that this file may ask for.
     pub(super) preset: Vec<String>,
-    /// The names that the program's other files may use.
-    pub(super) linked_names: Arc<BTreeSet<String>>,
     pub(super) notes: Vec<String>,
 }
 
@@ -115,7 +111,7 @@ pub(super) struct Switches {
 }
 
 /// What a character outside ASCII becomes in a narrow literal.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
 pub(super) enum Literals {
     #[default]
     AsSaved,
@@ -212,11 +208,6 @@ impl Build {
         self.preset = definitions;
     }
 
-    /// A function that has one of these names may be called from another file, even if this one has `main`.
-    pub fn set_linked_names(&mut self, names: Arc<BTreeSet<String>>) {
-        self.linked_names = names;
-    }
-
     /// A remark on where the flags come from, to be shown with the file.
     pub fn add_note(&mut self, note: String) {
         if !self.notes.contains(&note) {
@@ -233,6 +224,22 @@ impl Build {
     /// The headers that are read before the file, as they are named.
     pub fn forced_headers(&self) -> impl Iterator<Item = PathBuf> {
         self.forced.iter().map(|own| own.folder.clone().unwrap_or_default().join(&own.name))
+    }
+
+    /// With the compiler's version filled in, and what is installed for it.
+    pub(super) fn installed(&self, headers: &dyn Headers) -> (Build, Installation) {
+        let (mut build, installation) = (self.clone(), self.installation(headers));
+        build.compiler.version = build.compiler.version.or(installation.version);
+        (build, installation)
+    }
+
+    /// Whether the same tokens mean the same in both.
+    pub(super) fn gives_the_same_meaning(&self, other: &Build) -> bool {
+        let is_understood =
+            |own: &Build| own.unknown_target.is_none() && !own.is_foreign && own.unread_flags.is_none();
+        (&self.compiler, self.target, &self.switches) == (&other.compiler, other.target, &other.switches)
+            && is_understood(self)
+            && is_understood(other)
     }
 
     pub(super) fn standard(&self) -> Standard {

@@ -73,13 +73,13 @@ impl<'a> Lowerer<'a> {
         operands: [&'a ast::Expr; 2],
         ty: IntType,
     ) -> Int {
-        let program = self.unit.program;
+        let program = self.context.program;
         let wraps =
             !ty.signed || if operator == Binary::ShiftLeft { program.shifts_wrap } else { program.wraps };
         let ring = wraps && matches!(operator, Binary::Add | Binary::Sub | Binary::Mul);
         let [left, right] =
             operands.map(|operand| if ring { self.residue(operand) } else { self.integer(operand) });
-        let shown = self.unit.positions.operand(operands[1]);
+        let shown = self.context.positions.operand(operands[1]);
         let range = match operator {
             Binary::Add => left.range.plus(&right.range),
             Binary::Sub => left.range.minus(&right.range),
@@ -93,7 +93,8 @@ impl<'a> Lowerer<'a> {
                 );
                 let fits = Cond::or([left.differs_from(ty.min()), right.differs_from(-Num::ONE)]);
                 if fits != Cond::Const(true) {
-                    let (dividend, least) = (self.unit.positions.operand(operands[0]), self.limit(ty, "MIN"));
+                    let (dividend, least) =
+                        (self.context.positions.operand(operands[0]), self.limit(ty, "MIN"));
                     self.check(
                         CheckKind::Overflow,
                         whole.at,
@@ -108,7 +109,7 @@ impl<'a> Lowerer<'a> {
                 let mut defined =
                     vec![right.at_least(Num::ZERO), right.at_most(i64::from(ty.bits - 1).into())];
                 if operator == Binary::ShiftLeft && !wraps && !left.range.is_nonnegative() {
-                    claim = format!("{claim} && {} >= 0", self.unit.positions.operand(operands[0]));
+                    claim = format!("{claim} && {} >= 0", self.context.positions.operand(operands[0]));
                     defined.push(left.at_least(Num::ZERO));
                 }
                 self.check(CheckKind::Shift, whole.at, claim, Cond::and(defined));
@@ -153,11 +154,11 @@ impl<'a> Lowerer<'a> {
             Binary::ShiftLeft | Binary::ShiftRight => CheckKind::Shift,
             _ => return self.discard(right),
         };
-        let (shown, value) = (self.unit.positions.operand(right), self.integer(right));
+        let (shown, value) = (self.context.positions.operand(right), self.integer(right));
         let (claim, enough) = match operator {
             Binary::Quotient | Binary::Remainder => (format!("{shown} != 0"), value.differs_from(Num::ZERO)),
             _ => {
-                let shifted = self.unit.positions.operand(left);
+                let shifted = self.context.positions.operand(left);
                 let claim = format!("0 <= {shown} && {shown} < the width of {shifted}");
                 if operator == Binary::ShiftLeft {
                     (format!("{claim} && {shifted} >= 0"), Cond::Const(false))
@@ -166,7 +167,7 @@ impl<'a> Lowerer<'a> {
                         claim,
                         Cond::and([
                             value.at_least(Num::ZERO),
-                            value.at_most(Num::int((self.unit.program.types.abi.int_bits - 1).into())),
+                            value.at_most(Num::int((self.context.program.types.abi.int_bits - 1).into())),
                         ]),
                     )
                 }
@@ -197,7 +198,7 @@ impl<'a> Lowerer<'a> {
     /// The name of `MIN` or `MAX` of a signed type.
     fn limit(&self, ty: IntType, end: &str) -> String {
         let names = [(Rank::Int, "INT"), (Rank::LongLong, "LLONG"), (Rank::Long, "LONG")];
-        match names.iter().find(|(rank, _)| self.unit.program.types.machine(*rank, true) == ty) {
+        match names.iter().find(|(rank, _)| self.context.program.types.machine(*rank, true) == ty) {
             Some((_, name)) => format!("{name}_{end}"),
             None => if end == "MIN" { ty.min() } else { ty.max() }.to_string(),
         }
@@ -205,7 +206,7 @@ impl<'a> Lowerer<'a> {
 
     /// The text of an operation; for `x += y`, that is `x + y`.
     fn computation(&self, whole: &ast::Expr) -> String {
-        let positions = self.unit.positions;
+        let positions = self.context.positions;
         match &whole.form {
             Form::Arithmetic(operator, left, right) if whole.is_update() => {
                 let sign = match operator {

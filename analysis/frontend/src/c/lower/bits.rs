@@ -19,7 +19,7 @@ impl<'a> Lowerer<'a> {
         let value = self.integer(operand).expr;
         let (value, bits) = (self.keep(value, Type::Machine(ty)), i64::from(ty.bits));
         if matches!(function, BitFunction::LeadingZeros | BitFunction::TrailingZeros) {
-            let claim = format!("{} != 0", self.unit.positions.operand(operand));
+            let claim = format!("{} != 0", self.context.positions.operand(operand));
             self.check(CheckKind::Requires, whole.at, claim, Cond::nonzero(value.clone()));
         }
         let (result, most) = match function {

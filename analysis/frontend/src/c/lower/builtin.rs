@@ -70,7 +70,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn called(&self, whole: &ast::Expr, builtin: Builtin) -> String {
-        let tokens = &self.unit.positions.code.tokens[whole.at.range()];
+        let tokens = &self.context.positions.code.tokens[whole.at.range()];
         let open = tokens.windows(2).find(|pair| pair[1].is("(") && is_name(&pair[0]));
         match (builtin, open) {
             (Builtin::Assembly, _) => "inline assembly".into(),
@@ -86,7 +86,10 @@ impl<'a> Lowerer<'a> {
     fn has_effects(&self, expr: &'a ast::Expr) -> bool {
         let mut any = false;
         self.walker().walk(expr, &mut |event| {
-            any |= !matches!(event, Event::Read(_) | Event::Escape(_) | Event::Clobber(Reach::Nothing));
+            any |= !matches!(
+                event,
+                Event::Read(_) | Event::Escape(_) | Event::PureCall(_) | Event::Clobber(Reach::Nothing)
+            );
         });
         any
     }
@@ -106,7 +109,7 @@ impl<'a> Lowerer<'a> {
 
     fn assertion(&mut self, claim: &'a ast::Expr) {
         let test = self.test(claim);
-        let check = self.check_id(CheckKind::Assert, claim.at, self.unit.positions.quote(claim.at));
+        let check = self.check_id(CheckKind::Assert, claim.at, self.context.positions.quote(claim.at));
         self.demand(check, test);
     }
 
@@ -147,13 +150,13 @@ impl<'a> Lowerer<'a> {
             }
             (Builtin::Indirect, [_, given @ ..]) => {
                 self.doubt_requires(given.len(), at);
-                if self.unit.memory.indirect_call_may_stop(self.unit.program) {
+                if self.callees.indirect_call_may_stop {
                     self.doubt_passing();
                 }
                 self.clobber(Reach::World, at, &cause);
             }
             (Builtin::SetJump, _) => {
-                let changing = self.living(|object| self.unit.may_change(self.routine, object));
+                let changing = self.living(|object| self.context.may_change(self.routine, object));
                 self.forget(changing, at, "a call that may return again later");
             }
             _ => self.clobber(memory::reach(builtin, arguments), at, &cause),

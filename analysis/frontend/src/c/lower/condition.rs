@@ -87,7 +87,7 @@ impl<'a> Lowerer<'a> {
 
     /// The code that handles a failed allocation is not dead, but no counterexample goes through it.
     fn is_null(&mut self, target: ObjectId, at: Extent) -> Test {
-        if !matches!(self.unit.program.objects[target].storage, Storage::Allocated | Storage::Referent) {
+        if !matches!(self.context.program.objects[target].storage, Storage::Allocated | Storage::Referent) {
             return Cond::Const(false).into();
         }
         let chosen = Cond::nonzero(self.choose(BOOL, None, at).expr);

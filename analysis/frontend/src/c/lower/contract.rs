@@ -16,7 +16,7 @@ use crate::{ClauseKind, ClauseSite, Severity};
 impl<'a> Lowerer<'a> {
     /// Assumes the contract, and gives every object of the frame its first value.
     pub(super) fn open(&mut self) {
-        let (objects, definition) = (&self.unit.program.objects, self.definition);
+        let (objects, definition) = (&self.context.program.objects, self.definition);
         let declared =
             |id: &ObjectId| objects[*id].file_scope && objects[*id].at.first < definition.name.first;
         self.scope = self.frame.objects.iter().copied().filter(declared).collect();
@@ -24,9 +24,12 @@ impl<'a> Lowerer<'a> {
         let without_referents = self.nameable(&self.frame.on_entry);
         self.scope.extend(self.frame.objects.iter().filter(|id| objects[**id].storage == Storage::Referent));
         // Without `main`, a contract ends the following of pointers, so none may be offered that needs it.
-        self.visible =
-            if self.unit.program.has_main { self.nameable(&self.frame.on_entry) } else { without_referents }
-                .into();
+        self.visible = if self.context.program.has_main {
+            self.nameable(&self.frame.on_entry)
+        } else {
+            without_referents
+        }
+        .into();
         (self.frame.function.entry, self.frame.function.exit) = (self.node(), self.node());
         self.at = self.frame.function.entry;
         for condition in self.frame.function.requires.clone() {
@@ -37,7 +40,7 @@ impl<'a> Lowerer<'a> {
 
         self.note_contract();
         self.frame.objects.clone().into_iter().for_each(|object| self.set_first_value(object));
-        if self.unit.memory.main == Some(self.routine) && self.unit.program.constructors {
+        if self.context.memory.main == Some(self.routine) && self.context.program.constructors {
             self.clobber(Reach::World, definition.name, "a function that runs before `main`");
         }
         self.doubt_negative_argc();
@@ -48,9 +51,13 @@ impl<'a> Lowerer<'a> {
         definition.parameters.iter().for_each(|own| self.note_variable(*own, objects[*own].at));
     }
 
+    fn is_named_main(&self) -> bool {
+        &*self.context.program.routines[self.routine].name == "main"
+    }
+
     /// If the file calls `main` too, only those calls can give it a negative `argc`.
     fn doubt_negative_argc(&mut self) {
-        let is_called_main = &*self.frame.function.name == "main" && self.unit.memory.main.is_none();
+        let is_called_main = self.is_named_main() && self.context.memory.main.is_none();
         let argc = self.definition.parameters.first().and_then(|argc| self.frame.on_entry.get(&(*argc, 0)));
         if is_called_main && let Some(&Slot::Var(argc)) = argc {
             let given = self.doubt();
@@ -60,11 +67,12 @@ impl<'a> Lowerer<'a> {
 
     /// It would be judged for its calls, but some are not seen. They need not pass what a counterexample would.
     fn doubt_arguments(&mut self) {
-        let (routine, has_main) = (&self.unit.program.routines[self.routine], self.unit.program.has_main);
+        let (routine, has_main) =
+            (&self.context.program.routines[self.routine], self.context.program.has_main);
         let is_private =
             routine.is_static && self.definition.contract.is_empty() || has_main && &*routine.name != "main";
-        let is_main_guessed = !has_main && self.unit.memory.main.is_some();
-        let is_open = is_private && routine.is_named_unseen
+        let is_main_guessed = !has_main && self.context.memory.main.is_some();
+        let is_open = is_private && routine.is_named_out_of_sight()
             || is_main_guessed && !is_private && !routine.callers.is_empty();
         if is_open && !routine.address_taken && !routine.is_entry {
             self.doubt_passing();
@@ -89,7 +97,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn set_first_value(&mut self, id: ObjectId) {
-        let (object, memory) = (&self.unit.program.objects[id], self.unit.memory);
+        let (object, memory) = (&self.context.program.objects[id], self.context.memory);
         for cell in self.frame.cells(id) {
             if let (&Slot::Var(copy), Some(&Slot::Var(given))) =
                 (&self.frame.slots[&cell], self.frame.on_entry.get(&cell))
@@ -98,8 +106,8 @@ impl<'a> Lowerer<'a> {
                 self.emit(Action::Assign(copy, given.into()));
             }
         }
-        let starts_here =
-            object.lasts() && (memory.main == Some(self.routine) || memory.is_fixed(self.unit.program, id));
+        let starts_here = object.lasts()
+            && (memory.main == Some(self.routine) || memory.is_fixed(self.context.program, id));
         match starts_here.then(|| constant_values(object)) {
             Some(Some(values)) => self.set_to(id, values),
             Some(None) if object.initial.is_none() && !object.constant => self.set_to_any(id),
@@ -120,7 +128,7 @@ impl<'a> Lowerer<'a> {
             _ => self.statement(body),
         }
         self.source = self.span(Extent::token(self.definition.braces.end - 1));
-        if &*self.frame.function.name == "main" {
+        if self.is_named_main() {
             self.set_to(self.definition.result, Default::default());
             self.finish();
         } else {
@@ -145,7 +153,7 @@ impl<'a> Lowerer<'a> {
             self.assume(condition);
         }
         self.doubt_unless(ClauseKind::Ensures);
-        if !self.unit.program.routines[self.routine].never_returns {
+        if !self.context.program.routines[self.routine].never_returns {
             self.fall_into(self.frame.function.exit);
         }
     }
@@ -182,7 +190,7 @@ impl<'a> Lowerer<'a> {
 
     /// Checks an ACSL condition here, and returns what may be assumed of it from then on.
     pub(super) fn claim(&mut self, kind: CheckKind, condition: &ast::Expr, usage: Usage) -> Cond {
-        let meaning = logic::meaning(self.unit, &self.frame, Moment::Now, condition);
+        let meaning = logic::meaning(self.context, &self.frame, Moment::Now, condition);
         if meaning.unread || meaning.pointers {
             self.note_unread(condition.at);
         }
@@ -194,7 +202,7 @@ impl<'a> Lowerer<'a> {
         if usage == Usage::Admit {
             return self.assume_meaning(meaning);
         }
-        let check = self.check_id(kind, at, self.unit.positions.quote(at));
+        let check = self.check_id(kind, at, self.context.positions.quote(at));
         self.check_meaning(check, at, meaning, usage);
     }
 

@@ -32,7 +32,7 @@ impl Value {
 
 impl<'a> Lowerer<'a> {
     pub(super) fn walker(&self) -> Walker<'a> {
-        self.unit.memory.walker(self.unit.program)
+        self.context.memory.walker(self.context.program)
     }
 
     /// An integer in it is only congruent to the expression's value, modulo the size of its type.
@@ -88,7 +88,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn unknown(&mut self, ty: &Type, at: Extent, cause: &str) -> Value {
         match ty.machine() {
             Some(ty) => Value::Int(self.unknown_integer(ty, at, cause)),
-            None => Value::Cells(vec![None; self.unit.program.types.cell_count(ty)]),
+            None => Value::Cells(vec![None; self.context.program.types.cell_count(ty)]),
         }
     }
 
@@ -110,7 +110,7 @@ impl<'a> Lowerer<'a> {
             (Form::Const(value), Some(ty)) => Value::Int(Int::of(value.clone().into(), ty)),
             (&Form::Field(ref base, Some(first)), ty) if wanted && !is_place(base) => {
                 let cells = self.settled(base).into_cells().into_iter().skip(first);
-                let cells: Vec<_> = cells.take(self.unit.program.types.cell_count(&expr.ty)).collect();
+                let cells: Vec<_> = cells.take(self.context.program.types.cell_count(&expr.ty)).collect();
                 match (ty, &cells[..]) {
                     (Some(ty), [Some(value)]) => Value::Int(Int::of(value.clone(), ty)),
                     _ => Value::Cells(cells),
@@ -141,6 +141,9 @@ impl<'a> Lowerer<'a> {
                 self.compute(second, wanted)
             }
             (Form::Assign(kind, target, value), _) => self.assignment(expr, *kind, [target, value], wanted),
+            (Form::Call(callee, arguments), _) if self.context.program.routines[*callee].is_unknown() => {
+                self.builtin(expr, Builtin::External, arguments, wanted)
+            }
             (Form::Call(callee, arguments), _) => self.call(expr, *callee, arguments, wanted),
             (Form::Builtin(builtin, arguments), _) => self.builtin(expr, *builtin, arguments, wanted),
             (Form::Block(statements, value), _) => self.scoped(|this| {
@@ -169,7 +172,7 @@ impl<'a> Lowerer<'a> {
 
     /// The value as it is now. An integer must be exact.
     pub(super) fn keep_value(&mut self, value: Value, ty: &Type) -> Value {
-        let shapes = self.unit.program.types.cells(ty);
+        let shapes = self.context.program.types.cells(ty);
         let mut keep = |value, ty| self.keep(value, holds_program::Type::Machine(ty));
         match (value, ty.machine()) {
             (Value::Int(value), Some(ty)) => Value::Int(Int { expr: keep(value.expr, ty), ..value }),
@@ -210,7 +213,7 @@ impl<'a> Lowerer<'a> {
         }
         let result = value.clone();
         let mut cells = value.into_cells();
-        cells.resize(self.unit.program.types.cell_count(&target.ty), None);
+        cells.resize(self.context.program.types.cell_count(&target.ty), None);
         self.write(&place, cells, whole.at);
         if self.remembers_memory() && self.disturbs(whole) {
             self.clear_memos();
@@ -247,7 +250,7 @@ impl<'a> Lowerer<'a> {
             let value = Expr::select(condition.clone(), then.expr.clone(), otherwise.expr.clone());
             return Value::Int(Int::new(value, then.range.join(&otherwise.range)));
         }
-        let shapes = self.unit.program.types.cells(ty);
+        let shapes = self.context.program.types.cells(ty);
         let results: Vec<_> =
             shapes.iter().map(|shape| shape.lengths.is_empty().then(|| self.temporary(shape.ty))).collect();
         let ((yes, no), after) = (self.branch(test), self.node());

@@ -1,11 +1,11 @@
-//! A function's variables and its interface: globals and referents become extra parameters and results.
+//! A function's variables: globals and referents become extra parameters and results.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use holds_domains::{Num, Var};
 use holds_program::{ArrayId, Comparison, Cond, Expr, Function, Parameter, Role, Type};
 
-use super::Unit;
+use super::Context;
 use super::logic::{self, Meaning, Moment};
 use super::object::constant_values;
 use crate::ClauseKind;
@@ -42,39 +42,40 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub fn new(unit: Unit, id: RoutineId, definition: &Definition) -> Frame {
-        let (Unit { program, memory, .. }, mut frame) = (unit, Frame::default());
+    pub fn new(context: Context, id: RoutineId, definition: &Definition) -> Frame {
+        let (Context { program, memory, .. }, mut frame) = (context, Frame::default());
         let effects = &memory.effects[id];
-        frame.function.name = (*program.routines[id].name).into();
+        frame.function.name = format!("{}{}", program.routines[id].name, context.suffix).into();
         frame.function.internal = memory.internal[id];
-        let parameters = definition.parameters.iter().map(|own| memory.targets[*own].unwrap_or(*own));
+        let parameters = definition.parameters.iter().map(|own| memory.target(*own).unwrap_or(*own));
         let needed = |object: &ObjectId| effects.own.contains(object) || !memory.is_fixed(program, *object);
         frame.objects = parameters.chain(effects.shared.iter().copied().filter(needed)).collect();
         let objects = frame.objects.clone();
-        let known = objects.iter().flat_map(|object| frame.add_inputs(unit, id, *object)).collect::<Vec<_>>();
+        let known =
+            objects.iter().flat_map(|object| frame.add_inputs(context, id, *object)).collect::<Vec<_>>();
         let hands_back = |object: &ObjectId| {
             program.objects[*object].storage != Storage::Parameter
                 && memory.main != Some(id)
-                && unit.may_change(id, *object)
+                && context.may_change(id, *object)
         };
         for object in [definition.result].into_iter().chain(objects.iter().copied().filter(hands_back)) {
-            frame.add_outputs(unit, object);
+            frame.add_outputs(context, object);
         }
-        objects.iter().for_each(|object| frame.add_rest(unit, id, *object));
-        frame.add_contract(unit, definition);
+        objects.iter().for_each(|object| frame.add_rest(context, id, *object));
+        frame.add_contract(context, definition);
         frame.function.requires.extend(known);
         frame
     }
 
     /// Returns what is known of them without a contract.
-    fn add_inputs(&mut self, unit: Unit, id: RoutineId, object: ObjectId) -> Vec<Cond> {
-        let (Unit { program, memory, .. }, mut known) = (unit, Vec::new());
+    fn add_inputs(&mut self, context: Context, id: RoutineId, object: ObjectId) -> Vec<Cond> {
+        let (Context { program, memory, .. }, mut known) = (context, Vec::new());
         let own = &program.objects[object];
         // Judged alone, a function must not be tried on a value that a static or a constant never has.
         // Nor does another file set a global before `main`.
         let any_value = memory.internal[id]
             || memory.effects[id].promised.contains(&object)
-            || own.storage == Storage::Global && !own.constant && &*self.function.name != "main";
+            || own.storage == Storage::Global && !own.constant && &*program.routines[id].name != "main";
         if own.lasts() && (!any_value || memory.main == Some(id) || memory.is_fixed(program, object)) {
             return known;
         }
@@ -82,7 +83,7 @@ impl Frame {
             if own.storage == Storage::Parameter && !shape.lengths.is_empty() {
                 continue;
             }
-            let slot = self.add_slot(unit, (object, position), shape);
+            let slot = self.add_slot(context, (object, position), shape);
             match slot {
                 Slot::Array(array) => {
                     self.function.parameters.push(Parameter::Array(array));
@@ -105,10 +106,10 @@ impl Frame {
         known
     }
 
-    fn add_outputs(&mut self, unit: Unit, object: ObjectId) {
-        for (position, shape) in unit.memory.cells(unit.program, object).iter().enumerate() {
+    fn add_outputs(&mut self, context: Context, object: ObjectId) {
+        for (position, shape) in context.memory.cells(context.program, object).iter().enumerate() {
             if shape.lengths.is_empty()
-                && let Slot::Var(var) = self.add_slot(unit, (object, position), shape)
+                && let Slot::Var(var) = self.add_slot(context, (object, position), shape)
             {
                 self.function.results.push(var);
                 self.outputs.push((object, position));
@@ -117,39 +118,39 @@ impl Frame {
         }
     }
 
-    fn add_rest(&mut self, unit: Unit, id: RoutineId, object: ObjectId) {
-        let fixed = unit.memory.is_fixed(unit.program, object);
-        let values = fixed.then(|| constant_values(&unit.program.objects[object])).flatten();
-        for (position, shape) in unit.memory.cells(unit.program, object).iter().enumerate() {
+    fn add_rest(&mut self, context: Context, id: RoutineId, object: ObjectId) {
+        let fixed = context.memory.is_fixed(context.program, object);
+        let values = fixed.then(|| constant_values(&context.program.objects[object])).flatten();
+        for (position, shape) in context.memory.cells(context.program, object).iter().enumerate() {
             let cell = (object, position);
             let slot = match (self.on_entry.get(&cell), &values) {
                 _ if self.slots.contains_key(&cell) => continue,
-                (Some(parameter), _) if !unit.may_change(id, object) => parameter.clone(),
+                (Some(parameter), _) if !context.may_change(id, object) => parameter.clone(),
                 (_, Some(values)) if shape.lengths.is_empty() => {
                     let value = values.get(&(position, None)).and_then(Expr::as_const);
                     let slot = Slot::Const(value.cloned().unwrap_or_default());
                     self.on_entry.insert(cell, slot.clone());
                     slot
                 }
-                _ => self.add_slot(unit, (object, position), shape),
+                _ => self.add_slot(context, (object, position), shape),
             };
             self.slots.insert(cell, slot);
         }
     }
 
     /// Makes the variables of a local object, unless it has them.
-    pub fn add_local(&mut self, unit: Unit, object: ObjectId) {
+    pub fn add_local(&mut self, context: Context, object: ObjectId) {
         if !self.slots.contains_key(&(object, 0)) {
-            for (position, shape) in unit.memory.cells(unit.program, object).iter().enumerate() {
-                let slot = self.add_slot(unit, (object, position), shape);
+            for (position, shape) in context.memory.cells(context.program, object).iter().enumerate() {
+                let slot = self.add_slot(context, (object, position), shape);
                 self.slots.insert((object, position), slot);
             }
         }
     }
 
-    fn add_slot(&mut self, unit: Unit, cell: Cell, shape: &Shape) -> Slot {
+    fn add_slot(&mut self, context: Context, cell: Cell, shape: &Shape) -> Slot {
         self.unnameable.extend((!shape.nameable).then_some(cell));
-        let (object, ty) = (&unit.program.objects[cell.0], Type::Machine(shape.ty));
+        let (object, ty) = (&context.program.objects[cell.0], Type::Machine(shape.ty));
         let name = match (object.storage, shape.path.strip_prefix('.')) {
             (Storage::Referent, Some(field)) => format!("{}->{field}", object.name),
             (Storage::Referent, None) if shape.lengths.is_empty() => format!("*{}", object.name),
@@ -164,11 +165,11 @@ impl Frame {
         Slot::Var(self.function.add_variable(name, ty, role))
     }
 
-    fn add_contract(&mut self, unit: Unit, definition: &Definition) {
+    fn add_contract(&mut self, context: Context, definition: &Definition) {
         for clause in &definition.contract {
             let requires = clause.kind == ClauseKind::Requires;
             let moment = if requires { Moment::Entry } else { Moment::Exit };
-            let meaning = logic::meaning(unit, self, moment, &clause.condition);
+            let meaning = logic::meaning(context, self, moment, &clause.condition);
             let assumed = if requires { &mut self.function.requires } else { &mut self.function.ensures };
             assumed.extend((clause.usage != Usage::Check).then(|| meaning.weaker.clone()));
             self.meanings.push(meaning);
@@ -200,7 +201,7 @@ impl Frame {
     }
 }
 
-impl Unit<'_> {
+impl Context<'_> {
     /// Whether the object may be written while the function runs.
     pub fn may_change(self, routine: RoutineId, object: ObjectId) -> bool {
         let effects = &self.memory.effects[routine];
@@ -209,7 +210,7 @@ impl Unit<'_> {
     }
 }
 
-fn fixed_length(shape: &Shape) -> Option<Num> {
+pub(super) fn fixed_length(shape: &Shape) -> Option<Num> {
     shape.lengths.iter().try_fold(Num::ONE, |product, length| match length {
         Length::Fixed(length) => Some(product * Num::from(i128::from(*length))),
         _ => None,

@@ -21,7 +21,7 @@ pub(super) struct Detour {
 impl Lowerer<'_> {
     /// What lies outside the function, such as a contract on its prototype, is put at its name.
     pub(super) fn span(&self, at: Extent) -> Span {
-        let span = self.unit.positions.span(at);
+        let span = self.context.positions.span(at);
         if at.range().is_empty() {
             self.source.clone()
         } else if self.item.start <= span.start && span.end <= self.item.end {

@@ -121,7 +121,7 @@ impl<'a> Lowerer<'a> {
     /// An object whose declaration is jumped over holds any value, unless it may still have one from an earlier pass.
     fn arrive(&mut self, declared: &[ObjectId], to: &Point, may_be_set: bool) {
         for &object in &to.scope[common(declared, &to.scope)..] {
-            match self.unit.program.objects[object].storage {
+            match self.context.program.objects[object].storage {
                 Storage::Local if may_be_set => self.set_to_unknown(object, "a jump over this declaration"),
                 Storage::Local => self.set_to_any(object),
                 _ => {}
@@ -144,7 +144,7 @@ impl<'a> Lowerer<'a> {
         // If one value is not known, any label may be taken: they are numbered, and the number is unknown.
         let numbered = cases.iter().any(|(case, _)| matches!(case, Case::Unknown));
         if numbered {
-            let number = self.unit.program.types.machine(Rank::Long, true);
+            let number = self.context.program.types.machine(Rank::Long, true);
             value = self.unknown_integer(number, selector.at, "a `case` whose value is not known").expr;
         }
         let compare = |comparison, bound| Cond::compare(comparison, value.clone(), Expr::Const(bound));

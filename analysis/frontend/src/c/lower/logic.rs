@@ -5,7 +5,7 @@
 
 use holds_program::{ArrayId, Binary, Comparison, Cond, Expr, IntType, Slice, Unary};
 
-use super::Unit;
+use super::Context;
 use super::frame::{Cell, Frame, Slot};
 use super::place::flatten;
 use crate::c::ast::{self, Form, Storage};
@@ -21,7 +21,7 @@ pub(super) enum Moment {
 }
 
 /// A clause lies between two conditions. They are the same if all of it is modelled.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(super) struct Meaning {
     /// It follows from the clause.
     pub weaker: Cond,
@@ -49,11 +49,11 @@ impl Meaning {
     }
 }
 
-pub(super) fn meaning(unit: Unit, frame: &Frame, moment: Moment, condition: &ast::Expr) -> Meaning {
+pub(super) fn meaning(context: Context, frame: &Frame, moment: Moment, condition: &ast::Expr) -> Meaning {
     let (mut pending, mut parts) = (vec![condition], Vec::new());
     while let Some(part) = pending.pop() {
         let mut logic = Logic {
-            unit,
+            context,
             frame,
             moment,
             weaker: true,
@@ -96,7 +96,7 @@ enum Guard {
 }
 
 struct Logic<'a> {
-    unit: Unit<'a>,
+    context: Context<'a>,
     frame: &'a Frame,
     moment: Moment,
     /// What is not modelled counts as true; else as false.
@@ -284,7 +284,7 @@ impl Logic<'_> {
     }
 
     fn place(&mut self, expr: &ast::Expr) -> Option<(Cell, Option<Expr>)> {
-        let (program, memory) = (self.unit.program, self.unit.memory);
+        let (program, memory) = (self.context.program, self.context.memory);
         let (base, position) = match &expr.form {
             Form::Object(object) => return Some(((*object, 0), None)),
             Form::Field(base, offset) => {
@@ -322,7 +322,7 @@ impl Logic<'_> {
 
     /// A contract can speak only of what goes in and out.
     fn slot(&self, cell: Cell) -> Option<Slot> {
-        let (frame, storage) = (self.frame, self.unit.program.objects[cell.0].storage);
+        let (frame, storage) = (self.frame, self.context.program.objects[cell.0].storage);
         let now = match self.moment {
             Moment::Now => storage != Storage::Result,
             Moment::Exit => frame.outputs.contains(&cell),

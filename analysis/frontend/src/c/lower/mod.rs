@@ -9,6 +9,8 @@ mod contract;
 mod expression;
 mod frame;
 mod graph;
+mod graphs;
+mod interface;
 mod jump;
 mod logic;
 mod object;
@@ -22,9 +24,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use holds_domains::Var;
-use holds_program::{Action, Cancel, Cancelled, CheckId, CheckKind, NodeId};
+use holds_program::{Action, CheckId, CheckKind, NodeId};
+use tracing::debug_span;
 
 use self::frame::{Cell, Frame};
+pub(super) use self::graphs::Graphs;
+pub(super) use self::interface::Interface;
 use self::jump::Jumps;
 use self::place::Place;
 use self::pure::Memos;
@@ -33,35 +38,30 @@ use super::items;
 use super::memory::Memory;
 use super::positions::Positions;
 use super::token::Extent;
-use crate::{Lowered, Problem, SourceMap, Span};
+use crate::{Item, Lowered, Problem, SourceMap, Span};
 
 /// What the lowering of every function looks at.
 #[derive(Clone, Copy)]
-struct Unit<'a> {
-    program: &'a Program,
-    memory: &'a Memory,
-    positions: Positions<'a>,
+pub(super) struct Context<'a> {
+    pub program: &'a Program,
+    pub memory: &'a Memory,
+    pub positions: Positions<'a>,
+    /// Ends the name of each graph, and so tells it from those of the project's other files.
+    pub suffix: &'a str,
 }
 
-/// Each function with the offset that its spans count from.
-pub(super) fn lower(
-    program: &Program,
-    memory: &Memory,
-    positions: Positions,
-    cancel: &Cancel,
-) -> Result<Vec<(usize, Lowered)>, Cancelled> {
-    let unit = Unit { program, memory, positions };
-    let frame = |(id, definition)| cancel.check().map(|()| (id, Frame::new(unit, id, definition)));
-    let frames = program.definitions().map(frame).collect::<Result<_, _>>()?;
-    let function =
-        |(id, definition)| cancel.check().map(|()| Lowerer::new(unit, &frames, id, definition).run());
-    program.definitions().map(function).collect()
+/// What is known of the functions that may be called.
+#[derive(Default)]
+struct Callees {
+    interfaces: BTreeMap<RoutineId, Arc<Interface>>,
+    /// Those with a `requires` that a pointer may hold.
+    demanding: Vec<(RoutineId, Arc<Interface>)>,
+    indirect_call_may_stop: bool,
 }
 
 struct Lowerer<'a> {
-    unit: Unit<'a>,
-    /// How each function is called.
-    frames: &'a BTreeMap<RoutineId, Frame>,
+    context: Context<'a>,
+    callees: &'a Callees,
     routine: RoutineId,
     definition: &'a Definition,
     frame: Frame,
@@ -91,12 +91,12 @@ struct Lowerer<'a> {
 
 impl<'a> Lowerer<'a> {
     fn new(
-        unit: Unit<'a>,
-        frames: &'a BTreeMap<RoutineId, Frame>,
+        context: Context<'a>,
+        callees: &'a Callees,
         routine: RoutineId,
         definition: &'a Definition,
     ) -> Self {
-        let (positions, head) = (unit.positions, unit.positions.head(definition.head));
+        let (positions, head) = (context.positions, context.positions.head(definition.head));
         let spans = [
             positions.span(Extent::token(definition.start)),
             head.clone(),
@@ -105,11 +105,11 @@ impl<'a> Lowerer<'a> {
         let (starts, ends) = (spans.iter().map(|span| span.start), spans.iter().map(|span| span.end));
         let item = starts.min().unwrap_or(0)..ends.max().unwrap_or(0);
         Lowerer {
-            unit,
-            frames,
+            context,
+            callees,
             routine,
             definition,
-            frame: frames[&routine].clone(),
+            frame: Frame::new(context, routine, definition),
             map: SourceMap {
                 signature: head.start - item.start..head.end - item.start,
                 ..SourceMap::default()
@@ -132,7 +132,7 @@ impl<'a> Lowerer<'a> {
 
     /// Gives the function the checks that this body would, and lets none be decided.
     fn doubt_checks(&mut self, body: &'a ast::Statement) {
-        let mut trial = Lowerer::new(self.unit, self.frames, self.routine, self.definition);
+        let mut trial = Lowerer::new(self.context, self.callees, self.routine, self.definition);
         trial.begin();
         trial.body(body);
         for (kind, site) in trial.frame.function.checks.into_iter().zip(trial.map.checks) {
@@ -151,7 +151,8 @@ impl<'a> Lowerer<'a> {
         self.open();
     }
 
-    fn run(mut self) -> (usize, Lowered) {
+    fn run(mut self) -> Item {
+        let _span = debug_span!("lower", function = &*self.frame.function.name).entered();
         let definition = self.definition;
         self.begin();
         match &definition.body {
@@ -164,15 +165,13 @@ impl<'a> Lowerer<'a> {
         }
         self.map.statements.sort_by_key(|statement| statement.span.start);
         self.map.loops.sort_by_key(|site| site.span.start);
-        if self.unit.positions.code.tokens[definition.name.first].origin.included {
+        if self.context.positions.code.tokens[definition.name.first].origin.included {
             // All of it stands on one `#include`, where hints and hovers would mean nothing.
             self.map = items::without_hints(self.map);
         }
         debug_assert_eq!(self.frame.function.verify(), Ok(()), "{}", self.frame.function);
         let function = Some(self.frame.function.into());
-        (
-            self.item.start,
-            Lowered { length: self.item.len(), function, map: self.map, problems: self.problems },
-        )
+        let lowered = Lowered { length: self.item.len(), function, map: self.map, problems: self.problems };
+        Item { start: self.item.start, lowered: lowered.into() }
     }
 }

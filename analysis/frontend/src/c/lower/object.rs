@@ -28,7 +28,7 @@ pub(super) fn constant_values(object: &Object) -> Option<Values> {
 impl<'a> Lowerer<'a> {
     /// The variables that can be named, of those that the slots hold.
     pub(super) fn nameable(&self, slots: &BTreeMap<Cell, Slot>) -> Vec<Var> {
-        let (program, mut names, mut vars) = (self.unit.program, FxHashSet::default(), Vec::new());
+        let (program, mut names, mut vars) = (self.context.program, FxHashSet::default(), Vec::new());
         for &id in self.scope.iter().rev().take(limits::VISIBLE) {
             let object = &program.objects[id];
             if object.storage != Storage::Hidden && names.insert(&object.name) {
@@ -84,7 +84,7 @@ impl<'a> Lowerer<'a> {
                 self.emit(Action::Skip);
             }
         }
-        self.note_variable(object, self.unit.program.objects[object].at);
+        self.note_variable(object, self.context.program.objects[object].at);
     }
 
     pub(super) fn note_variable(&mut self, object: ObjectId, at: Extent) {
@@ -97,10 +97,10 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn declare(&mut self, object: ObjectId, initial: Option<&'a [Initial]>) {
-        if self.unit.program.objects[object].lasts() {
+        if self.context.program.objects[object].lasts() {
             return self.reveal(object, false);
         }
-        self.frame.add_local(self.unit, object);
+        self.frame.add_local(self.context, object);
         match initial {
             Some(initial) => self.initialize(object, initial),
             None => self.set_to_any(object),
@@ -114,9 +114,9 @@ impl<'a> Lowerer<'a> {
     /// Fixes the length of a variable-length array.
     pub(super) fn size(&mut self, hidden: ObjectId, size: &'a ast::Expr) {
         let length = self.full(&[size], |this| this.integer(size));
-        let claim = format!("{} >= 0", self.unit.positions.operand(size));
+        let claim = format!("{} >= 0", self.context.positions.operand(size));
         self.check(CheckKind::Index, size.at, claim, length.at_least(0.into()));
-        self.frame.add_local(self.unit, hidden);
+        self.frame.add_local(self.context, hidden);
         self.store((hidden, 0), None, length.expr);
     }
 
@@ -143,7 +143,7 @@ impl<'a> Lowerer<'a> {
         }
         self.set_to(object, values);
         if !unknown.is_empty() {
-            self.forget(unknown, self.unit.program.objects[object].at, "a copy of this struct");
+            self.forget(unknown, self.context.program.objects[object].at, "a copy of this struct");
         }
     }
 
@@ -179,14 +179,14 @@ impl<'a> Lowerer<'a> {
         cells.retain(|cell| !self.frame.on_entry.contains_key(cell));
         if !cells.is_empty() {
             cells.iter().for_each(|cell| self.new_array(*cell, None));
-            self.forget(cells, self.unit.program.objects[object].at, cause);
+            self.forget(cells, self.context.program.objects[object].at, cause);
         }
     }
 
     /// Does nothing for a scalar.
     fn new_array(&mut self, cell: Cell, fill: Option<Expr>) {
         let Slot::Array(array) = self.frame.slots[&cell] else { return };
-        let shape = &self.unit.memory.cells(self.unit.program, cell.0)[cell.1];
+        let shape = &self.context.memory.cells(self.context.program, cell.0)[cell.1];
         let lengths = shape.lengths.iter().filter_map(|length| self.frame.length(*length, None));
         let length = lengths.reduce(|product, length| Expr::binary(Binary::Mul, product, length));
         self.emit(Action::NewArray { array, length: length.unwrap_or(Expr::int(0)), fill });
@@ -194,11 +194,11 @@ impl<'a> Lowerer<'a> {
 
     /// `pointer = malloc(..)`, for a pointer that is followed.
     pub(super) fn allocate(&mut self, object: ObjectId, sizes: &'a [ast::Expr], zeroed: bool) {
-        let types = &self.unit.program.types;
-        let element = types.cells(&self.unit.program.objects[object].ty)[0].ty.bits.div_ceil(8);
+        let types = &self.context.program.types;
+        let element = types.cells(&self.context.program.objects[object].ty)[0].ty.bits.div_ceil(8);
         let factors = sizes.iter().map(|size| self.residue(size)).collect();
         let length = elements(factors, types.machine(types.abi.size, false), element);
-        self.frame.add_local(self.unit, object);
+        self.frame.add_local(self.context, object);
         if let Some(&Slot::Array(array)) = self.frame.slots.get(&(object, 0)) {
             self.emit(Action::NewArray { array, length, fill: zeroed.then(|| Expr::int(0)) });
             self.reveal(object, true);
@@ -208,8 +208,8 @@ impl<'a> Lowerer<'a> {
     /// Whether the array is too large for the address space, so that its allocation must have failed.
     pub(super) fn exceeds_memory(&self, object: ObjectId) -> Cond {
         let Some(&Slot::Array(array)) = self.frame.slots.get(&(object, 0)) else { return Cond::Const(false) };
-        let types = &self.unit.program.types;
-        let element = types.cells(&self.unit.program.objects[object].ty)[0].ty.bits.div_ceil(8);
+        let types = &self.context.program.types;
+        let element = types.cells(&self.context.program.objects[object].ty)[0].ty.bits.div_ceil(8);
         let address_bits = u32::from(types.abi.pointer_bits - 1).min(47);
         let too_many = Num::power_of_two(address_bits - element.ilog2());
         Cond::compare(Comparison::Ge, self.frame.function.array(array).length.into(), too_many.into())
@@ -240,7 +240,7 @@ impl<'a> Lowerer<'a> {
 
     /// The cells of all living objects that pass the test.
     pub(super) fn living(&self, test: impl Fn(ObjectId) -> bool) -> Vec<Cell> {
-        let objects = &self.unit.program.objects;
+        let objects = &self.context.program.objects;
         let locals = self
             .scope
             .iter()
@@ -253,7 +253,8 @@ impl<'a> Lowerer<'a> {
     pub(super) fn reached(&self, reach: Reach, at: Extent) -> Vec<Cell> {
         match reach {
             Reach::Nothing => Vec::new(),
-            _ => self.living(|object| self.unit.memory.reaches(self.unit.program, reach, object, at.first)),
+            _ => self
+                .living(|object| self.context.memory.reaches(self.context.program, reach, object, at.first)),
         }
     }
 

@@ -110,7 +110,7 @@ impl<'a> Lowerer<'a> {
                     }
                     all.add(cells(root), true);
                 }
-                Event::Escape(_) => {}
+                Event::Escape(_) | Event::PureCall(_) => {}
                 Event::Clobber(reach) => all.add(self.reached(reach, expr.at), true),
                 Event::Stop => all.stops = true,
                 Event::Call(callee, arguments) => self.add_call(&mut all, callee, arguments, expr.at),
@@ -122,7 +122,7 @@ impl<'a> Lowerer<'a> {
     fn add_call(&self, all: &mut Footprint, callee: RoutineId, arguments: &[Expr], at: Extent) {
         all.add(self.passed(callee, arguments), false);
         all.add(self.changed_by(callee, arguments, at), true);
-        all.stops |= self.unit.memory.effects[callee].stops;
+        all.stops |= self.callee(callee).stops;
     }
 
     pub(super) fn rehearse_operands(&mut self, expr: &'a Expr) {

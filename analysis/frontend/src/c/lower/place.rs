@@ -44,23 +44,23 @@ impl<'a> Lowerer<'a> {
             Form::Index(base, position) if matches!(base.ty, Type::Array(..)) => {
                 let array = self.locate(base);
                 let may_run_on = matches!((&array, &base.form), (Place::Anywhere, Form::Field(..)));
-                match base.ty {
+                match self.walker().type_of(base) {
                     Type::Array(_, Length::Unknown) => self.unchecked(place, base, position),
                     // The last field of an allocated struct is often declared shorter than it is.
                     Type::Array(_, Length::Fixed(0 | 1)) if may_run_on => {
                         self.unchecked(place, base, position)
                     }
-                    _ => self.element(array, &base.ty, place, [base, position]),
+                    ty => self.element(array, ty, place, [base, position]),
                 }
             }
             Form::Index(pointer, position) => match self.walker().through(pointer, position) {
                 Some((target, false)) => self.object(target),
                 Some((target, true)) => {
                     let array = self.object(target);
-                    if self.unit.memory.may_be_freed(self.unit.program, target, place.at.first) {
+                    if self.context.memory.may_be_freed(self.context.program, target, place.at.first) {
                         self.check_pointer(place, pointer, position);
                     }
-                    self.element(array, &self.unit.program.objects[target].ty, place, [pointer, position])
+                    self.element(array, &self.context.program.objects[target].ty, place, [pointer, position])
                 }
                 None => {
                     self.discard(pointer);
@@ -76,8 +76,8 @@ impl<'a> Lowerer<'a> {
     }
 
     fn object(&mut self, object: ObjectId) -> Place {
-        if self.unit.program.objects[object].storage == ast::Storage::Hidden {
-            self.frame.add_local(self.unit, object);
+        if self.context.program.objects[object].storage == ast::Storage::Hidden {
+            self.frame.add_local(self.context, object);
         }
         if self.frame.slots.contains_key(&(object, 0)) {
             Place::Cells((object, 0), None)
@@ -94,7 +94,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn check_pointer(&mut self, place: &ast::Expr, base: &ast::Expr, position: &ast::Expr) {
-        let [base, offset] = [base, position].map(|part| self.unit.positions.operand(part));
+        let [base, offset] = [base, position].map(|part| self.context.positions.operand(part));
         let pointer = if position.is_zero() { base } else { format!("{base} + {offset}") };
         let valid = self.doubt();
         self.check(CheckKind::Pointer, place.at, format!("\\valid({pointer})"), valid);
@@ -121,7 +121,7 @@ impl<'a> Lowerer<'a> {
             Some(bound) if index.range.high_value().is_some_and(|high| high < bound) => Cond::Const(true),
             _ => Cond::compare(Comparison::Lt, index.expr.clone(), bound.clone()),
         };
-        let (positions, objects) = (self.unit.positions, &self.unit.program.objects);
+        let (positions, objects) = (self.context.positions, &self.context.program.objects);
         let shown = match length {
             Length::Fixed(length) => length.to_string(),
             Length::Variable(hidden) => positions.quote(objects[*hidden].at),
@@ -150,7 +150,7 @@ impl<'a> Lowerer<'a> {
                 None => Value::Int(self.unknown_integer(ty, at, UNTRACKED)),
             };
         }
-        let shapes = self.unit.program.types.cells(ty).into_iter().enumerate();
+        let shapes = self.context.program.types.cells(ty).into_iter().enumerate();
         let load = |(offset, shape): (usize, Shape)| {
             shape
                 .lengths
@@ -196,7 +196,7 @@ impl<'a> Lowerer<'a> {
 
     /// Fields are stored one by one, so a value that reads an earlier one, as in `p = t[p.next]`, is taken first.
     fn keep_overwritten(&mut self, (object, first): Cell, values: &mut [Option<Expr>]) {
-        let shapes = self.unit.memory.cells(self.unit.program, object);
+        let shapes = self.context.memory.cells(self.context.program, object);
         let mut stored = Vec::new();
         for ((position, shape), value) in shapes.iter().enumerate().skip(first).zip(values) {
             let mut stale = false;

@@ -55,7 +55,7 @@ impl<'a> Lowerer<'a> {
         while let Some(expr) = pending.pop() {
             pending.extend(self.walker().step(expr, &mut |_| {}));
             let Form::Builtin(Builtin::Pure(function), arguments) = &expr.form else { continue };
-            let routines = &self.unit.program.routines;
+            let routines = &self.context.program.routines;
             // Other functions, and other calls of this one, would not know what it has chosen.
             let is_alone =
                 routines[function.routine].callers.len() == 1 && routines[self.routine].callers.is_empty();
@@ -89,7 +89,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn key(&self, function: PureFunction, arguments: &[ast::Expr]) -> Option<Key> {
-        let objects = &self.unit.program.objects;
+        let objects = &self.context.program.objects;
         let argument = |argument: &ast::Expr| match (argument.ty.machine(), &argument.form) {
             (Some(ty), _) => Some(Argument::Integer(ty)),
             (_, Form::Object(id)) if matches!(objects[*id].ty, Type::Pointer(_) | Type::Float(_)) => {
@@ -99,7 +99,7 @@ impl<'a> Lowerer<'a> {
             (_, Form::Address(place)) if let Form::Object(id) = place.form => Some(Argument::Address(id)),
             _ => None,
         };
-        (!function.reads_memory || !self.unit.program.concurrent).then_some(())?;
+        (!function.reads_memory || !self.context.program.concurrent).then_some(())?;
         Some((function.routine, arguments.iter().map(argument).collect::<Option<_>>()?))
     }
 
@@ -163,11 +163,11 @@ impl<'a> Lowerer<'a> {
 
     /// Whether a `pure` function may be able to read the object.
     pub(super) fn is_readable(&self, id: ObjectId) -> bool {
-        let object = &self.unit.program.objects[id];
+        let object = &self.context.program.objects[id];
         let is_passed =
             self.memos.by_key.keys().any(|(_, arguments)| arguments.contains(&Argument::Address(id)));
         !matches!(object.storage, Storage::Local | Storage::Parameter)
-            || self.unit.memory.is_exposed(id)
+            || self.context.memory.is_exposed(id)
             || is_passed
     }
 
@@ -186,7 +186,7 @@ impl<'a> Lowerer<'a> {
                 Event::Write(root) => self.is_readable(root.object),
                 Event::Clobber(reach) => reach != Reach::Nothing,
                 Event::Call(..) => true,
-                Event::Read(_) | Event::Escape(_) | Event::Stop => false,
+                Event::Read(_) | Event::Escape(_) | Event::PureCall(_) | Event::Stop => false,
             }
         });
         disturbs || operands.into_iter().any(|operand| self.disturbs(operand))

@@ -76,11 +76,14 @@ impl<'a> Lowerer<'a> {
     fn format(&self, pointer: &ast::Expr) -> Option<Format> {
         let Form::Address(text) = &pointer.without_conversions().form else { return None };
         matches!(text.form, Form::Text).then_some(())?;
-        let units =
-            literal::string(&self.unit.positions.code.tokens[text.at.range()], &self.unit.program.types).1?;
+        let units = literal::string(
+            &self.context.positions.code.tokens[text.at.range()],
+            &self.context.program.types,
+        )
+        .1?;
         let text: String =
-            units.into_iter().take_while(|unit| *unit != 0).filter_map(char::from_u32).collect();
-        scan_format::parse(&text, &self.unit.program.types.abi)
+            units.into_iter().take_while(|context| *context != 0).filter_map(char::from_u32).collect();
+        scan_format::parse(&text, &self.context.program.types.abi)
     }
 
     /// `None`, with nothing evaluated, unless the values that the pointer's target may get are known exactly.

@@ -74,7 +74,7 @@ impl<'a> Lowerer<'a> {
     fn arm(&mut self, start: NodeId, body: &'a Statement) -> (usize, NodeId) {
         self.at = start;
         let first = body.at.first;
-        let opening = if self.unit.positions.code.text(first) == "{" { first } else { first - 1 };
+        let opening = if self.context.positions.code.text(first) == "{" { first } else { first - 1 };
         match &body.step {
             Step::Block(_) => drop(self.step(body)),
             _ => self.scoped(|this| this.statement(body)),

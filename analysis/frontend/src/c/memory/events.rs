@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use crate::c::ast::{Expr, Form, ObjectId, Program, RoutineId, Storage};
 use crate::c::library::Builtin;
 use crate::c::types::{Length, Type};
@@ -32,20 +34,33 @@ pub(in crate::c) enum Event<'a> {
     /// The run may end here without fault.
     Stop,
     Call(RoutineId, &'a [Expr]),
+    PureCall(RoutineId),
 }
 
 #[derive(Clone, Copy)]
 pub(in crate::c) struct Walker<'a> {
     pub program: &'a Program,
-    pub targets: &'a [Option<ObjectId>],
+    pub targets: &'a FxHashMap<ObjectId, ObjectId>,
 }
 
 impl<'a> Walker<'a> {
     /// The object that a followed pointer points to.
     pub fn target(self, pointer: &Expr) -> Option<ObjectId> {
         match pointer.form {
-            Form::Object(pointer) => self.targets[pointer],
+            Form::Object(pointer) => self.targets.get(&pointer).copied(),
             _ => None,
+        }
+    }
+
+    /// An array that is declared with no length has the one that another file defines it with.
+    pub fn type_of(self, value: &'a Expr) -> &'a Type {
+        match (&value.form, &value.ty) {
+            (Form::Object(id), Type::Array(_, Length::Unknown))
+                if let ty @ Type::Array(..) = &self.program.objects[*id].ty =>
+            {
+                ty
+            }
+            (_, ty) => ty,
         }
     }
 
@@ -77,7 +92,9 @@ impl<'a> Walker<'a> {
 
     /// What the callee's parameter at this position points to, if it is passed by reference.
     pub fn referent(self, callee: RoutineId, position: usize) -> Option<ObjectId> {
-        self.targets[*self.program.routines[callee].definition.as_ref()?.parameters.get(position)?]
+        self.targets
+            .get(self.program.routines[callee].definition.as_ref()?.parameters.get(position)?)
+            .copied()
     }
 
     /// The cells that a place lies in, or `None` if it is behind an unknown pointer. A place that is in no
@@ -94,7 +111,7 @@ impl<'a> Walker<'a> {
                 Some(Root { object, cells: first..first + count })
             }),
             Form::Index(base, position) => {
-                let root = match (&base.ty, self.through(base, position)) {
+                let root = match (self.type_of(base), self.through(base, position)) {
                     (Type::Array(_, length), _) => {
                         self.root(base, operands).filter(|_| *length != Length::Unknown)
                     }
@@ -176,6 +193,9 @@ impl<'a> Walker<'a> {
                 statements.iter().for_each(|part| part.expressions(None, &mut |part, _| operands.push(part)));
                 operands.push(value);
             }
+            Form::Call(callee, arguments) if self.program.routines[*callee].is_unknown() => {
+                self.builtin(expr, Builtin::External, arguments, &mut operands, report)
+            }
             Form::Call(callee, arguments) => {
                 let by_value = |(position, _): &(usize, &Expr)| self.referent(*callee, *position).is_none();
                 operands.extend(arguments.iter().enumerate().filter(by_value).map(|(_, argument)| argument));
@@ -218,6 +238,9 @@ impl<'a> Walker<'a> {
         }
         if matches!(builtin, Builtin::Assume | Builtin::Stop | Builtin::MayStop | Builtin::Macro) {
             report(Event::Stop);
+        }
+        if let Builtin::Pure(function) = builtin {
+            report(Event::PureCall(function.routine));
         }
         report(Event::Clobber(reach(builtin, arguments)));
     }

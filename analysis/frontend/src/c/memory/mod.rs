@@ -2,24 +2,30 @@
 
 mod effects;
 mod events;
+mod outlook;
 mod pointers;
+mod revision;
 
 use std::collections::BTreeSet;
 
 use holds_program::{Cancel, Cancelled};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(super) use self::effects::Effects;
+use self::effects::Exposures;
+pub(super) use self::effects::{Call, Effects};
 pub(super) use self::events::{Event, Reach, Root, Walker, reach};
+pub(super) use self::outlook::Outlook;
 use super::ast::{ObjectId, Program, Routine, RoutineId, Storage};
 use super::types::{Length, Shape};
 
-/// Whole-file facts. The vectors are indexed by `ObjectId` or by `RoutineId`.
+/// Whole-file facts. The vectors are indexed by `RoutineId`.
 #[derive(Default)]
 pub(super) struct Memory {
     /// For a pointer that is followed: the one object that it points to.
-    pub targets: Vec<Option<ObjectId>>,
-    /// The first token from which an unknown pointer may point to the object.
-    exposed_from: Vec<Option<usize>>,
+    targets: FxHashMap<ObjectId, ObjectId>,
+    /// The parameters that some call gives a known object, whether or not they can be followed.
+    candidates: FxHashSet<ObjectId>,
+    exposed_from: Exposures,
     /// Written by functions that unknown code may call.
     written_by_callbacks: BTreeSet<ObjectId>,
     /// Objects that last, and that some code may write.
@@ -63,6 +69,10 @@ impl Memory {
         Walker { program, targets: &self.targets }
     }
 
+    pub fn target(&self, pointer: ObjectId) -> Option<ObjectId> {
+        self.targets.get(&pointer).copied()
+    }
+
     fn find_changing(&mut self, program: &Program, whole_program: bool) {
         for (id, routine) in program.routines.iter().enumerate() {
             if (routine.has_unseen_callers() || !routine.is_static) && Some(id) != self.main {
@@ -73,16 +83,19 @@ impl Memory {
         }
         let reach = self.effects.iter().map(|effects| effects.reach).max().unwrap_or_default();
         let reach = if whole_program && !program.constructors { reach } else { Reach::World };
-        let reached =
-            (0..program.objects.len()).filter(|object| self.reaches(program, reach, *object, usize::MAX));
+        let lasting = program.objects.all().filter(|object| program.objects[*object].lasts());
+        let reached = lasting.filter(|object| self.reaches(program, reach, *object, usize::MAX));
+        let named =
+            program.named_elsewhere.iter().copied().filter(|object| !program.objects[*object].constant);
         let written = self.effects.iter().flat_map(|effects| effects.written.iter().copied());
-        self.changing = reached.chain(written).collect();
+        self.changing =
+            reached.chain(named).chain(written.filter(|object| program.objects[*object].lasts())).collect();
     }
 
     /// Whether something that is not modelled, at that token, may write the object.
     pub fn reaches(&self, program: &Program, reach: Reach, id: ObjectId, token: usize) -> bool {
         let object = &program.objects[id];
-        let exposed = self.exposed_from[id].is_some_and(|from| from <= token || object.lasts());
+        let exposed = self.exposed_from.get(&id).is_some_and(|from| *from <= token || object.lasts());
         let pointed_to = exposed || object.storage == Storage::Global;
         let writable = !object.constant;
         match reach {
@@ -103,7 +116,7 @@ impl Memory {
     }
 
     pub fn is_exposed(&self, object: ObjectId) -> bool {
-        self.exposed_from[object].is_some()
+        self.exposed_from.contains_key(&object)
     }
 
     /// Whether the object has its first value for the whole run.

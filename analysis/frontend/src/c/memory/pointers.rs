@@ -6,34 +6,39 @@
 
 use super::effects::{Call, Reference};
 use super::{Event, Memory, Reach};
-use crate::c::ast::{Body, Expr, Object, ObjectId, Program, Storage, Target};
+use crate::c::ast::{Body, Definition, Expr, Object, ObjectId, Program, RoutineId, Storage, Target};
 use crate::c::types::{Length, Type};
 
 impl Memory {
     /// Is hopeful about parameters; `unbind_unsafe_parameters` then takes back what is not sound.
     pub(super) fn bind_pointers(&mut self, program: &mut Program) {
-        self.targets = vec![None; program.objects.len()];
-        for pointer in 0..program.objects.len() {
-            let object = &program.objects[pointer];
-            match object.first_target.filter(|_| object.changes == 1 && object.storage == Storage::Local) {
-                Some(Target::Object(target)) if follows(program, target) => {
-                    self.targets[pointer] = Some(target)
-                }
-                Some(Target::Allocation) => self.add_target(program, pointer, Storage::Allocated, true),
-                _ => {}
-            }
-        }
+        (0..program.routines.len()).for_each(|routine| self.bind_locals(program, routine));
         // What a parameter points to may come from the caller's own parameter.
         const DEPTH_OF_CALLS: usize = 8;
         for _ in 0..if program.concurrent { 0 } else { DEPTH_OF_CALLS } {
-            let found = self.parameters_with_known_arguments(program);
+            let bodies = program.definitions();
+            let found: Vec<_> =
+                bodies.flat_map(|(_, own)| self.parameters_with_known_arguments(program, own)).collect();
             if found.is_empty() {
                 break;
             }
             for (parameter, is_array) in found {
-                if self.targets[parameter].is_none() {
+                if self.candidates.insert(parameter) {
                     self.add_target(program, parameter, Storage::Referent, is_array);
                 }
+            }
+        }
+    }
+
+    pub(super) fn bind_locals(&mut self, program: &mut Program, routine: RoutineId) {
+        for pointer in program.objects.of(Some(routine)) {
+            let object = &program.objects[pointer];
+            match object.first_target.filter(|_| object.changes == 1 && object.storage == Storage::Local) {
+                Some(Target::Object(target)) if follows(program, target) => {
+                    _ = self.targets.insert(pointer, target)
+                }
+                Some(Target::Allocation) => self.add_target(program, pointer, Storage::Allocated, true),
+                _ => {}
             }
         }
     }
@@ -41,12 +46,16 @@ impl Memory {
     fn add_target(&mut self, program: &mut Program, pointer: ObjectId, storage: Storage, is_array: bool) {
         let Object { name, ty: Type::Pointer(pointee), at, .. } = &program.objects[pointer] else { return };
         let ty = if is_array { Type::Array(pointee.clone(), Length::Unknown) } else { (**pointee).clone() };
-        self.targets[pointer] = Some(program.add_object(Object::new(name.clone(), ty, storage, *at)));
-        self.targets.push(None);
+        let target = Object::new(name.clone(), ty, storage, *at);
+        self.targets.insert(pointer, program.objects.add_pointee(pointer, target));
     }
 
-    /// Those not followed yet, each with whether some call gives it an array.
-    fn parameters_with_known_arguments(&self, program: &Program) -> Vec<(ObjectId, bool)> {
+    /// Those of its callees that are not followed yet, each with whether the call gives it an array.
+    pub(super) fn parameters_with_known_arguments(
+        &self,
+        program: &Program,
+        caller: &Definition,
+    ) -> Vec<(ObjectId, bool)> {
         let (walker, mut found) = (self.walker(program), Vec::new());
         let mut consider = |parameter: ObjectId, argument: &Expr| {
             let (object, given) = (&program.objects[parameter], walker.pointee(argument)?);
@@ -54,11 +63,10 @@ impl Memory {
             let is_array = **pointee != program.objects[given].ty;
             let modelled =
                 if is_array { pointee.is_integer() } else { program.types.cell_count(pointee) > 0 };
-            let fresh = object.changes == 0 && self.targets[parameter].is_none();
+            let fresh = object.changes == 0 && self.target(parameter).is_none();
             (modelled && fresh).then(|| found.push((parameter, is_array)))
         };
-        for (_, definition) in program.definitions() {
-            let Body::Known(body) = &definition.body else { continue };
+        if let Body::Known(body) = &caller.body {
             body.expressions(None, &mut |expr, _| {
                 walker.walk(expr, &mut |event| {
                     if let Event::Call(callee, arguments) = event
@@ -85,7 +93,7 @@ impl Memory {
             calls.flat_map(|call| call.references.iter().map(move |reference| (call, reference)));
         let refused = references.filter(|(call, reference)| all || !self.is_safe(program, call, reference));
         let parameters: Vec<_> = refused.map(|(_, reference)| reference.parameter).collect();
-        parameters.iter().for_each(|parameter| self.targets[*parameter] = None);
+        parameters.iter().for_each(|parameter| _ = self.targets.remove(parameter));
         !parameters.is_empty()
     }
 

@@ -122,10 +122,10 @@ impl Preprocessor<'_> {
             _ if at.system => (!holds && features::tells_processor(self.surroundings.build, name))
                 .then(|| format!("`{name}`, which the compiler may define").into()),
             Some(subject) => Some(subject),
-            None if self.has_changed_options && features::tells_options(name) => {
+            None if self.macros.has_changed_options && features::tells_options(name) => {
                 Some(format!("`{name}`, which a pragma may change").into())
             }
-            None if holds || self.undefined.contains(name) => None,
+            None if holds || self.macros.undefined.contains(name) => None,
             None => {
                 self.possible_source(name).map(|source| format!("`{name}`, which {source} may define").into())
             }
@@ -134,7 +134,7 @@ impl Preprocessor<'_> {
     }
 
     fn possible_source(&self, name: &str) -> Option<String> {
-        if let Some(header) = self.built_in.iter().find(|own| built_in::may_define(own, name)) {
+        if let Some(header) = self.macros.built_in.iter().find(|own| built_in::may_define(own, name)) {
             return Some(format!("the system's `{header}`"));
         }
         if features::may_predefine(self.surroundings.build, name) {

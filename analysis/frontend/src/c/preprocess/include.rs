@@ -2,12 +2,12 @@
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{COMMAND_LINE, Limited, Preprocessor, Surroundings, built_in, conditional, over_limit};
-use crate::c::build::{Family, Literals, Standard, System};
+use crate::c::build::{Build, Family, Literals, Standard, System};
 use crate::c::guess::{GuessId, Mark};
 use crate::c::pattern::matches_any;
 use crate::c::problem::problem;
@@ -55,7 +55,7 @@ pub(super) struct Search {
 
 impl Search {
     /// A folder counts once, and one that is a system folder counts as that even if `-I` names it too.
-    pub fn new(Surroundings { path, build, installation, headers, inclusion }: Surroundings) -> Search {
+    pub fn new(Surroundings { path, build, installation, headers, inclusion, .. }: Surroundings) -> Search {
         let folders = &build.folders;
         let real = |list: &[PathBuf]| list.iter().map(|folder| headers.real_path(folder)).collect::<Vec<_>>();
         let standard = real(&installation.folders);
@@ -85,9 +85,14 @@ impl Search {
 
     /// Whether every header that was sought still has its text, or is still missing.
     pub fn is_current(&self, headers: &dyn Headers) -> bool {
-        self.files
-            .iter()
-            .all(|(path, header)| read_text(headers, path).as_ref() == header.as_ref().map(|own| &own.text))
+        self.files.iter().all(|(path, header)| match (read_text(headers, path), header) {
+            (Some(text), Some(own)) => Arc::ptr_eq(&text, &own.text) || text == own.text,
+            (text, own) => text.is_none() && own.is_none(),
+        })
+    }
+
+    pub fn sought_files(&self) -> impl ExactSizeIterator<Item = &PathBuf> {
+        self.files.keys()
     }
 
     pub fn has_arrived(&self) -> bool {
@@ -107,6 +112,31 @@ struct Header {
     tokens: Arc<[Token]>,
 }
 
+/// The tokens of each header, kept while its text stays the same. The files of a project share them.
+#[derive(Default)]
+pub(in crate::c) struct HeaderTokens(Mutex<FxHashMap<(PathBuf, Lexis, Literals), Header>>);
+
+impl HeaderTokens {
+    fn get(&self, path: &Path, text: Arc<str>, surroundings: Surroundings) -> Header {
+        let key = (path.to_owned(), lexis(surroundings.build), surroundings.build.switches.literals);
+        let headers = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = headers().get(&key).filter(|own| own.text == text).map(|own| own.tokens.clone());
+        let header = Header {
+            tokens: known.unwrap_or_else(|| tokenize_file(&text, Some(path), surroundings).into()),
+            text,
+        };
+        headers().insert(key, header.clone());
+        header
+    }
+}
+
+fn lexis(build: &Build) -> Lexis {
+    Lexis {
+        trigraphs: build.has_trigraphs(),
+        old_comments: build.switches.strict && build.standard() < Standard::C99,
+    }
+}
+
 pub(super) struct Found {
     pub file: File,
     real_path: PathBuf,
@@ -116,8 +146,7 @@ pub(super) struct Found {
 /// Narrow literals get the bytes that the compiler finds in the file.
 pub(super) fn tokenize_file(text: &str, path: Option<&Path>, surroundings: Surroundings) -> Vec<Token> {
     let Surroundings { build, headers, .. } = surroundings;
-    let old_comments = build.switches.strict && build.standard() < Standard::C99;
-    let mut tokens = tokenize_with(text, Lexis { trigraphs: build.has_trigraphs(), old_comments });
+    let mut tokens = tokenize_with(text, lexis(build));
     for token in tokens.iter_mut().filter(|token| matches!(token.kind, Kind::String | Kind::Character)) {
         let (is_narrow, is_ascii) = (token.text.starts_with(['"', '\'']), token.text.is_ascii());
         let has_code_point = || is_narrow && (token.text.contains("\\u") || token.text.contains("\\U"));
@@ -295,9 +324,9 @@ impl Preprocessor<'_> {
             return Ok(());
         };
         self.output.gaps.abridged_header |= header.abridged;
-        if name == "assert.h" || !self.built_in.iter().any(|own| own == name) {
+        if name == "assert.h" || !self.macros.built_in.iter().any(|own| own == name) {
             // Where the system's header leads on to the compiler's, nothing is left out.
-            self.built_in.extend((!at.system || header.abridged).then(|| name.into()));
+            self.macros.built_in.extend((!at.system || header.abridged).then(|| name.into()));
             self.enter_header(&tokenize(header.text), &File { is_system: true, ..File::default() }, at)?;
         }
         Ok(())
@@ -305,7 +334,7 @@ impl Preprocessor<'_> {
 
     fn note_missing(&mut self, name: &str, at: Origin) {
         self.output.gaps.missing_header = true;
-        self.undefined.clear();
+        self.macros.undefined = Default::default();
         self.output.guesses.skip(self.macros.words_behind(self.macros.own_functions()));
         // Within a declaration or a body, what it holds would be a part of that.
         let guess = self.output.guesses.add(self.within, format!("`{name}`, which was not found"));
@@ -355,10 +384,7 @@ impl Preprocessor<'_> {
         let headers = self.surroundings.headers;
         let real_path = headers.real_path(file.path.as_deref()?);
         if !self.search.files.contains_key(&real_path) {
-            let header = |text: Arc<str>| Header {
-                tokens: tokenize_file(&text, Some(&real_path), self.surroundings).into(),
-                text,
-            };
+            let header = |text| self.surroundings.header_tokens.get(&real_path, text, self.surroundings);
             let header = read_text(headers, &real_path).map(header);
             self.search.files.insert(real_path.clone(), header);
         }

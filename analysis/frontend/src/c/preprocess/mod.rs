@@ -1,5 +1,6 @@
 //! The preprocessor. Each token of its output knows its place in the edited file.
 
+mod body;
 mod built_in;
 mod condition;
 mod conditional;
@@ -13,9 +14,10 @@ mod predefined;
 use std::path::{Path, PathBuf};
 
 use holds_program::Cancel;
-use rustc_hash::FxHashSet;
 
+pub(super) use self::body::{BodyText, Trail};
 use self::conditional::Conditional;
+pub(super) use self::include::HeaderTokens;
 use self::include::{File, Search};
 use self::macros::Macros;
 use self::preamble::Place;
@@ -36,6 +38,7 @@ pub(super) struct Preprocessed {
     pub guesses: Guesses,
     /// The file has no guard, so its includer may read it again to another effect.
     pub may_recur: bool,
+    pub trail: Trail,
 }
 
 /// What the compiler knows and the front end does not.
@@ -62,6 +65,7 @@ pub(super) struct Surroundings<'a> {
     pub build: &'a Build,
     pub installation: &'a Installation,
     pub headers: &'a dyn Headers,
+    pub header_tokens: &'a HeaderTokens,
     /// Which of the build's inclusions of the file is meant, from 0.
     pub inclusion: usize,
 }
@@ -102,7 +106,9 @@ pub(super) fn preprocess(
     preprocessor.output.guesses.skip(words);
     let mut output = preprocessor.output;
     output.may_recur = surroundings.build.includer.is_some() && !has_guard;
-    output.problems.append(&mut preprocessor.macros.problems);
+    let Macros { mut problems, spent, last_line_use, .. } = preprocessor.macros;
+    output.problems.append(&mut problems);
+    output.trail = Trail { search: Some(preprocessor.search), file, spent, last_line_use, ..output.trail };
     Ok(Some(output))
 }
 
@@ -111,10 +117,6 @@ struct Preprocessor<'a> {
     types: Types,
     search: Search,
     macros: Macros,
-    /// Names that `#undef` or `-U` has removed, so that no missing header can have defined them.
-    undefined: FxHashSet<std::sync::Arc<str>>,
-    /// The built-in headers that have been read.
-    built_in: Vec<String>,
     /// Text whose macros are yet to be replaced: a call may go on past a conditional.
     pending: Vec<Token>,
     output: Preprocessed,
@@ -124,8 +126,6 @@ struct Preprocessor<'a> {
     within: Option<GuessId>,
     /// The guess on which the current header of the system was included.
     around_system: Option<GuessId>,
-    /// A pragma has changed the compiler's options, and with them some of its macros.
-    has_changed_options: bool,
 }
 
 /// The place of what the command line brings in.
@@ -138,14 +138,11 @@ impl<'a> Preprocessor<'a> {
             types: Types::new(surroundings.build.abi()),
             search,
             macros,
-            undefined: FxHashSet::default(),
-            built_in: Vec::new(),
             pending: Vec::new(),
             output: Preprocessed::default(),
             open_files: Vec::new(),
             within: None,
             around_system: None,
-            has_changed_options: false,
         }
     }
 
@@ -207,7 +204,10 @@ impl<'a> Preprocessor<'a> {
                     self.conditional(&directive, at, file, &mut open, number == 0 && has_guard)?;
                 } else {
                     self.directive(&directive, at, file)?;
-                    shift = shift.wrapping_add(self.renumbering(&directive)?.unwrap_or(0));
+                    if let Some(moved) = self.renumbering(&directive)? {
+                        shift = shift.wrapping_add(moved);
+                        self.macros.note_line_use(at);
+                    }
                 }
             } else {
                 self.pending.extend(line.iter().map(placed));
@@ -243,7 +243,8 @@ impl<'a> Preprocessor<'a> {
 
     fn flush(&mut self) -> Limited<()> {
         if !self.pending.is_empty() {
-            let mut tokens = self.macros.expand(std::mem::take(&mut self.pending))?;
+            let pending = std::mem::take(&mut self.pending);
+            let mut tokens = self.expand_text(pending)?;
             tokens.iter().filter(|token| token.kind == Kind::Pragma).for_each(|own| self.pragma(&own.text));
             if self.output.gaps.missing_header {
                 self.note_passed_macros(&tokens);
@@ -305,7 +306,7 @@ impl<'a> Preprocessor<'a> {
             }
             ("undef", name) => {
                 self.macros.undefine(name);
-                self.undefined.insert(name.into());
+                self.macros.undefined.insert_mut(name.into());
             }
             ("include" | "include_next" | "import", _) => self.include(name, rest, at, file)?,
             ("pragma", subject) => {

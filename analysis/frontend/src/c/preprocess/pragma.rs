@@ -12,7 +12,7 @@ impl Preprocessor<'_> {
                 self.search.read_once(path, self.surroundings.headers);
             }
             ("GCC", "optimize" | "target") => {
-                self.has_changed_options = true;
+                self.macros.has_changed_options = true;
                 let changes_meaning = ["struct", "enums", "wrapv", "overflow", "precision"];
                 if changes_meaning.iter().any(|option| text.contains(option)) {
                     self.output.guesses.doubt_all(format!("`#pragma {text}`, which Holds does not follow"));

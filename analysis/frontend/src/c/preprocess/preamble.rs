@@ -2,10 +2,8 @@
 //! directives with their headers. It is most of the work and seldom changes, so it is kept from one edit to the next.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use holds_program::Cancel;
-use rustc_hash::FxHashSet;
 
 use super::include::{File, Search};
 use super::macros::Macros;
@@ -28,10 +26,7 @@ pub(in crate::c) struct Preamble {
     pub(super) place: Place,
     search: Search,
     macros: Macros,
-    undefined: FxHashSet<Arc<str>>,
-    built_in: Vec<String>,
     output: Preprocessed,
-    has_changed_options: bool,
 }
 
 /// How many tokens the opening directives have, up to the last `#include` among them and the end of its `#if`.
@@ -72,18 +67,8 @@ impl Preamble {
             preprocessor.macros.spend(opening.len(), Origin::default())?;
             preprocessor.lines(opening, file, None, has_guard)?;
         }
-        let Preprocessor { search, macros, undefined, built_in, output, has_changed_options, .. } =
-            preprocessor;
-        Ok(Preamble {
-            opening: opening.to_vec(),
-            place,
-            search,
-            macros,
-            undefined,
-            built_in,
-            output,
-            has_changed_options,
-        })
+        let Preprocessor { search, macros, output, .. } = preprocessor;
+        Ok(Preamble { opening: opening.to_vec(), place, search, macros, output })
     }
 
     pub(super) fn fits(&self, opening: &[Token], surroundings: Surroundings) -> bool {
@@ -94,10 +79,7 @@ impl Preamble {
         let mut macros = self.macros.clone();
         macros.cancel = cancel.clone();
         Preprocessor {
-            undefined: self.undefined.clone(),
-            built_in: self.built_in.clone(),
             output: self.output.clone(),
-            has_changed_options: self.has_changed_options,
             ..Preprocessor::new(surroundings, self.search.clone(), macros)
         }
     }

@@ -1,5 +1,7 @@
 //! Which ACSL comments belong to what, and those that stand among statements or outside functions.
 
+use std::ops::Range;
+
 use super::Resolver;
 use crate::ClauseKind;
 use crate::c::acsl::{self, Written};
@@ -14,10 +16,10 @@ impl<'a> Resolver<'a> {
 
     /// Those before the token that have a clause of the wanted kind.
     fn take_annotations(&mut self, before: usize, wanted: impl Fn(&Written) -> bool) -> Vec<Extent> {
-        let Some(all) = self.annotations.remove(&before) else { return Vec::new() };
+        let Some(all) = self.file.annotations.remove(&before) else { return Vec::new() };
         let (taken, left): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|own| self.clauses(*own).iter().any(&wanted));
-        self.annotations.extend((!left.is_empty()).then_some((before, left)));
+        self.file.annotations.extend((!left.is_empty()).then_some((before, left)));
         taken
     }
 
@@ -32,10 +34,10 @@ impl<'a> Resolver<'a> {
 
     /// The declarations of ACSL that stand before the token, outside functions.
     pub(super) fn global_annotations(&mut self, before: usize) {
-        let Some(all) = self.annotations.remove(&before) else { return };
+        let Some(all) = self.file.annotations.remove(&before) else { return };
         let (contracts, others): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|own| self.clauses(*own).iter().any(|clause| clause.is_of_contract()));
-        self.annotations.extend((!contracts.is_empty()).then_some((before, contracts)));
+        self.file.annotations.extend((!contracts.is_empty()).then_some((before, contracts)));
         for written in others.into_iter().flat_map(|annotation| self.clauses(annotation)).collect::<Vec<_>>()
         {
             match written.word {
@@ -55,7 +57,7 @@ impl<'a> Resolver<'a> {
                 match written.word {
                     _ if written.of_loop => {
                         let rest = Extent::new(written.at.first - 1, annotation.end);
-                        self.annotations.entry(before).or_default().push(rest);
+                        self.file.annotations.entry(before).or_default().push(rest);
                         break;
                     }
                     "assert" => {
@@ -89,6 +91,14 @@ impl<'a> Resolver<'a> {
         invariants
     }
 
+    /// Those before these tokens that nothing has taken.
+    pub(super) fn pass_over_annotations(&mut self, tokens: Range<usize>) {
+        let left: Vec<_> = self.file.annotations.extract_if(tokens, |_, _| true).collect();
+        for annotation in left.into_iter().flat_map(|(_, all)| all) {
+            self.note_annotation(annotation, "this annotation has no effect here".into());
+        }
+    }
+
     pub(super) fn pass_over(&mut self, written: &Written) {
         let message = match written.word {
             "assigns" | "variant" | "decreases" | "terminates" | "allocates" | "frees" | "exits"
@@ -104,7 +114,7 @@ impl<'a> Resolver<'a> {
         let origin = self.code.tokens[at.first].origin;
         let place = if origin.included { "in a header that this line includes: " } else { "" };
         if !origin.system {
-            self.refusals.push(Refusal::note("unsupported", at, format!("{place}{message}")));
+            self.notes().refusals.push(Refusal::note("unsupported", at, format!("{place}{message}")));
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Resolver;
 use super::declarator::Declared;
+use super::uses::Use;
 use crate::c::pattern::matches_any;
 use crate::c::syntax::tree::{Attribute, Operand, UNKNOWN_MACRO};
 use crate::c::token::{Extent, Kind};
@@ -36,15 +37,15 @@ impl Resolver<'_> {
             let text = || tokens.iter().map(|token| token.text.trim_matches('"')).collect::<String>();
             match &**name {
                 _ if tokens.first().is_none_or(|first| first.origin.system) => {}
-                "section" => {
-                    self.program.constructors |= text().contains("init_array") || text().contains("ctors")
-                }
+                "section" => self
+                    .note_if(text().contains("init_array") || text().contains("ctors"), Use::RunsBeforeMain),
                 UNKNOWN_MACRO => {
                     self.undeclared(Extent::token(arguments.first));
-                    self.referred
+                    self.file
+                        .referred
                         .extend(tokens.iter().skip(1).map(|token| token.text.trim_matches('"').into()));
                 }
-                _ if matches_any(ALIASES, name) => self.referred.push(text().into()),
+                _ if matches_any(ALIASES, name) => self.file.referred.push(text().into()),
                 _ => {}
             }
         }
@@ -55,7 +56,8 @@ impl Resolver<'_> {
         for token in self.code.tokens[template.range()].iter().filter(|token| token.kind == Kind::String) {
             let text = token.text.replace("\\n", " ").replace("\\t", " ");
             let words = text.split(|own: char| !own.is_alphanumeric() && own != '_' && own != '%');
-            self.referred
+            self.file
+                .referred
                 .extend(words.filter(|word| !word.is_empty() && !word.starts_with('%')).map(Into::into));
         }
     }
@@ -91,7 +93,9 @@ impl Resolver<'_> {
 
     /// The type that `mode` or `vector_size` makes of the specifiers' type.
     pub(super) fn altered(&mut self, ty: Type, attributes: &[Attribute]) -> Type {
-        self.has_vectors |= has_attribute(attributes, "vector_size ext_vector_type neon_vector_type");
+        let is_vector = has_attribute(attributes, "vector_size ext_vector_type neon_vector_type");
+        self.note_scope_change(is_vector);
+        self.file.has_vectors |= is_vector;
         attributes.iter().fold(ty, |ty, Attribute { name, arguments }| match &**name {
             "vector_size" | "ext_vector_type" | "neon_vector_type" | "hardbool" => Type::Unknown,
             "mode" => {

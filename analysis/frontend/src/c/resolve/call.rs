@@ -3,7 +3,8 @@
 use super::Resolver;
 use super::operators::convert;
 use super::scope::Symbol;
-use crate::c::ast::{Expr, Form, RoutineId, Storage};
+use super::uses::Use;
+use crate::c::ast::{Expr, Form, ObjectId, RoutineId, Storage};
 use crate::c::library::{self, Builtin, PureFunction};
 use crate::c::problem::{Attempt, Refusal};
 use crate::c::streams;
@@ -61,12 +62,13 @@ impl Resolver<'_> {
             Some(&Symbol::Routine(routine)) => Some(routine),
             _ => None,
         };
-        self.program.concurrent |= library::starts_concurrency(&name);
-        if let Some((routine, caller)) = routine.zip(self.body.routine).filter(|_| !self.body.unevaluated) {
-            self.program.routines[routine].callers.insert(caller);
+        self.note_if(library::starts_concurrency(&name), Use::StartsConcurrency);
+        if let Some(routine) = routine.filter(|_| !self.body.unevaluated) {
+            self.note(Use::Calls(routine));
         }
-        if let Some(routine) = routine.filter(|routine| self.drafts[*routine].source.is_some()) {
-            return Ok(self.direct_call(routine, arguments, at));
+        if let Some(routine) = routine.filter(|routine| self.file.drafts[*routine].source.is_some()) {
+            self.reach(routine);
+            return Ok(self.direct_call(routine, &self.file.drafts[routine].parameters, arguments, at));
         }
         let (mut builtin, mut ty) = self.behaviour(&name, routine);
         match builtin {
@@ -84,9 +86,18 @@ impl Resolver<'_> {
                 arguments =
                     arguments.into_iter().map(|factor| convert(factor, &self.types().size(false))).collect();
             }
+            // Another file of the project may define it.
+            Builtin::External if let Some(routine) = routine.filter(|_| ty != Type::Unknown) => {
+                return Ok(self.direct_call(
+                    routine,
+                    &self.program.routines[routine].prototype,
+                    arguments,
+                    at,
+                ));
+            }
             Builtin::Macro => return Ok(self.unknown_macro(arguments, at)),
             Builtin::MayStop
-                if matches!(&*name, "error" | "error_at_line") && !self.left_out.contains(&name) =>
+                if matches!(&*name, "error" | "error_at_line") && !self.file.left_out.contains(&name) =>
             {
                 builtin =
                     if arguments.first().is_some_and(Expr::is_zero) { Builtin::Unmodelled } else { builtin };
@@ -101,10 +112,7 @@ impl Resolver<'_> {
     pub(super) fn unknown_macro(&mut self, mut arguments: Vec<Expr>, at: Extent) -> Expr {
         if !self.body.unevaluated {
             self.let_escape(at);
-            self.program
-                .objects
-                .iter_mut()
-                .for_each(|object| object.escaped |= object.file_scope && !object.is_ghost);
+            self.note(Use::ExposesAll);
             let mut locals: Vec<_> = self.scopes.locals().collect();
             locals.sort_unstable();
             for local in locals {
@@ -124,7 +132,7 @@ impl Resolver<'_> {
     /// The argument of a check or an assumption. A narrower parameter may turn it into zero.
     fn claim(&mut self, value: Expr, routine: Option<RoutineId>) -> Expr {
         let value = self.as_test(value);
-        let parameter = routine.and_then(|routine| self.drafts[routine].first_parameter);
+        let parameter = routine.and_then(|routine| self.program.routines[routine].prototype.first().copied());
         let is_truth = matches!(value.form, Form::Compare(..) | Form::And(..) | Form::Or(..) | Form::Not(_));
         match (parameter.map(|own| self.program.objects[own].ty.unqualified()), value.ty.machine()) {
             (Some(ty @ Type::Int(narrow)), Some(wide)) if narrow.machine.bits < wide.bits && !is_truth => {
@@ -149,7 +157,7 @@ impl Resolver<'_> {
         }
         let (builtin, ty) = self.library_behaviour(name, routine, declared);
         let Some((routine, reads_memory)) =
-            routine.and_then(|routine| Some((routine, self.drafts[routine].purity?)))
+            routine.and_then(|routine| Some((routine, self.file.drafts[routine].purity?)))
         else {
             return (builtin, ty);
         };
@@ -168,13 +176,14 @@ impl Resolver<'_> {
         routine: Option<RoutineId>,
         declared: Option<Type>,
     ) -> (Builtin, Type) {
-        let (draft, switches) = (routine.map(|routine| &self.drafts[routine]), &self.build.switches);
+        let (draft, switches) = (routine.map(|routine| &self.file.drafts[routine]), &self.build.switches);
         let never_returns = routine.is_some_and(|routine| self.program.routines[routine].never_returns);
+        let is_system = routine.is_some_and(|routine| self.program.routines[routine].is_system);
         let elsewhere = self.gaps.missing_header || self.gaps.abridged_header;
         let known = library::function(name, self.build, self.types());
         let may_be_own = match draft {
             _ if name.starts_with("__") => false,
-            Some(draft) if draft.is_system => false,
+            Some(_) if is_system => false,
             Some(draft) => {
                 library::is_unreserved(name)
                     || switches.freestanding
@@ -188,7 +197,7 @@ impl Resolver<'_> {
             _ if draft.is_some_and(|draft| draft.returns_twice) => {
                 (Builtin::SetJump, declared.unwrap_or(undeclared))
             }
-            _ if !never_returns && (self.left_out.contains(name) || library::may_not_return(name)) => {
+            _ if !never_returns && (self.file.left_out.contains(name) || library::may_not_return(name)) => {
                 (Builtin::MayStop, declared.unwrap_or(Type::Unknown))
             }
             Some((Builtin::Stop, _)) if may_be_own && !never_returns => {
@@ -198,7 +207,7 @@ impl Resolver<'_> {
                 if routine.is_none() { Builtin::Macro } else { Builtin::Unmodelled },
                 declared.unwrap_or(undeclared),
             ),
-            Some((_, ty)) if self.streams_use_memory && streams::is_used_by(name) => {
+            Some((_, ty)) if self.file.streams_use_memory && streams::is_used_by(name) => {
                 (Builtin::Unmodelled, declared.unwrap_or(ty))
             }
             // With another result than the standard's, it is some other function.
@@ -217,9 +226,7 @@ impl Resolver<'_> {
             None if never_returns => (Builtin::Stop, Type::Void),
             None => {
                 let builtin = match draft {
-                    Some(draft)
-                        if draft.is_alias || draft.is_system || self.input.guesses.may_declare(name) =>
-                    {
+                    Some(draft) if draft.is_alias || is_system || self.input.guesses.may_declare(name) => {
                         Builtin::Unmodelled
                     }
                     Some(draft) if draft.is_decorated => Builtin::MayStop,
@@ -233,10 +240,15 @@ impl Resolver<'_> {
         }
     }
 
-    fn direct_call(&mut self, routine: RoutineId, arguments: Vec<Expr>, at: Extent) -> Expr {
-        self.reach(routine);
+    fn direct_call(
+        &self,
+        routine: RoutineId,
+        parameters: &[ObjectId],
+        arguments: Vec<Expr>,
+        at: Extent,
+    ) -> Expr {
         let (mut arguments, mut converted) = (arguments.into_iter(), Vec::new());
-        for parameter in &self.drafts[routine].parameters {
+        for parameter in parameters {
             let missing = || Expr::new(Form::Unknown("a missing argument"), Type::Unknown, at);
             converted.push(convert(
                 arguments.next().unwrap_or_else(missing),

@@ -16,8 +16,8 @@ impl Resolver<'_> {
         parameters: &[ObjectId],
     ) -> (Vec<Clause>, Vec<Clause>) {
         let (mut contract, mut on_entry) = (Vec::new(), Vec::new());
-        let has_body = self.drafts[routine].source.is_some_and(|source| source.body.is_some());
-        for (annotation, names) in std::mem::take(&mut self.drafts[routine].contracts) {
+        let has_body = self.file.drafts[routine].source.is_some_and(|source| source.body.is_some());
+        for (annotation, names) in self.file.drafts[routine].contracts.clone() {
             self.enter(&names, parameters);
             let clauses = self.clauses(annotation);
             for group in clauses.chunk_by(|_, next| next.word != "behavior") {

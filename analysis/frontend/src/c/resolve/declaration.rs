@@ -29,7 +29,7 @@ impl Resolver<'_> {
     pub(super) fn static_assertion(&mut self, claim: &tree::Expr) -> Attempt<()> {
         if self.unevaluated(|this| this.value(claim))?.constant().is_some_and(|value| value.is_zero()) {
             let message = format!("this static assertion fails for the target `{}`", self.build.target);
-            self.refusals.push(Refusal::note("build", claim.at, message));
+            self.notes().refusals.push(Refusal::note("build", claim.at, message));
         }
         Ok(())
     }
@@ -51,7 +51,8 @@ impl Resolver<'_> {
             }
             if specifiers.has("typedef") {
                 if self.may_be_const(specifiers) {
-                    self.const_names.insert(self.text(name));
+                    self.note_scope_change(true);
+                    self.file.const_names.insert(self.text(name));
                 }
                 let ty = self.aliased_type(declared);
                 self.scopes.declare(self.text(name), Symbol::Type(ty));
@@ -99,7 +100,8 @@ impl Resolver<'_> {
         match declared.ty {
             Type::Record(record) if is_macro || declared.has_attribute("align*") => {
                 self.program.types.records[record].layout = None;
-                self.unsettled.insert(record);
+                self.file.unsettled.insert(record);
+                self.note_scope_change(true);
                 declared.ty
             }
             Type::Pointer(_) | Type::Function(_) if is_macro => declared.ty,
@@ -135,6 +137,7 @@ impl Resolver<'_> {
     ) -> Attempt<ObjectId> {
         let (text, file_scope) = (self.text(name), self.scopes.at_file_scope());
         let linked = file_scope || specifiers.has("extern");
+        self.note_scope_change(linked);
         let id = match self.scopes.global(&text) {
             Some(&Symbol::Object(earlier))
                 if linked && self.program.objects[earlier].is_ghost == self.body.in_ghost_code =>
@@ -149,7 +152,7 @@ impl Resolver<'_> {
                 let is_private = specifiers.has("static") && !(file_scope && self.body.in_ghost_code);
                 let storage = if is_private { Storage::Static } else { Storage::Global };
                 let object = self.object(name, declared.ty.clone(), storage, specifiers);
-                self.program.add_object(Object { file_scope, ..object })
+                self.add_object(Object { file_scope, ..object })
             }
         };
         if linked {
@@ -195,7 +198,7 @@ impl Resolver<'_> {
         specifiers: &Specifiers,
         value: Option<&Initializer>,
     ) -> Attempt<Vec<Step>> {
-        let id = self.program.add_object(self.object(name, declared.ty.clone(), Storage::Local, specifiers));
+        let id = self.add_object(self.object(name, declared.ty.clone(), Storage::Local, specifiers));
         self.scopes.declare(self.text(name), Symbol::Object(id));
         let mut steps = match value {
             None => vec![Step::Declare(id, None)],

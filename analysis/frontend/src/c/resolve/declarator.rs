@@ -17,8 +17,8 @@ pub(super) struct Declared {
     pub ty: Type,
     /// Those of the parameter list that is nearest to the name.
     pub parameters: Vec<ObjectId>,
-    /// Evaluates the lengths in their types, as a definition does on entry.
-    pub lengths: Vec<Statement>,
+    /// The lengths in their types, which a definition evaluates on entry.
+    pub lengths: Vec<Expr>,
     /// Its own, and those among the specifiers.
     pub attributes: Vec<Attribute>,
 }
@@ -53,8 +53,7 @@ impl Resolver<'_> {
                 Layer::Function(list) => {
                     let outer = std::mem::take(&mut self.body.lengths);
                     parameters = self.parameters(list)?;
-                    lengths = self.take_lengths();
-                    self.body.lengths = outer;
+                    lengths = std::mem::replace(&mut self.body.lengths, outer);
                     Type::Function(ty.unqualified().clone().into())
                 }
             };
@@ -107,7 +106,10 @@ impl Resolver<'_> {
             }
             return Ok(Length::Unknown);
         };
-        let hidden = self.program.add_object(Object::new("length".into(), ty, Storage::Hidden, at));
+        let hidden = self
+            .program
+            .objects
+            .add(self.body.routine, Object::new("length".into(), ty, Storage::Hidden, at));
         sizes.push(Statement { step: Step::Size(hidden, size), at });
         Ok(Length::Variable(hidden))
     }
@@ -145,8 +147,7 @@ impl Resolver<'_> {
     }
 
     pub(super) fn take_lengths(&mut self) -> Vec<Statement> {
-        let evaluate = |length: Expr| Statement { at: length.at, step: Step::Evaluate(length) };
-        std::mem::take(&mut self.body.lengths).into_iter().map(evaluate).collect()
+        std::mem::take(&mut self.body.lengths).into_iter().map(Statement::evaluating).collect()
     }
 
     fn parameters(&mut self, list: &[TypeName]) -> Attempt<Vec<ObjectId>> {
@@ -157,12 +158,8 @@ impl Resolver<'_> {
             if ty != Type::Void {
                 let text = name.map_or_else(|| "_".into(), |name| self.text(name));
                 let at = name.map_or(parameter.at, Extent::token);
-                let object = self.program.add_object(Object::new(
-                    text.clone(),
-                    as_parameter(ty),
-                    Storage::Parameter,
-                    at,
-                ));
+                let object =
+                    self.add_object(Object::new(text.clone(), as_parameter(ty), Storage::Parameter, at));
                 self.scopes.declare(text, Symbol::Object(object));
                 parameters.push(object);
             }

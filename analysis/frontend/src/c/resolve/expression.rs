@@ -6,6 +6,7 @@ use holds_program::{Binary, Comparison};
 use super::Resolver;
 use super::operators::{convert, decay, index, sequence};
 use super::scope::Symbol;
+use super::uses::Use;
 use crate::c::ast::{Assignment, Expr, Form, Object, Statement, Step, Storage};
 use crate::c::build::{Family, Standard};
 use crate::c::literal::{self, Number};
@@ -107,7 +108,7 @@ impl Resolver<'_> {
             Some(Number::Other) => (Form::Unknown("a number of this type"), Type::Unknown),
             Some(Number::Integer(_) | Number::TooLarge) => {
                 let message = "this number is too large for any type, so its value is unknown";
-                self.refusals.push(Refusal::note("type", at, message));
+                self.notes().refusals.push(Refusal::note("type", at, message));
                 (Form::Unknown("a number too large for any type"), Type::Unknown)
             }
             None => return Err(Refusal::error("syntax", at, "this is not a valid number")),
@@ -124,9 +125,9 @@ impl Resolver<'_> {
             }
             (Some(Symbol::Routine(id)), _) => {
                 self.reach(id);
-                self.program.concurrent |= library::starts_concurrency(&name);
-                let routine = &mut self.program.routines[id];
-                routine.address_taken = true;
+                self.note_if(library::starts_concurrency(&name), Use::StartsConcurrency);
+                self.note(Use::TakesAddress(id));
+                let routine = &self.program.routines[id];
                 (
                     Form::Unknown("a function's address"),
                     Type::Function(routine.returns.clone().into()).pointer(),
@@ -149,14 +150,14 @@ impl Resolver<'_> {
             }
             (_, "errno") => {
                 let errno = Object::new(name.clone(), self.types().int().volatile(), Storage::Global, at);
-                (Form::Object(self.program.add_object(errno)), self.types().int())
+                (Form::Object(self.add_object(errno)), self.types().int())
             }
             (_, library::UNKNOWN_INT) => (Form::Unknown("this constant"), self.types().int()),
             (_, library::UNKNOWN_VALUE) => (Form::Unknown("this constant"), Type::Unknown),
             _ => {
                 self.undeclared(at);
-                self.program.concurrent |= library::starts_concurrency(&name);
-                self.program.points_to_exit |= self.may_end_run(&name);
+                self.note_if(library::starts_concurrency(&name), Use::StartsConcurrency);
+                self.note_if(self.may_end_run(&name), Use::PointsToExit);
                 (Form::Unknown("a name that is not declared"), Type::Unknown)
             }
         };
@@ -170,7 +171,7 @@ impl Resolver<'_> {
             && !self.code.tokens[at.first].origin.system
         {
             let message = format!("`{}` is not declared, so nothing is known of it", self.text(at.first));
-            self.refusals.push(Refusal::note("name", at, message));
+            self.notes().refusals.push(Refusal::note("name", at, message));
         }
     }
 
@@ -277,14 +278,15 @@ impl Resolver<'_> {
             is_ghost: self.body.in_ghost_code,
             ..Object::new("value".into(), ty.clone(), Storage::Hidden, at)
         };
-        Expr::new(Form::Object(self.program.add_object(object)), ty.unqualified().clone(), at)
+        Expr::new(Form::Object(self.add_object(object)), ty.unqualified().clone(), at)
     }
 
     fn compound_literal(&mut self, ty: &TypeName, values: &Initializer, at: Extent) -> Attempt<Expr> {
         let ty = self.type_name(ty)?;
         let (ty, values) = self.initializer(ty, values)?;
         let object = self.unnamed(ty, at);
-        let declare = Statement { step: Step::Declare(self.program.objects.len() - 1, Some(values)), at };
+        let Form::Object(id) = object.form else { unreachable!("an unnamed object is an object") };
+        let declare = Statement { step: Step::Declare(id, Some(values)), at };
         let ty = object.ty.clone();
         Ok(Expr::new(Form::Block([declare].into(), object.into()), ty, at))
     }

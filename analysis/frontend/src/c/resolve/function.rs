@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::declarator::Declared;
 use super::scope::Symbol;
+use super::uses::{Notes, Use};
 use super::{Context, Resolver};
-use crate::c::ast::{Body, Definition, Object, ObjectId, Routine, RoutineId, Statement, Step, Storage};
+use crate::c::ast::{Body, Definition, Expr, Object, ObjectId, Routine, RoutineId, Statement, Step, Storage};
 use crate::c::build::Standard;
-use crate::c::library;
 use crate::c::pattern::matches_any;
 use crate::c::problem::{Attempt, NOT_CHECKED, Refusal};
 use crate::c::syntax::Piece;
@@ -15,6 +15,7 @@ use crate::c::syntax::tree::{Head, Specifiers, UNKNOWN_MACRO};
 use crate::c::syntax::words::looks_like_macro;
 use crate::c::token::{Extent, spell};
 use crate::c::types::Type;
+use crate::c::{library, streams};
 
 /// What the declarations of a function have told.
 #[derive(Default)]
@@ -28,26 +29,20 @@ pub(super) struct Draft {
     pub reached: bool,
     /// It is another name for some function.
     pub is_alias: bool,
-    /// A header of the system declares it.
-    pub is_system: bool,
     pub returns_twice: bool,
     /// A macro that is not known stands beside it, and may say `noreturn` or `const`.
     pub is_decorated: bool,
     /// If it is `const` or `pure`: whether it reads memory.
     pub purity: Option<bool>,
-    pub first_parameter: Option<ObjectId>,
     /// Its definition is only for inlining, and the real one may follow.
     is_provisional: bool,
     /// Some declaration is more than `inline`, so that a definition here is the external one.
     has_linkage: bool,
-    /// Evaluates the lengths in its parameters' types.
-    lengths: Vec<Statement>,
-}
-
-/// Whether a function that nothing calls has a name such as vector tables use.
-pub(super) fn is_named_as_handler(name: &str) -> bool {
-    let is_telling = |part: &str| matches_any("isr irq vect interrupt", &part.to_ascii_lowercase());
-    name.ends_with("_Handler") || name.ends_with("IRQHandler") || name.split('_').any(is_telling)
+    /// The lengths in its parameters' types, which are evaluated on entry.
+    lengths: Vec<Expr>,
+    /// Its parameters as they were before its body marked them.
+    unmarked: Vec<Object>,
+    pub notes: Notes,
 }
 
 impl Resolver<'_> {
@@ -66,12 +61,12 @@ impl Resolver<'_> {
         }
         let routine = self.routine(text.clone(), &declared, &head.specifiers, piece.head);
         self.program.routines[routine].is_entry |= is_macro;
-        self.program.constructors |= is_macro;
+        self.note_if(is_macro, Use::RunsBeforeMain);
         self.program.has_main |= &*text == "main" && self.code.branch_at(name).is_none();
         if head.old_style.is_empty() && (name..piece.head.end).any(|index| self.code.text(index) == "{") {
             return Err(Refusal::unsupported(at, "a type that is defined among parameters"));
         }
-        let is_library = self.drafts[routine].is_system && self.code.tokens[name].origin.system;
+        let is_library = self.program.routines[routine].is_system && self.code.tokens[name].origin.system;
         let is_static = self.program.routines[routine].is_static;
         // Nothing reserves `assume`, so a body says what it does.
         let is_reserved = library::reserved(&text).is_some() && &*text != "assume";
@@ -80,7 +75,7 @@ impl Resolver<'_> {
             return Ok(());
         }
         let (contracts, build) = (self.take_contract(piece.head.first, Some(piece.head.end)), self.build);
-        let draft = &mut self.drafts[routine];
+        let draft = &mut self.file.drafts[routine];
         if draft.source.is_some_and(|earlier| earlier.body.is_some()) && !draft.is_provisional {
             if declared.has_attribute("overloadable") {
                 return Err(Refusal::unsupported(at, "an overloaded function"));
@@ -96,7 +91,7 @@ impl Resolver<'_> {
         draft.has_linkage |= inlines_only || build.target.is_windows();
         draft.lengths = declared.lengths;
         let is_annotated =
-            !contracts.is_empty() || self.annotations.range(piece.extent().range()).next().is_some();
+            !contracts.is_empty() || self.file.annotations.range(piece.extent().range()).next().is_some();
         draft.contracts.extend(contracts.into_iter().map(|at| (at, declared.parameters.clone())));
         (draft.source, draft.name, draft.parameters) = (Some(piece), at, declared.parameters);
         let origin = self.code.tokens[name].origin;
@@ -118,7 +113,7 @@ impl Resolver<'_> {
             return;
         }
         for contract in self.take_contract(whole.first, None) {
-            let draft = &mut self.drafts[routine];
+            let draft = &mut self.file.drafts[routine];
             draft.contracts.push((contract, declared.parameters.clone()));
             if draft.source.is_none() {
                 draft.source = Some(Piece { head: whole, body: None });
@@ -141,8 +136,10 @@ impl Resolver<'_> {
         let Type::Function(returns) = &declared.ty else {
             unreachable!("only a function is declared as one")
         };
-        let id = *self.routine_ids.entry(name.clone()).or_insert_with(|| {
-            self.drafts.push(Draft::default());
+        // Within a block, a second declaration must not change what other bodies have been resolved with.
+        let is_telling = self.scopes.at_file_scope() || !self.file.routine_ids.contains_key(&name);
+        let id = *self.file.routine_ids.entry(name.clone()).or_insert_with(|| {
+            self.file.drafts.push(Draft::default());
             self.program.routines.push(Routine::new(name.clone(), (**returns).clone()));
             self.program.routines.len() - 1
         });
@@ -155,9 +152,10 @@ impl Resolver<'_> {
             || self.has_macro(declared, &["ISR", "INTERRUPT"]);
         let is_weak = marked("weak overloadable") || self.has_macro(declared, &["WEAK"]);
         let may_be_constructor = marked(UNKNOWN_MACRO) && declared.parameters.is_empty() && &*name != "main";
-        let (routine, draft) = (&mut self.program.routines[id], &mut self.drafts[id]);
-        self.program.concurrent |= handles_interrupt;
-        self.program.constructors |= marked("constructor ifunc") || may_be_constructor;
+        self.note_scope_change(true);
+        self.note_if(handles_interrupt, Use::StartsConcurrency);
+        self.note_if(marked("constructor ifunc") || may_be_constructor, Use::RunsBeforeMain);
+        let (routine, draft) = (&mut self.program.routines[id], &mut self.file.drafts[id]);
         draft.has_linkage |=
             !specifiers.has("inline") || specifiers.has("extern") || specifiers.has("static");
         routine.is_static |= specifiers.has("static");
@@ -166,34 +164,39 @@ impl Resolver<'_> {
         routine.is_entry |= handles_interrupt
             || may_be_constructor
             || marked("constructor destructor used retain dllexport externally_visible");
-        draft.is_system |= declared.name.is_some_and(|name| self.code.tokens[name].origin.system);
-        routine.is_entry |= marked("asm") && !draft.is_system;
+        routine.is_system |= declared.name.is_some_and(|name| self.code.tokens[name].origin.system);
+        routine.is_entry |= marked("asm") && !routine.is_system;
         draft.is_alias |= marked(super::attribute::ALIASES);
         draft.is_decorated |= marked(UNKNOWN_MACRO);
         draft.returns_twice |= marked("returns_twice");
         draft.purity =
             if marked("const") { Some(false) } else { draft.purity.or(marked("pure").then_some(true)) };
-        draft.first_parameter = declared.parameters.first().copied().or(draft.first_parameter);
-        if draft.source.is_none_or(|source| source.body.is_none() && self.scopes.at_file_scope()) {
+        if is_telling && !declared.parameters.is_empty() {
+            routine.prototype.clone_from(&declared.parameters);
+        }
+        if is_telling && draft.source.is_none_or(|source| source.body.is_none()) {
             routine.returns = (**returns).clone();
         }
         id
     }
 
     pub(super) fn define(&mut self, routine: RoutineId) {
-        let Draft { source: Some(piece), name, ref parameters, .. } = self.drafts[routine] else { return };
+        let Draft { source: Some(piece), name, ref parameters, .. } = self.file.drafts[routine] else {
+            return;
+        };
         let parameters = parameters.clone();
         // The compiler may call the external definition of another file instead.
-        self.program.routines[routine].replaceable |= !self.drafts[routine].has_linkage;
+        self.program.routines[routine].replaceable |= !self.file.drafts[routine].has_linkage;
         let returns = self.program.routines[routine].returns.clone();
-        let result = self.program.add_object(Object::new("\\result".into(), returns, Storage::Result, name));
+        self.unmark(routine);
+        let result = Object::new("\\result".into(), returns, Storage::Result, name);
+        let result = self.program.objects.add(Some(routine), result);
         let returns_twice = |name: &str| {
             library::returns_twice(name)
-                || self.routine_ids.get(name).is_some_and(|own| self.drafts[*own].returns_twice)
+                || self.file.routine_ids.get(name).is_some_and(|own| self.file.drafts[*own].returns_twice)
         };
         let code = self.code;
-        let sets_jump =
-            piece.extent().range().any(|own| code.text(own + 1) == "(" && returns_twice(code.text(own)));
+        let sets_jump = piece.tokens().any(|own| code.text(own + 1) == "(" && returns_twice(code.text(own)));
         self.body = Context {
             name: self.text(name.first),
             routine: Some(routine),
@@ -203,13 +206,20 @@ impl Resolver<'_> {
         };
         let is_own =
             |own: &&Extent| code.annotations.get(&piece.head.first).is_some_and(|all| all.contains(own));
-        let start =
-            self.drafts[routine].contracts.iter().map(|(at, _)| at).find(is_own).unwrap_or(&piece.head).first;
+        let start = self.file.drafts[routine]
+            .contracts
+            .iter()
+            .map(|(at, _)| at)
+            .find(is_own)
+            .unwrap_or(&piece.head)
+            .first;
+        self.note_if(streams::lends_memory(code, piece), Use::LendsMemory);
         let (contract, on_entry) = self.contract(routine, &parameters);
         self.enter(&parameters, &parameters);
         let body = self.body_of(routine, piece);
         self.scopes.unwind();
         self.follow_references();
+        piece.body.into_iter().for_each(|body| self.pass_over_annotations(body.first + 1..body.end));
         let body_context = std::mem::take(&mut self.body);
         let mut addressed: Vec<_> = body_context.addressed.iter().map(|label| self.text(*label)).collect();
         addressed.sort();
@@ -231,13 +241,23 @@ impl Resolver<'_> {
         });
     }
 
+    /// Takes back what an earlier text of the body did to the function's objects.
+    fn unmark(&mut self, routine: RoutineId) {
+        let (draft, objects) = (&mut self.file.drafts[routine], &mut self.program.objects);
+        if draft.unmarked.is_empty() {
+            draft.unmarked = draft.parameters.iter().map(|id| objects[*id].clone()).collect();
+        }
+        draft.parameters.iter().zip(&draft.unmarked).for_each(|(id, own)| objects[*id] = own.clone());
+        objects.clear(routine);
+    }
+
     fn body_of(&mut self, routine: RoutineId, piece: Piece) -> Body {
         let name = self.program.routines[routine].name.clone();
         let Some(braces) = piece.body else {
-            return if self.left_out.contains(&name) { Body::Refused } else { Body::Absent };
+            return if self.file.left_out.contains(&name) { Body::Refused } else { Body::Absent };
         };
-        let guess = self.guess_within(piece.extent());
-        let at = self.drafts[routine].name;
+        let guess = self.guess_within(piece.head, braces);
+        let at = self.file.drafts[routine].name;
         let depends = |subject| Refusal::note("guess", at, format!("this depends on {subject}"));
         let (body, refusal) = match (guess.map(depends), self.function_body(routine, braces)) {
             (None, Ok(body)) => return Body::Known(body),
@@ -273,7 +293,8 @@ impl Resolver<'_> {
         let tree = self.parse(braces, |parser| parser.statement())?;
         let mut body = self.statement(&tree)?;
         if let Step::Block(statements) = &mut body.step {
-            statements.splice(0..0, std::mem::take(&mut self.drafts[routine].lengths));
+            statements
+                .splice(0..0, self.file.drafts[routine].lengths.iter().cloned().map(Statement::evaluating));
         }
         self.follow_gotos()?;
         Ok(body)

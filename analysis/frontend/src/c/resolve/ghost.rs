@@ -18,7 +18,7 @@ impl Resolver<'_> {
         self.body.in_ghost_code = false;
         self.scopes.close_to(depth);
         if let Err(refusal) = &statements {
-            let objects = &mut self.program.objects;
+            let objects = &self.program.objects;
             let named = written.condition.range().filter_map(|index| {
                 match self.scopes.find(&self.code.tokens[index].text) {
                     Some(&Symbol::Object(object)) if objects[object].is_ghost => Some(object),
@@ -30,10 +30,10 @@ impl Resolver<'_> {
             let is_indirect = named.iter().any(|object| {
                 !matches!(objects[*object].ty.unqualified(), Type::Bool | Type::Int(_) | Type::Array(..))
             });
-            for (id, object) in objects.iter_mut().enumerate() {
-                if object.is_ghost && (is_indirect || named.contains(&id)) {
-                    object.stop_modelling();
-                }
+            let ghosts: Vec<_> = objects.all().filter(|id| objects[*id].is_ghost).collect();
+            for id in ghosts.into_iter().filter(|id| is_indirect || named.contains(id)) {
+                self.program.objects[id].stop_modelling();
+                self.note_scope_change(true);
             }
             let cause =
                 if refusal.code == "unsupported" { &refusal.message } else { "Holds cannot read this" };

@@ -77,15 +77,15 @@ impl Resolver<'_> {
         });
         let definition = (text_at(tokens, next) == "=" && !has_reals)
             .then(|| Definition { parameters, is_truth, body }.into());
-        let is_read = definition.is_some() && !self.logic.definitions.contains_key(&key);
-        self.logic.definitions.insert(key, definition.filter(|_| is_read));
+        let is_read = definition.is_some() && !self.file.logic.definitions.contains_key(&key);
+        self.file.logic.definitions.insert(key, definition.filter(|_| is_read));
         self.scopes.note_global(name);
         is_read.then_some(())
     }
 
     pub(super) fn condition(&mut self, written: &Written) -> Expr {
         self.note_unreadable(written.condition);
-        self.logic.size = 0;
+        self.file.logic.size = 0;
         let outer = self.scopes.see_ghosts(true);
         let at = if written.condition.range().is_empty() { written.at } else { written.condition };
         let condition = Expr { at, ..self.formula(written.condition) };
@@ -106,8 +106,9 @@ impl Resolver<'_> {
 
     /// `None` if no such predicate or function is defined, or if it is recursive.
     fn apply(&mut self, name: &Arc<str>, arguments: &[Term]) -> Option<Expr> {
-        let definition = self.logic.definitions.get(&(name.clone(), arguments.len()))?.clone()?;
-        (!self.logic.active.contains(name) && self.logic.active.len() < limits::LOGIC_DEPTH).then_some(())?;
+        let definition = self.file.logic.definitions.get(&(name.clone(), arguments.len()))?.clone()?;
+        (!self.file.logic.active.contains(name) && self.file.logic.active.len() < limits::LOGIC_DEPTH)
+            .then_some(())?;
         let given = arguments.iter().zip(&definition.parameters);
         let values: Vec<Symbol> =
             given.map(|(argument, (_, is_truth))| self.bound(argument, *is_truth)).collect();
@@ -118,9 +119,9 @@ impl Resolver<'_> {
             .iter()
             .zip(values)
             .for_each(|((name, _), value)| self.scopes.declare(name.clone(), value));
-        self.logic.active.push(name.clone());
+        self.file.logic.active.push(name.clone());
         let value = self.formula(definition.body);
-        self.logic.active.pop();
+        self.file.logic.active.pop();
         self.scopes.bring_back(locals);
         Some(if definition.is_truth { self.as_truth(value) } else { value })
     }
@@ -143,10 +144,11 @@ impl Resolver<'_> {
     }
 
     fn bound(&mut self, value: &Term, is_truth: bool) -> Symbol {
-        let (before, value) = (self.logic.size, self.term(value));
+        let (before, value) = (self.file.logic.size, self.term(value));
         let value = if is_truth { self.as_truth(value) } else { value };
         Symbol::Term(
-            Bound { value, within_old: self.logic.within_old, size: self.logic.size - before }.into(),
+            Bound { value, within_old: self.file.logic.within_old, size: self.file.logic.size - before }
+                .into(),
         )
     }
 
@@ -162,9 +164,9 @@ impl Resolver<'_> {
         let name = self.text(at.first);
         match self.scopes.find(&name).cloned() {
             // Within `\old`, a name that was bound outside would come to mean the old value.
-            Some(Symbol::Term(bound)) if self.logic.within_old && !bound.within_old => unknown(at),
+            Some(Symbol::Term(bound)) if self.file.logic.within_old && !bound.within_old => unknown(at),
             Some(Symbol::Term(bound)) => {
-                self.logic.size += bound.size;
+                self.file.logic.size += bound.size;
                 bound.value.clone()
             }
             None if let Some(value) = self.apply(&name, &[]) => value,
@@ -177,9 +179,9 @@ impl Resolver<'_> {
     }
 
     fn old(&mut self, operand: &Term) -> Form {
-        let outer = std::mem::replace(&mut self.logic.within_old, true);
+        let outer = std::mem::replace(&mut self.file.logic.within_old, true);
         let value = self.term(operand);
-        self.logic.within_old = outer;
+        self.file.logic.within_old = outer;
         Form::Old(value.into())
     }
 
@@ -187,9 +189,9 @@ impl Resolver<'_> {
         let tokens = &self.code.tokens;
         if condition.range().len() > limits::TERM_TOKENS {
             let message = format!("this condition has more than {} tokens", limits::TERM_TOKENS);
-            self.refusals.push(Refusal::note("limit", Extent::token(condition.first), message));
+            self.notes().refusals.push(Refusal::note("limit", Extent::token(condition.first), message));
         } else if let Some(index) = condition.range().find(|index| tokens[*index].kind == Kind::Stray) {
-            self.refusals.push(Refusal::note(
+            self.notes().refusals.push(Refusal::note(
                 "syntax",
                 Extent::token(index),
                 stray(&tokens[index], "an annotation"),
@@ -215,9 +217,9 @@ impl Resolver<'_> {
     fn term(&mut self, term: &Term) -> Expr {
         let (at, first) = (term.at, self.text(term.at.first));
         let integer = |form| Expr::new(form, Type::Mathematical, at);
-        self.logic.size += 1;
+        self.file.logic.size += 1;
         match (&term.form, &*first) {
-            _ if self.logic.size > limits::LOGIC_TERMS => unknown(at),
+            _ if self.file.logic.size > limits::LOGIC_TERMS => unknown(at),
             (Shape::Atom, "\\true" | "\\false") => integer(Form::Const((&*first == "\\true").into())),
             (Shape::Atom, "\\null") => Expr::implied(0, Type::Void.pointer()),
             (Shape::Atom, "\\result") => self.body.result.map_or(unknown(at), |result| {
@@ -317,8 +319,8 @@ impl Resolver<'_> {
             ("\\abs", [operand]) => Form::Builtin(Builtin::Abs, vec![self.term(operand)]),
             ("\\old", [operand]) => self.old(operand),
             ("\\at", [operand, label]) => match &*self.text(label.at.first) {
-                "Pre" | "Old" if self.logic.active.is_empty() => self.old(operand),
-                "Here" if !self.logic.within_old => return self.term(operand),
+                "Pre" | "Old" if self.file.logic.active.is_empty() => self.old(operand),
+                "Here" if !self.file.logic.within_old => return self.term(operand),
                 _ => return unknown(at),
             },
             ("\\valid" | "\\valid_read" | "\\separated", _) => {

@@ -15,12 +15,14 @@ mod intrinsic;
 mod logic;
 mod measure;
 mod operators;
+mod revision;
 mod scope;
 mod selection;
 mod specifier;
 mod statement;
 mod tagged;
 mod unseen;
+mod uses;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
@@ -29,10 +31,13 @@ use holds_program::{Cancel, Cancelled};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::function::Draft;
+pub(super) use self::revision::Uses;
 use self::scope::{Scopes, Symbol};
-use super::ast::{Expr, ObjectId, Program, RoutineId, Statement};
+use self::uses::{Notes, Use};
+use super::ast::{Expr, Object, ObjectId, Program, RoutineId, Statement};
 use super::build::{Build, Standard};
 use super::guess::{GuessId, Guesses};
+use super::objects::Objects;
 use super::preprocess::Gaps;
 use super::problem::{Attempt, NOT_CHECKED, Refusal};
 use super::syntax::tree::External;
@@ -55,51 +60,59 @@ pub(super) struct Input<'a> {
     pub is_included: bool,
 }
 
-pub(super) fn resolve(input: Input, cancel: &Cancel) -> Result<(Program, Vec<Refusal>), Cancelled> {
-    let Input { code, build, gaps, .. } = input;
-    let wraps = build.switches.wraps;
-    let mut resolver = Resolver {
-        input,
-        code,
-        build,
-        gaps,
-        program: Program {
+/// The typed program, with all that is needed to resolve one of its bodies again.
+pub(super) struct Resolution {
+    pub program: Program,
+    scopes: Scopes,
+    file: FileScope,
+    is_revisable: bool,
+}
+
+impl Resolution {
+    pub fn new(input: Input, cancel: &Cancel) -> Result<Resolution, Cancelled> {
+        let Input { code, build, .. } = input;
+        let wraps = build.switches.wraps;
+        let program = Program {
             types: Types::new(build.abi()),
-            objects: Vec::new(),
+            objects: Objects::default(),
             routines: Vec::new(),
-            concurrent: build.switches.openmp && !code.pragmas.openmp.is_empty(),
+            concurrent: false,
             constructors: false,
             has_main: false,
+            named_elsewhere: BTreeSet::new(),
             points_to_exit: false,
             wraps,
             shifts_wrap: wraps || build.standard() < Standard::C99,
-        },
-        scopes: Scopes::new(),
-        drafts: Vec::new(),
-        routine_ids: FxHashMap::default(),
-        left_out: FxHashSet::default(),
-        referred: code.pragmas.aliased.clone(),
-        rests_on: FxHashMap::default(),
-        declarations: Vec::new(),
-        const_names: FxHashSet::default(),
-        logic: logic::Logic::default(),
-        streams_use_memory: false,
-        reached: VecDeque::new(),
-        annotations: code.annotations.clone(),
-        refusals: Vec::new(),
-        unsettled: FxHashSet::default(),
-        may_pack: false,
-        has_vectors: false,
-        body: Context::default(),
-    };
-    resolver.file_scope(cancel)?;
-    while let Some(routine) = resolver.reached.pop_front() {
-        cancel.check()?;
-        resolver.define(routine);
+        };
+        let (referred, annotations) = (code.pragmas.aliased.clone(), code.annotations.clone());
+        let file = FileScope { referred, annotations, ..FileScope::default() };
+        let mut resolution = Resolution { program, scopes: Scopes::new(), file, is_revisable: false };
+        let mut resolver = resolution.resolver(input);
+        resolver.note_if(build.switches.openmp && !code.pragmas.openmp.is_empty(), Use::StartsConcurrency);
+        resolver.file_scope(cancel)?;
+        resolver.file.roots = resolver.file.reached.iter().copied().collect();
+        while let Some(routine) = resolver.file.reached.pop_front() {
+            cancel.check()?;
+            resolver.define(routine);
+        }
+        resolver.finish();
+        resolution.is_revisable = resolution.has_independent_bodies();
+        cancel.check().map(|()| resolution)
     }
-    resolver.finish();
-    cancel.check()?;
-    Ok((resolver.program, resolver.refusals))
+
+    fn resolver<'a>(&'a mut self, input: Input<'a>) -> Resolver<'a> {
+        let (Input { code, build, gaps, .. }, Resolution { program, scopes, file, .. }) = (input, self);
+        Resolver { input, code, build, gaps, program, scopes, file, body: Context::default() }
+    }
+
+    pub fn routine_named(&self, name: &str) -> Option<RoutineId> {
+        self.file.routine_ids.get(name).copied()
+    }
+
+    pub fn refusals(&self) -> impl Iterator<Item = &Refusal> {
+        let bodies = self.file.drafts.iter().map(|draft| &draft.notes);
+        [&self.file.notes].into_iter().chain(bodies).flat_map(|notes| &notes.refusals)
+    }
 }
 
 struct Resolver<'a> {
@@ -107,8 +120,15 @@ struct Resolver<'a> {
     code: &'a Code,
     build: &'a Build,
     gaps: Gaps,
-    program: Program,
-    scopes: Scopes,
+    program: &'a mut Program,
+    scopes: &'a mut Scopes,
+    file: &'a mut FileScope,
+    body: Context,
+}
+
+/// What the declarations outside functions have told, beyond the names in scope.
+#[derive(Default)]
+struct FileScope {
     /// Indexed by `RoutineId`.
     drafts: Vec<Draft>,
     routine_ids: FxHashMap<Arc<str>, RoutineId>,
@@ -125,18 +145,19 @@ struct Resolver<'a> {
     logic: logic::Logic,
     /// Some stream works on memory of the program.
     streams_use_memory: bool,
+    /// The functions whose bodies are resolved even if no other body needs them.
+    roots: Vec<RoutineId>,
     /// Functions whose bodies are yet to be resolved.
     reached: VecDeque<RoutineId>,
     /// Those that nothing has taken yet.
     annotations: BTreeMap<usize, Vec<Extent>>,
-    refusals: Vec<Refusal>,
+    notes: Notes,
     /// The records whose layout an attribute outside their definition may change.
     unsettled: FxHashSet<usize>,
     /// A macro that is not known may have turned packing on.
     may_pack: bool,
     /// A type that is not known may be a vector.
     has_vectors: bool,
-    body: Context,
 }
 
 /// The local pointers that have passed their first assignment at some point.
@@ -177,6 +198,15 @@ impl Resolver<'_> {
 
     fn types(&self) -> &Types {
         &self.program.types
+    }
+
+    fn add_object(&mut self, object: Object) -> ObjectId {
+        self.program.objects.add(self.body.routine, object)
+    }
+
+    /// For a change that bodies resolved later would see, and earlier ones would not.
+    fn note_scope_change(&mut self, changes: bool) {
+        self.note_if(changes && self.body.routine.is_some(), Use::ChangesFileScope);
     }
 
     fn named_type(&self, name: &str) -> Option<Type> {
@@ -227,13 +257,13 @@ impl Resolver<'_> {
                 _ => {}
             }
             let first = self.code.text(next);
-            self.may_pack |=
+            self.file.may_pack |=
                 self.gaps.missing_header && first.contains("PACK") && self.scopes.find(first).is_none();
             let (piece, parsed) =
                 self.with_parser(Extent::new(next, self.code.length), |parser| parser.external());
             next = piece.extent().end;
             let origin = self.code.tokens[piece.head.first].origin;
-            self.streams_use_memory |= !origin.system && streams::lends_memory(self.code, piece);
+            self.file.streams_use_memory |= !origin.system && streams::lends_memory(self.code, piece);
             let resolved = parsed.and_then(|external| match external {
                 External::Function(head) => self.function_head(&head, piece),
                 External::Statement(statement) => self.file_statement(&statement),
@@ -252,7 +282,7 @@ impl Resolver<'_> {
                 }
                 self.leave_out(piece);
                 // As in `module_init(start);`, it may have a function run before `main`.
-                self.program.constructors |= self.gaps.missing_header && !origin.system;
+                self.note_if(self.gaps.missing_header && !origin.system, Use::RunsBeforeMain);
                 refused.push(piece);
             }
             self.body.lengths.clear();
@@ -274,13 +304,13 @@ impl Resolver<'_> {
             let names = piece.head.range().filter(|index| {
                 code.text(index + 1) == "(" || code.text(index + 1) == ")" && code.text(index + 2) == "("
             });
-            self.left_out.extend(names.map(|index| code.tokens[index].text.clone()));
+            self.file.left_out.extend(names.map(|index| code.tokens[index].text.clone()));
         }
     }
 
     /// For a function that has no body.
     fn may_end_run(&self, name: &str) -> bool {
-        self.left_out.contains(name) || library::may_end_run(name, self.build, self.types())
+        self.file.left_out.contains(name) || library::may_end_run(name, self.build, self.types())
     }
 
     /// A declaration that is left out may be the one that gives an object its first value.
@@ -296,19 +326,20 @@ impl Resolver<'_> {
         if refusal.severity == Severity::Note {
             refusal.message = format!("{}, so {cost}", refusal.message);
         }
-        self.refusals.push(refusal);
+        self.notes().refusals.push(refusal);
     }
 
     fn reach(&mut self, routine: RoutineId) {
-        if !std::mem::replace(&mut self.drafts[routine].reached, true) {
-            self.reached.push_back(routine);
+        self.note(Use::Needs(routine));
+        if !std::mem::replace(&mut self.file.drafts[routine].reached, true) {
+            self.file.reached.push_back(routine);
         }
     }
 
     fn finish(&mut self) {
         let unreached =
             |(id, draft): (usize, &Draft)| Some((id, draft.source.filter(|_| !draft.reached)?.body?));
-        let unreached: Vec<_> = self.drafts.iter().enumerate().filter_map(unreached).collect();
+        let unreached: Vec<_> = self.file.drafts.iter().enumerate().filter_map(unreached).collect();
         // Another file may call a header's function that this one does not.
         let may_run = unreached.iter().any(|(routine, _)| !self.program.routines[*routine].is_static);
         for (_, body) in unreached {
@@ -317,22 +348,7 @@ impl Resolver<'_> {
             }
             self.drop_annotations(body);
         }
-        let mut uncalled = self.program.definitions().filter(|(id, own)| {
-            self.program.routines[*id].callers.is_empty()
-                && own.parameters.is_empty()
-                && !self.program.routines[*id].is_static
-        });
-        let has_handler =
-            uncalled.any(|(id, _)| function::is_named_as_handler(&self.program.routines[id].name));
-        drop(uncalled);
-        self.program.concurrent |= has_handler;
-        self.program.points_to_exit |= self.program.routines.iter().any(|routine| {
-            routine.may_be_pointed_to()
-                && routine.definition.is_none()
-                && (routine.never_returns || self.may_end_run(&routine.name))
-        });
-        for annotation in std::mem::take(&mut self.annotations).into_values().flatten() {
-            self.note_annotation(annotation, "this annotation has no effect here".into());
-        }
+        self.pass_over_annotations(0..usize::MAX);
+        self.apply_uses();
     }
 }

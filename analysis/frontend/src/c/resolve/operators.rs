@@ -73,7 +73,7 @@ impl Resolver<'_> {
             ty @ Type::Int(_) => (convert(left, &ty), convert(right, &ty)),
             _ => (left, right),
         };
-        let may_be_vector = self.has_vectors && (left.ty == Type::Unknown || right.ty == Type::Unknown);
+        let may_be_vector = self.file.has_vectors && (left.ty == Type::Unknown || right.ty == Type::Unknown);
         let truth = Expr::new(Form::Compare(comparison, left.into(), right.into()), self.types().int(), at);
         if may_be_vector { convert(truth, &Type::Unknown) } else { truth }
     }

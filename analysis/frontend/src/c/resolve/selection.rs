@@ -60,7 +60,7 @@ impl Resolver<'_> {
     pub(super) fn may_be_const(&self, specifiers: &Specifiers) -> bool {
         specifiers.has("const")
             || match specifiers.base {
-                Some(Base::Name(name)) => self.const_names.contains(&self.text(name)),
+                Some(Base::Name(name)) => self.file.const_names.contains(&self.text(name)),
                 Some(Base::TypeOf { unqualified, .. }) => !unqualified,
                 _ => false,
             }

@@ -194,7 +194,7 @@ impl Resolver<'_> {
                 "this label is not within a `switch`",
             ));
         };
-        note_jump(&mut self.program, &at_switch, &aimed);
+        note_jump(self.program, &at_switch, &aimed);
         let Some(ends) = ends else { return Ok(Step::Case(Case::Default)) };
         let [low, high] = ends.map(|end| self.value(end).map(|end| convert(end, &ty).constant()));
         Ok(Step::Case(low?.zip(high?).map_or(Case::Unknown, |(low, high)| Case::Between(low, high))))
@@ -225,14 +225,10 @@ impl Resolver<'_> {
         }
         for (label, at_goto) in &self.body.gotos {
             match label {
-                Some(label) => {
-                    note_jump(&mut self.program, at_goto, &self.body.labels[self.code.text(*label)])
+                Some(label) => note_jump(self.program, at_goto, &self.body.labels[self.code.text(*label)]),
+                None => {
+                    self.body.labels.values().for_each(|at_label| note_jump(self.program, at_goto, at_label))
                 }
-                None => self
-                    .body
-                    .labels
-                    .values()
-                    .for_each(|at_label| note_jump(&mut self.program, at_goto, at_label)),
             }
         }
         Ok(())

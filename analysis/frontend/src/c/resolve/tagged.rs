@@ -38,7 +38,8 @@ impl Resolver<'_> {
             self.scopes.declare_tag(name, Type::Record(record));
         }
         if tagged.members.is_none() && !tagged.attributes.is_empty() {
-            self.unsettled.insert(record);
+            self.file.unsettled.insert(record);
+            self.note_scope_change(true);
         }
         if let Some(declarations) = &tagged.members {
             let (mut members, sizes) = (Vec::new(), self.body.sizes.take());
@@ -50,7 +51,7 @@ impl Resolver<'_> {
                 return Err(Refusal::error("type", tagged.at, "this type is defined within itself"));
             }
             let packing =
-                self.packing(tagged, specifiers, &members).filter(|_| !self.unsettled.contains(&record));
+                self.packing(tagged, specifiers, &members).filter(|_| !self.file.unsettled.contains(&record));
             self.program.types.define(record, members, packing);
         }
         Ok(Type::Record(record))
@@ -69,7 +70,7 @@ impl Resolver<'_> {
             _ => return None,
         };
         let names_type = specifiers.has("typedef") || tagged.name.is_none();
-        let may_be_macro = self.may_pack
+        let may_be_macro = self.file.may_pack
             || self.is_macro_after(tagged.at.end, names_type)
             || self.is_macro_as_tag(tagged.name);
         let is_microsoft = self.build.target.system == System::Windows;
@@ -87,11 +88,14 @@ impl Resolver<'_> {
 
     /// As in `struct s { ... } PACKED;`, which reads like the declaration of a variable.
     fn is_macro_after(&self, index: usize, needs_name: bool) -> bool {
-        let (token, upper) =
-            (&self.code.tokens[index.min(self.code.length - 1)], self.code.text(index).to_ascii_uppercase());
+        let (token, upper) = (
+            &self.code.tokens[index.min(self.code.tokens.len() - 1)],
+            self.code.text(index).to_ascii_uppercase(),
+        );
         let is_telling = upper.contains("PACK") || upper.contains("ALIGN");
         self.gaps.missing_header
             && is_name(token)
+            && !token.in_annotation
             && (is_telling || !needs_name && looks_like_macro(&token.text))
     }
 

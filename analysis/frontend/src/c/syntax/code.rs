@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use super::pragma::Pragmas;
 use crate::c::guess::{GuessId, Mark};
-use crate::c::token::{Extent, Kind, Token, starts_clause, text_at};
+use crate::c::token::{Extent, Kind, Origin, Token, starts_clause, text_at};
 
 #[derive(Default)]
 pub(in crate::c) struct Code {
-    /// The program's tokens, then those of the annotations.
+    /// The program's tokens, those of the annotations, and then the same for each body that has been edited since.
     pub tokens: Vec<Token>,
-    /// How many are the program's.
+    /// How many the program had when the file was read.
     pub length: usize,
     /// By the index of the token that follows them. Each starts with its comment's mark.
     pub annotations: BTreeMap<usize, Vec<Extent>>,
@@ -20,6 +20,8 @@ pub(in crate::c) struct Code {
     /// The other marks, in order, each with the index of the token that follows it.
     pub marks: Vec<(usize, Mark)>,
     partners: Vec<Option<u32>>,
+    /// The opening brace of the body that was appended last.
+    last_body: Option<usize>,
 }
 
 impl Code {
@@ -39,12 +41,46 @@ impl Code {
         for extent in code.annotations.values_mut().flatten() {
             *extent = Extent::new(extent.first + code.length, extent.end + code.length);
         }
-        code.tokens.append(&mut logic);
+        code.tokens.extend(logic.into_iter().map(|token| Token { in_annotation: true, ..token }));
         code
     }
 
+    /// Appends the new tokens of a body, so that no other token changes its index. `None` if they are not one block.
+    pub fn replace_body(&mut self, old: Extent, mut tokens: Vec<Token>) -> Option<Extent> {
+        let pack = self.pragmas.pack_at(old.first);
+        tokens.insert(0, Mark::Within(self.branch_at(old.first)).token());
+        let body = Code::new(&tokens, None);
+        (body.partner(0)? + 1 == body.length).then_some(())?;
+        if self.last_body == Some(old.first) {
+            self.truncate(old.first);
+        } else {
+            // What follows the last token must not seem to precede the brace.
+            self.tokens.push(Token { in_annotation: true, ..Token::new(Kind::Stray, "", Origin::default()) });
+        }
+        let first = *self.last_body.insert(self.tokens.len());
+        let moved = |extent: Extent| Extent::new(extent.first + first, extent.end + first);
+        for (index, all) in body.annotations {
+            self.annotations.insert(index + first, all.into_iter().map(moved).collect());
+        }
+        self.branches.extend(body.branches.into_iter().map(|(index, guess)| (index + first, guess)));
+        self.marks.extend(body.marks.into_iter().map(|(index, mark)| (index + first, mark)));
+        self.pragmas.pack_from(first, pack);
+        self.partners.resize(first, None);
+        self.partners.extend(body.partners.into_iter().map(|own| Some(own? + first as u32)));
+        self.tokens.extend(body.tokens);
+        Some(moved(Extent::new(0, body.length)))
+    }
+
+    fn truncate(&mut self, length: usize) {
+        self.tokens.truncate(length);
+        self.annotations.split_off(&length);
+        self.branches.split_off(&length);
+        self.marks.truncate(self.marks.partition_point(|(index, _)| *index < length));
+    }
+
+    /// Nothing for a token of an annotation.
     pub fn text(&self, index: usize) -> &str {
-        text_at(&self.tokens[..self.length], index)
+        self.tokens.get(index).filter(|token| !token.in_annotation).map_or("", |token| &token.text)
     }
 
     pub fn partner(&self, bracket: usize) -> Option<usize> {
@@ -92,7 +128,7 @@ impl Code {
         let (token, index) = (&input[next], self.tokens.len());
         match (token.kind, &*token.text) {
             (Kind::Mark(mark), _) => self.mark(mark),
-            (Kind::Pragma, text) => self.pragmas.read(text, index, token.origin),
+            (Kind::Pragma, text) => self.pragmas.read(text, index),
             (Kind::Word, "__extension__") => {}
             _ => self.tokens.push(token.clone()),
         }

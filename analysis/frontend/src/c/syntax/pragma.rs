@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::c::token::{Kind, Origin, Token, text_at, tokenize};
+use crate::c::token::{Kind, Token, text_at, tokenize};
 
 /// The most that a field is aligned to, if there is a limit.
 #[derive(Clone, Copy, Default)]
@@ -27,7 +27,7 @@ pub(in crate::c) struct Pragmas {
     pub aliased: Vec<Arc<str>>,
     /// The function that follows handles an interrupt.
     pub interrupts: Vec<usize>,
-    pub openmp: Vec<(usize, Origin)>,
+    pub openmp: Vec<usize>,
 }
 
 impl Pragmas {
@@ -39,7 +39,11 @@ impl Pragmas {
         self.packs.range(..=index).next_back().map_or(self.default, |(_, pack)| *pack)
     }
 
-    pub(super) fn read(&mut self, text: &str, index: usize, origin: Origin) {
+    pub(super) fn pack_from(&mut self, index: usize, pack: Pack) {
+        self.packs.insert(index, pack);
+    }
+
+    pub(super) fn read(&mut self, text: &str, index: usize) {
         let tokens = tokenize(text);
         let names =
             || tokens.iter().skip(1).filter(|token| token.kind == Kind::Word).map(|own| own.text.clone());
@@ -49,7 +53,7 @@ impl Pragmas {
             "weak" if tokens.len() == 2 => self.weak.extend(names()),
             "weak" | "redefine_extname" => self.aliased.extend(names()),
             "vector" | "interrupt" | "INTERRUPT" => self.interrupts.push(index),
-            "omp" => self.openmp.push((index, origin)),
+            "omp" => self.openmp.push(index),
             _ => {}
         }
     }

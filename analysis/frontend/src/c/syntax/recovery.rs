@@ -15,6 +15,11 @@ pub(in crate::c) struct Piece {
 }
 
 impl Piece {
+    pub fn tokens(self) -> impl Iterator<Item = usize> {
+        self.head.range().chain(self.body.unwrap_or_default().range())
+    }
+
+    /// Only as the file was read: the tokens of an edited body do not follow those of its head.
     pub fn extent(self) -> Extent {
         Extent::new(self.head.first, self.body.unwrap_or(self.head).end)
     }
@@ -74,7 +79,7 @@ impl Parser<'_> {
                 let message = format!("brackets are nested more than {} deep", limits::BRACKET_DEPTH);
                 return Err(Refusal::error("limit", at, message));
             }
-            if index < self.code.length && self.code.partner(index).is_none() {
+            if !token.in_annotation && self.code.partner(index).is_none() {
                 unpaired = Some(index);
             }
         }
@@ -88,7 +93,10 @@ impl Parser<'_> {
     pub fn malformed(&self, index: usize, expected: Option<&str>) -> Refusal {
         let index = index.min(self.tokens.len() - 1);
         let at = Extent::token(index);
-        let nearby = index.saturating_sub(8).max(self.first)..(index + 8).min(self.tokens.len());
+        // What is said of a declaration must not depend on the body of the next function.
+        let ends = |own: &usize| self.tokens.len() == self.code.length && self.text(*own) == "{";
+        let end = (index..index + 8).find(ends).unwrap_or(index + 8).min(self.tokens.len());
+        let nearby = index.saturating_sub(8).max(self.first)..end;
         let may_be_macro = |own: usize| {
             let is_used = self.text(own + 1) == "(" || self.kind(own + 1) != Some(Kind::Punctuation);
             // The parser may have taken it for the name that is declared.

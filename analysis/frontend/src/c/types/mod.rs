@@ -67,7 +67,7 @@ pub(super) struct Field {
 }
 
 /// One integer within an object, or one integer field across all elements of the arrays around it.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(super) struct Shape {
     /// Such as `.corner.x`.
     pub path: String,
@@ -92,6 +92,10 @@ impl Type {
             Type::Volatile(inner) => inner.unqualified(),
             _ => self,
         }
+    }
+
+    pub fn fixed_length(&self) -> Option<u64> {
+        if let Type::Array(_, Length::Fixed(length)) = self { Some(*length) } else { None }
     }
 
     pub fn machine(&self) -> Option<IntType> {

@@ -104,6 +104,7 @@ impl Schedule {
     fn run_fast_jobs(&mut self, allowance: u64, cancel: &Cancel) -> Result<bool, Cancelled> {
         let (meter, mut passed, mut blocked) = (Meter::start(), Vec::new(), FxHashSet::default());
         let mut has_tried = false;
+        self.held_back.iter().for_each(|name| self.add_with_callers(name, &mut blocked));
         self.rank();
         while meter.spent() <= allowance
             && cancel.check().is_ok()

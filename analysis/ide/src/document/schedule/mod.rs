@@ -12,6 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use self::backlog::Pace;
 use super::cache::{Cache, Entry, Read, Subject};
 use super::calls::CallGraph;
+use super::snapshot::Import;
 
 /// The functions of one file and their analyses, with no notion of text.
 pub(super) struct Schedule {
@@ -19,6 +20,10 @@ pub(super) struct Schedule {
     settings: Settings,
     calls: CallGraph,
     units: FxHashMap<Name, Unit>,
+    /// The functions of other files among them. They get quick effort, for their summaries, and are never shown.
+    imports: FxHashSet<Name>,
+    /// Those whose graphs will change once other files have been read. They stay in the backlog until then.
+    held_back: Vec<Name>,
     results: FxHashMap<Job, Results>,
     readers: FxHashMap<Read, FxHashSet<Job>>,
     dirty: FxHashSet<Job>,
@@ -78,6 +83,8 @@ impl Schedule {
             settings,
             calls: CallGraph::default(),
             units: FxHashMap::default(),
+            imports: FxHashSet::default(),
+            held_back: Vec::new(),
             results: FxHashMap::default(),
             readers: FxHashMap::default(),
             dirty: FxHashSet::default(),
@@ -98,7 +105,10 @@ impl Schedule {
     pub(super) fn set(&mut self, function: &Arc<Function>) {
         let name = &function.name;
         let was_internal = match self.units.get_mut(name) {
-            Some(unit) if unit.function == *function => return,
+            Some(unit) if unit.function == *function => {
+                // The same `Arc` makes the next comparison quick.
+                return unit.function.clone_from(function);
+            }
             Some(unit) => Some(std::mem::replace(&mut unit.function, function.clone()).internal),
             None => {
                 let unit = Unit { function: function.clone(), own: None, reached: BTreeMap::new() };
@@ -124,6 +134,23 @@ impl Schedule {
         self.reconsider_callers(name);
         self.invalidate(&Read::Body(name.clone()));
         self.invalidate(&Read::Summary(name.clone()));
+    }
+
+    pub(super) fn set_imports(&mut self, functions: &[Arc<Function>]) {
+        let names: FxHashSet<Name> = functions.iter().map(|function| function.name.clone()).collect();
+        let old = std::mem::replace(&mut self.imports, names.clone());
+        old.difference(&names).for_each(|gone| self.remove(gone));
+        functions.iter().for_each(|function| self.set(function));
+    }
+
+    pub(super) fn imports(&self) -> FxHashMap<Name, Import> {
+        let import = |unit: &Unit| Import { function: unit.function.clone(), summary: unit.summary() };
+        self.imports.iter().map(|name| (name.clone(), import(&self.units[name]))).collect()
+    }
+
+    pub(super) fn hold_back(&mut self, names: &[Name]) {
+        self.held_back = names.iter().filter(|name| self.units.contains_key(*name)).cloned().collect();
+        self.dirty.extend(self.held_back.iter().cloned().map(Job::Group));
     }
 
     /// Whether a caller is a root depends on whether this function is internal.
@@ -167,6 +194,7 @@ impl Schedule {
         let is_internal = |name: &Name| self.units.get(name).is_some_and(|unit| unit.function.internal);
         match job {
             Job::Group(name) => Some(Subject::Group(self.calls.group(name).iter().map(function).collect())),
+            Job::Reached(name) if self.imports.contains(name) => None,
             Job::Reached(name) => (!is_internal(name) && self.calls.callees(name).iter().any(is_internal))
                 .then(|| Subject::Reached(function(name))),
         }
@@ -250,7 +278,7 @@ impl Schedule {
     /// queues for full effort those that show an open check.
     pub(super) fn take_touched(&mut self) -> Vec<Name> {
         let mut names: Vec<Name> = std::mem::take(&mut self.touched).into_iter().collect();
-        names.retain(|name| self.units.contains_key(name));
+        names.retain(|name| self.units.contains_key(name) && !self.imports.contains(name));
         for name in &names {
             if self.is_queued(name) {
                 continue;
@@ -297,7 +325,7 @@ impl Schedule {
         self.pending.len() + self.backlog.len()
     }
 
-    pub(super) fn has_news(&self) -> bool {
+    pub(super) fn has_changes(&self) -> bool {
         !self.dirty.is_empty()
     }
 }

@@ -23,10 +23,16 @@ impl Macros {
         let Some(name) = line.first() else { return };
         match guess {
             Some(guess) => {
-                self.doubted.entry(name.text.clone()).or_default().guesses.clear();
+                self.doubted.get_mut(&name.text).into_iter().for_each(|doubt| doubt.guesses.clear());
                 self.doubt_also(line, guess);
             }
-            None => drop(self.doubted.remove(&name.text)),
+            None => self.settle(name),
+        }
+    }
+
+    fn settle(&mut self, name: &Token) {
+        if self.doubted.contains_key(&name.text) {
+            self.doubted.remove_mut(&name.text);
         }
     }
 
@@ -34,23 +40,24 @@ impl Macros {
     pub fn doubt_also(&mut self, line: &[Token], guess: GuessId) {
         let Some((name, body)) = line.split_first() else { return };
         let earlier = self.defined.get(&name.text).is_some_and(|own| !is_decoration(&own.body));
-        let doubt = self.doubted.entry(name.text.clone()).or_default();
+        let mut doubt = self.doubted.get(&name.text).cloned().unwrap_or_default();
         let is_keyword = matches_any("static extern const volatile signed unsigned long", &name.text);
         doubt.changes_code |= earlier || is_keyword || !is_decoration(body);
         doubt.guesses.extend((!doubt.guesses.contains(&guess)).then_some(guess));
+        self.doubted.insert_mut(name.text.clone(), doubt);
     }
 
     /// Notes that only a guess brings the name in; if it is used, it has this meaning.
     pub fn doubt_presence(&mut self, name: &Token, guess: GuessId) {
-        self.doubted.insert(name.text.clone(), Doubt { guesses: vec![guess], changes_code: false });
+        self.doubted.insert_mut(name.text.clone(), Doubt { guesses: vec![guess], changes_code: false });
     }
 
     /// The name stays as it is, like one that a missing header defines.
     pub fn leave_open(&mut self, name: &Token) {
-        self.doubted.remove(&name.text);
+        self.settle(name);
         let inert =
             Macro { parameters: None, variadic: false, body: Vec::new(), inert: true, is_system: false };
-        self.defined.insert(name.text.clone(), inert.into());
+        self.defined.insert_mut(name.text.clone(), inert.into());
     }
 
     /// The words, and those of the macros that they lead to; `##` among them if one may make any other.

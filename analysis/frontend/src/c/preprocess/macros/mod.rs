@@ -6,7 +6,8 @@ mod replace;
 use std::sync::Arc;
 
 use holds_program::Cancel;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rpds::{HashTrieMapSync, HashTrieSetSync};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::doubt::Doubt;
 pub(super) use self::doubt::{is_decoration, words_of};
@@ -16,6 +17,9 @@ use crate::c::build::{Build, Family};
 use crate::c::guess::{GuessId, Mark};
 use crate::c::token::{Kind, Origin, Token};
 use crate::c::{library, limits};
+
+/// A copy shares its entries with the original, so each stretch of a file can keep the macros that it saw.
+type Table<T> = HashTrieMapSync<Arc<str>, T, FxBuildHasher>;
 
 struct Macro {
     /// `None` for an object-like macro.
@@ -31,23 +35,31 @@ struct Macro {
 pub(super) struct Macros {
     /// Whether `, ## __VA_ARGS__` drops its comma for an empty argument: if that is the only one, and otherwise.
     drops_comma: (bool, bool),
-    defined: FxHashMap<Arc<str>, Arc<Macro>>,
+    defined: Table<Arc<Macro>>,
+    /// Names that `#undef` or `-U` has removed, so that no missing header can have defined them.
+    pub undefined: HashTrieSetSync<Arc<str>, FxBuildHasher>,
+    /// The built-in headers that have been read.
+    pub built_in: Vec<String>,
+    /// A pragma has changed the compiler's options, and with them some of its macros.
+    pub has_changed_options: bool,
     pushed: FxHashMap<String, Vec<Option<Arc<Macro>>>>,
     /// Those whose replacement is being read.
     active: FxHashSet<Arc<str>>,
-    doubted: FxHashMap<Arc<str>, Doubt>,
+    doubted: Table<Doubt>,
     /// The guesses that the next token of the output depends on.
     marks: Vec<GuessId>,
     /// The operands of `defined` and `__has_include` are left as they are.
     in_condition: bool,
     /// The guess that stands for a missing header, if there is one.
     pub missing: Option<GuessId>,
-    counter: usize,
+    pub counter: usize,
+    /// The last place in the edited file that depends on the number of its line.
+    pub last_line_use: Option<u32>,
     /// How often something was replaced by nothing. Where its space then goes is up to the compiler.
     gaps: usize,
     /// The arguments of macros that may have another definition.
     pub unseen: Vec<Token>,
-    spent: usize,
+    pub spent: usize,
     depth: usize,
     pub cancel: Cancel,
     pub problems: Vec<Problem>,
@@ -64,6 +76,18 @@ impl Macros {
         }
     }
 
+    /// A copy that has no problems to report.
+    pub fn definitions(&mut self) -> Macros {
+        let problems = std::mem::take(&mut self.problems);
+        let copy = self.clone();
+        self.problems = problems;
+        copy
+    }
+
+    pub fn note_line_use(&mut self, at: Origin) {
+        self.last_line_use = self.last_line_use.max((!at.included).then_some(at.start));
+    }
+
     pub fn is_defined(&self, name: &str) -> bool {
         self.defined.contains_key(name)
             || matches!(name, "__LINE__" | "__COUNTER__" | "_Pragma")
@@ -71,7 +95,7 @@ impl Macros {
     }
 
     pub fn undefine(&mut self, name: &str) {
-        self.defined.remove(name);
+        self.defined.remove_mut(name);
     }
 
     /// Saves a macro's definition, or brings the saved one back, if the pragma asks for that.
@@ -86,8 +110,10 @@ impl Macros {
         if pragma.trim_start().starts_with("push") {
             saved.push(self.defined.get(name).cloned());
         } else if let Some(definition) = saved.pop() {
-            self.defined.remove(name);
-            self.defined.extend(definition.map(|definition| (name.into(), definition)));
+            match definition {
+                Some(definition) => self.defined.insert_mut(name.into(), definition),
+                None => self.undefine(name),
+            }
         }
     }
 
@@ -119,7 +145,8 @@ impl Macros {
             (parameters, variadic, inert) = (None, false, false);
             body = vec![Token::new(Kind::Word, library::UNEVALUATED_ASSERT, name.origin)];
         }
-        self.defined.insert(name.text.clone(), Macro { parameters, variadic, body, inert, is_system }.into());
+        self.defined
+            .insert_mut(name.text.clone(), Macro { parameters, variadic, body, inert, is_system }.into());
         Some(())
     }
 
@@ -166,6 +193,7 @@ impl Macros {
                     token = Token::new(Kind::Word, library::UNKNOWN_INT, token.origin);
                 }
                 _ if token.is("__LINE__") => {
+                    self.note_line_use(token.origin);
                     token = Token::new(Kind::Number, &token.origin.line.to_string(), token.origin);
                 }
                 _ if token.is("__COUNTER__") => {

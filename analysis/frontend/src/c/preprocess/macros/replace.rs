@@ -114,7 +114,7 @@ impl Macros {
                 _ if token.kind == Kind::AnnotationEnd => depth -= 1,
                 _ => {}
             }
-            current.push(token);
+            current.push(Token { in_argument: true, ..token });
         }
         if count > 0 || !current.is_empty() {
             used.arguments.push(current);

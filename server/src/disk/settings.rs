@@ -2,18 +2,17 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use holds_ide::Language;
 use serde::Deserialize;
 
-use super::SourceFile;
 use super::database::Database;
+use super::{SourceFile, lock};
 use crate::config::{Layer, parse_data_model};
 
 /// Parses each of those files once. To see changes, make a new one.
 #[derive(Default)]
-pub(crate) struct Project {
+pub(crate) struct SettingsFiles {
     manifests: Parsed<Layer>,
     databases: Parsed<Database>,
 }
@@ -40,19 +39,24 @@ struct CTable {
     target: Option<String>,
 }
 
-impl Project {
+impl SettingsFiles {
+    pub fn database_for(&self, file: &Path) -> Option<PathBuf> {
+        nearest(&in_real_folder(file), &["compile_commands.json", "build/compile_commands.json"])
+    }
+
+    pub fn sources(&self, database: &Path) -> Option<Vec<PathBuf>> {
+        Some(self.databases.get(database, Database::read).ok()?.sources())
+    }
+
     /// What the files that can be read say, and what is wrong with the others.
-    pub fn layer_for(&self, file: &Path, language: Language) -> (Layer, Vec<String>) {
+    pub fn layer_for(&self, file: &Path, database: Option<&Path>) -> (Layer, Vec<String>) {
         let file = in_real_folder(file);
-        let database = (language == Language::C)
-            .then(|| nearest(&file, &["compile_commands.json", "build/compile_commands.json"]))
-            .flatten()
-            .map(|path| {
-                Ok(Layer {
-                    builds: self.databases.get(&path, Database::read)?.builds_for(&file),
-                    ..Layer::default()
-                })
-            });
+        let database = database.map(|path| {
+            Ok(Layer {
+                builds: self.databases.get(path, Database::read)?.builds_for(&file),
+                ..Layer::default()
+            })
+        });
         let manifest = nearest(&file, &["holds.toml"])
             .map(|path| Ok((*self.manifests.get(&path, read_manifest)?).clone()));
         let (mut layer, mut complaints) = (Layer::default(), Vec::new());
@@ -75,7 +79,7 @@ impl<T> Default for Parsed<T> {
 impl<T> Parsed<T> {
     fn get(&self, path: &Path, read: fn(&Path) -> Result<T, String>) -> Result<Arc<T>, String> {
         let read = || read(path).map(Arc::new).map_err(|error| format!("in {}: {error}", path.display()));
-        let mut parsed = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut parsed = lock(&self.0);
         parsed.entry(path.to_owned()).or_insert_with(read).clone()
     }
 }
