@@ -82,9 +82,9 @@ struct Editor {
 }
 
 impl Editor {
-    fn open(text: &str, language: Language, functions: usize) -> Editor {
+    fn open(text: &str, language: Language, functions: usize, settings: Value) -> Editor {
         let mut editor = Editor { wire: Wire::start(), language, functions, version: 0 };
-        let params = json!({"capabilities": {}, "initializationOptions": {"status": true}});
+        let params = json!({"capabilities": {}, "initializationOptions": {"status": true, "c": settings}});
         editor.wire.send(json!({"id": 0, "method": "initialize", "params": params}));
         let document = json!({"uri": URI, "languageId": language.name(), "version": 0, "text": text});
         editor.wire.send(json!({"method": "textDocument/didOpen", "params": {"textDocument": document}}));
@@ -102,6 +102,18 @@ impl Editor {
         }
     }
 
+    /// Returns when it was sent.
+    fn change(&mut self, range: Value, text: &str) -> Instant {
+        self.version += 1;
+        let params = json!({
+            "textDocument": {"uri": URI, "version": self.version},
+            "contentChanges": [{"range": range, "text": text}],
+        });
+        let start = Instant::now();
+        self.wire.send(json!({"method": "textDocument/didChange", "params": params}));
+        start
+    }
+
     /// Breaks an assertion in a way never seen before, or mends the one just broken. The clock stops at the
     /// diagnostics that show the verdict.
     fn keystroke(&mut self) -> Duration {
@@ -110,13 +122,7 @@ impl Editor {
         let range = json!({"start": {"line": line, "character": 17}, "end": {"line": line, "character": 99}});
         let end = if self.language == Language::C { ");" } else { ";" };
         let text = if breaks { format!(" + {}{end}", round + 1) } else { end.into() };
-        self.version += 1;
-        let params = json!({
-            "textDocument": {"uri": URI, "version": self.version},
-            "contentChanges": [{"range": range, "text": text}],
-        });
-        let start = Instant::now();
-        self.wire.send(json!({"method": "textDocument/didChange", "params": params}));
+        let start = self.change(range, &text);
         self.wait(|params| match params["diagnostics"].as_array() {
             Some(all) if breaks => all.iter().any(|own| own["range"]["start"]["line"] == line),
             Some(all) => all.is_empty(),
@@ -140,16 +146,47 @@ struct Figures {
     memory: f64,
 }
 
+fn milliseconds(time: Duration) -> f64 {
+    time.as_secs_f64() * 1e3
+}
+
+fn median_and_p95(mut times: Vec<Duration>) -> [f64; 2] {
+    times.sort();
+    [50, 95].map(|percent| milliseconds(times[times.len() * percent / 100]))
+}
+
+/// Types a statement, key by key, into functions of tree-sitter's parser. The clock stops at each text's first diagnostics.
+fn measure_real_file() {
+    const TYPED: &str = " int probe = 7; if (probe > 3) probe -= 1;";
+    let folder = holds_generator::dependency("tree-sitter");
+    let (path, includes) = (folder.join("src/parser.c"), ["include", "src"].map(|own| folder.join(own)));
+    let text = std::fs::read_to_string(&path).unwrap();
+    let start = Instant::now();
+    let mut editor = Editor::open(&text, Language::C, 0, json!({"includePaths": includes}));
+    let (cold, mut times) = (milliseconds(start.elapsed()), Vec::new());
+    let opens_body = |line: &str| line.ends_with(") {") && !line.starts_with(' ');
+    let bodies: Vec<_> = text.lines().enumerate().filter(|(_, line)| opens_body(line)).collect();
+    for (line, head) in bodies.iter().step_by(bodies.len().div_ceil(TIMED_EDITS / TYPED.len() + 1)) {
+        for key in 0..TYPED.len() {
+            let at = json!({"line": line, "character": head.len() + key});
+            let start = editor.change(json!({"start": at, "end": at}), &TYPED[key..=key]);
+            editor.wait(|params| params["diagnostics"].is_array());
+            times.push(start.elapsed());
+        }
+    }
+    let (lines, [median, p95]) = (text.lines().count(), median_and_p95(times));
+    println!(
+        "{lines:>7} lines of real C: opening {cold:.0} ms, keystroke median {median:.2} ms, p95 {p95:.2} ms"
+    );
+}
+
 fn measure(lines: usize, language: Language) -> (Figures, Editor) {
     let functions = lines / LINES_PER_FUNCTION;
     let text: String = (0..functions).map(|index| language.function(index)).collect();
-    let milliseconds = |time: Duration| time.as_secs_f64() * 1e3;
     let cold = milliseconds(cold_check(&text, language));
-    let mut editor = Editor::open(&text, language, functions);
+    let mut editor = Editor::open(&text, language, functions, json!({}));
     let memory = editor.mebibytes();
-    let mut times: Vec<_> = (0..TIMED_EDITS).map(|_| editor.keystroke()).collect();
-    times.sort();
-    let [median, p95] = [50, 95].map(|percent| milliseconds(times[TIMED_EDITS * percent / 100]));
+    let [median, p95] = median_and_p95((0..TIMED_EDITS).map(|_| editor.keystroke()).collect());
     println!(
         "{lines:>7} lines of {language:?}: cold {cold:.0} ms, keystroke median {median:.2} ms, p95 {p95:.2} ms, {memory:.0} MiB"
     );
@@ -160,9 +197,12 @@ fn main() {
     let (small, mut editor) = measure(10_000, Language::Toy);
     let (large, _) = measure(100_000, Language::Toy);
     let (c, _) = measure(10_000, Language::C);
+    let (large_c, _) = measure(100_000, Language::C);
+    measure_real_file();
     println!("cold / p95 at 10,000 lines:      {:6.1}  (at least 20)", small.cold / small.p95);
-    println!("the same in C:                   {:6.1}", c.cold / c.p95);
+    println!("the same in C:                   {:6.1}  (at least 100)", c.cold / c.p95);
     println!("p95, 100,000 / 10,000 lines:     {:6.1}  (at most 5)", large.p95 / small.p95);
+    println!("the same in C:                   {:6.1}  (at most 5)", large_c.p95 / c.p95);
     println!("cold, 100,000 / 10,000 lines:    {:6.1}  (linear: 10)", large.cold / small.cold);
     println!("memory, 100,000 / 10,000 lines:  {:6.1}  (linear: 10)", large.memory / small.memory);
     let samples: Vec<_> = (0..5)

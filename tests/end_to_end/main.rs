@@ -8,6 +8,7 @@ mod cli {
     mod commands;
     mod files;
     mod hostile;
+    pub mod projects;
     mod settings;
 }
 
@@ -15,6 +16,7 @@ mod lsp {
     mod actions;
     mod live;
     mod navigation;
+    mod projects;
     mod settings;
     mod stress;
     mod tolerance;

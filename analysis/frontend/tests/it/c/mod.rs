@@ -12,7 +12,9 @@ mod meaning;
 mod memory;
 mod positions;
 mod preprocessor;
+mod projects;
 mod robustness;
+mod work;
 
 use std::path::Path;
 use std::sync::Arc;

@@ -1,10 +1,10 @@
 //! Inputs past the limits, mutated programs, and real code.
 
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::Path;
 use std::sync::Arc;
 
 use holds_frontend::{Source, c};
+use holds_generator::dependency;
 use holds_program::Cancel;
 
 use super::{Folder, Program};
@@ -112,19 +112,6 @@ impl c::Headers for Disk {
     fn read(&self, path: &Path) -> Option<Arc<str>> {
         Some(std::fs::read_to_string(path).ok()?.into())
     }
-}
-
-/// Where Cargo keeps the sources of a dependency.
-fn dependency(name: &str) -> PathBuf {
-    let arguments = ["tree", "--offline", "--edges", "normal,dev", "--depth", "0", "--package", name];
-    let tree =
-        String::from_utf8(Command::new(env!("CARGO")).args(arguments).output().unwrap().stdout).unwrap();
-    let home = std::env::var_os("CARGO_HOME")
-        .map_or_else(|| std::env::home_dir().unwrap().join(".cargo"), PathBuf::from);
-    let registries = home.join("registry/src").read_dir().unwrap();
-    let mut folders =
-        registries.map(|registry| registry.unwrap().path().join(tree.trim().replace(" v", "-")));
-    folders.find(|folder| folder.join("Cargo.toml").exists()).expect("the dependency's sources")
 }
 
 #[test]
