@@ -1,5 +1,6 @@
 //! The Toy and C front ends of Holds: from text to graphs, with a map back to the text. This crate serves the `holds` binary.
 
+mod builder;
 pub mod c;
 mod pasted;
 pub mod print;

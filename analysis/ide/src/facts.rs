@@ -188,7 +188,7 @@ impl<'a> Placed<'a> {
     }
 
     /// What holds at `node` but not before the statement, unless the statement says it in so many words.
-    pub(crate) fn news(self, statement: &StatementSite, node: NodeId) -> Vec<String> {
+    pub(crate) fn new_facts(self, statement: &StatementSite, node: NodeId) -> Vec<String> {
         let work = || {
             let written = self.written_in(&statement.span);
             let read = self.actions_in(&statement.span).flat_map(Action::reads);
@@ -201,7 +201,7 @@ impl<'a> Placed<'a> {
             }
             self.beyond(&facts, &self.facts_near(statement.before, &used))
         };
-        self.print_news(
+        self.print_new_facts(
             statement,
             &self.part.facts.answer(Question::Since(statement.before, node), work),
             node,
@@ -214,13 +214,18 @@ impl<'a> Placed<'a> {
         facts.iter().filter(|fact| !self.follows(fact, known)).cloned().collect()
     }
 
-    pub(crate) fn print_news(self, statement: &StatementSite, facts: &[Cond], node: NodeId) -> Vec<String> {
-        let mut news = self.print(facts, node);
-        if statement.branches.is_empty() && !news.is_empty() {
+    pub(crate) fn print_new_facts(
+        self,
+        statement: &StatementSite,
+        facts: &[Cond],
+        node: NodeId,
+    ) -> Vec<String> {
+        let mut printed = self.print(facts, node);
+        if statement.branches.is_empty() && !printed.is_empty() {
             let source = self.source(&statement.span);
-            news.retain(|fact| !restates(fact, &source));
+            printed.retain(|fact| !restates(fact, &source));
         }
-        news
+        printed
     }
 
     /// The variables that the text may set. An array whose elements it may set stands as its length.
@@ -279,7 +284,7 @@ fn nearest(mut facts: Vec<Cond>) -> Vec<Cond> {
     facts
 }
 
-/// Like `x + y > 0`. After an assignment, such a fact is far more often a by-product of octagons than news.
+/// Like `x + y > 0`. After an assignment, such a fact is far more often a by-product of octagons than of interest.
 fn bounds_a_sum(fact: &Cond) -> bool {
     fact.as_constraint().is_some_and(|constraint| {
         let is_sum = matches!(constraint.form().terms(), [(_, a), (_, b)] if a == b);

@@ -234,10 +234,10 @@ impl Session {
     pub fn complain(&self, subject: Option<&Uri>, complaints: &[String]) {
         let standing = &mut self.shared().complaints;
         let is_new = |complaint: &&String| standing.values().all(|own| !own.contains(complaint));
-        let news: Vec<_> = complaints.iter().filter(is_new).cloned().collect();
+        let unseen: Vec<_> = complaints.iter().filter(is_new).cloned().collect();
         standing.insert(subject.cloned(), complaints.to_vec());
-        if !news.is_empty() {
-            self.warn(news.join("\n"));
+        if !unseen.is_empty() {
+            self.warn(unseen.join("\n"));
         }
     }
 

@@ -141,7 +141,7 @@ impl Placed<'_> {
             (_, Role::Entry) if !analysis.function.internal => Vec::new(),
             (_, Role::Entry) => self.print_all(site.node),
             (_, Role::After(statement)) if self.is_assertion(statement) => Vec::new(),
-            (_, Role::After(statement) | Role::Branch(statement, _)) => self.news(statement, site.node),
+            (_, Role::After(statement) | Role::Branch(statement, _)) => self.new_facts(statement, site.node),
         };
         Ok(Statement { main, rest: Vec::new() })
     }

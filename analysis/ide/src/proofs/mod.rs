@@ -71,8 +71,8 @@ impl<'a> Placed<'a> {
             Role::Entry if self.graph().internal => self.print(&needed, site.node),
             Role::Entry | Role::Branch(_, 0) => Vec::new(),
             Role::After(statement) | Role::Branch(statement, _) => {
-                let news = self.beyond(&needed, &self.needed(statement.before, cancel)?);
-                self.print_news(statement, &news, site.node)
+                let new_facts = self.beyond(&needed, &self.needed(statement.before, cancel)?);
+                self.print_new_facts(statement, &new_facts, site.node)
             }
         };
         Ok(Statement { main, rest: Vec::new() })

@@ -37,7 +37,7 @@ impl<'a> Lowerer<'a> {
                 let test = self.test(condition);
                 match test.as_whole() {
                     Some(condition) => self.assume(condition.clone()),
-                    None => self.at = self.branch(test).0,
+                    None => self.graph.at = self.branch(test).0,
                 }
             }
             (Builtin::Abs, [operand], Some(ty)) => {
@@ -101,7 +101,7 @@ impl<'a> Lowerer<'a> {
             let ((), detour) = self.guarded(|this| this.discard(argument));
             if detour.is_some() {
                 let evaluates = self.doubt();
-                self.on_branch(evaluates, |this| this.take(this.at, detour));
+                self.on_branch(evaluates, |this| this.take(this.graph.at, detour));
             }
         }
         self.may_jump_anywhere();
@@ -131,7 +131,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn overwrite(&mut self, pointer: &'a ast::Expr, at: Extent, cause: &str) {
         match self.walker().pointed(pointer, &mut Vec::new()) {
             Some(root) => {
-                self.forget(root.map_or(Vec::new(), |root| self.frame.cells(root.object)), at, cause)
+                self.forget(root.map_or(Vec::new(), |root| self.bindings.cells(root.object)), at, cause)
             }
             None => self.clobber(Reach::Pointers, at, cause),
         }

@@ -5,8 +5,8 @@ use holds_program::{Action, Argument, Array, Call, CheckKind, Expr, Parameter, T
 
 use super::Lowerer;
 use super::arithmetic::Int;
+use super::bindings::{Cell, Slot};
 use super::expression::Value;
-use super::frame::{Cell, Slot};
 use super::interface::{Interface, Port};
 use super::logic::Meaning;
 use crate::c::ast::{self, ObjectId, RoutineId, Usage};
@@ -36,7 +36,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn changed_by(&self, callee: RoutineId, arguments: &[ast::Expr], at: Extent) -> Vec<Cell> {
         let Interface { written, reach, .. } = self.callee(callee);
         let written = written.iter().filter_map(|port| self.counterpart(*port, arguments));
-        let mut cells: Vec<_> = written.flat_map(|object| self.frame.cells(object)).collect();
+        let mut cells: Vec<_> = written.flat_map(|object| self.bindings.cells(object)).collect();
         cells.extend(self.reached(*reach, at));
         cells.sort_unstable();
         cells.dedup();
@@ -70,7 +70,7 @@ impl<'a> Lowerer<'a> {
             let own = own.filter(|cell| all_changed.binary_search(cell).is_ok());
             changed.retain(|cell| Some(*cell) != own);
             results.push(
-                match (own.and_then(|own| self.frame.slots.get(&own)), signature.variable(result).ty) {
+                match (own.and_then(|own| self.bindings.slots.get(&own)), signature.variable(result).ty) {
                     (Some(Slot::Var(var)), _) => Some(*var),
                     (_, Type::Machine(ty)) if wanted && port == Port::Result => {
                         Some(*returned[position].insert(self.temporary(ty)))
@@ -80,7 +80,7 @@ impl<'a> Lowerer<'a> {
             );
         }
         // The callee writes the arrays that it is given in place.
-        changed.retain(|cell| !matches!(self.frame.slots[cell], Slot::Array(own) if arguments.contains(&Argument::Array(own))));
+        changed.retain(|cell| !matches!(self.bindings.slots[cell], Slot::Array(own) if arguments.contains(&Argument::Array(own))));
         self.emit_at(at, Action::Call(Call { callee: signature.name.clone(), arguments, results }));
         self.forget(changed, at, &format!("a call of `{name}`, which writes what is not modelled"));
         self.unsettle(&all_changed, at);
@@ -102,7 +102,7 @@ impl<'a> Lowerer<'a> {
         self.unsettle(&self.passed(callee, given), at);
         let Some(signature) = &interface.signature else { return Vec::new() };
         let argument = |(index, &(port, cell)): (usize, &(Port, usize))| {
-            let slot = self.counterpart(port, given).and_then(|own| self.frame.slots.get(&(own, cell)));
+            let slot = self.counterpart(port, given).and_then(|own| self.bindings.slots.get(&(own, cell)));
             match (slot, port) {
                 (Some(Slot::Array(array)), _) => Argument::Array(*array),
                 (Some(Slot::Var(var)), _) => Argument::Scalar((*var).into()),
@@ -131,7 +131,7 @@ impl<'a> Lowerer<'a> {
 
     /// Stands for an array of another file.
     fn unknown_array(&mut self, like: &Array, length: &Option<Num>, at: Extent) -> Argument {
-        let array = self.frame.function.add_array(like.name.clone(), like.element);
+        let array = self.graph.function.add_array(like.name.clone(), like.element);
         let length = length.clone().expect("an array that lasts and is modelled has a length").into();
         self.emit(Action::NewArray { array, length, fill: None });
         self.emit_at(at, Action::ForgetArray(array));
@@ -146,7 +146,7 @@ impl<'a> Lowerer<'a> {
         let (kind, met) =
             (if only_pointers { CheckKind::Pointer } else { CheckKind::Requires }, self.doubt());
         let check = self.check(kind, at, self.callee(callee).demanded(), met);
-        self.map.checks[check.index()].callee =
+        self.graph.map.checks[check.index()].callee =
             (!only_pointers).then(|| self.context.program.routines[callee].name.to_string());
     }
 
@@ -164,9 +164,9 @@ impl<'a> Lowerer<'a> {
             if !own.is_empty() {
                 let all = Meaning::all(own.into_iter().map(|demand| &demand.meaning));
                 let [weaker, stronger] = [&all.weaker, &all.stronger]
-                    .map(|own| signature.at_call(own, &self.frame.function, arguments));
+                    .map(|own| signature.at_call(own, &self.graph.function, arguments));
                 let check = self.check_id(CheckKind::Requires, at, claim.clone());
-                self.map.checks[check.index()].callee =
+                self.graph.map.checks[check.index()].callee =
                     Some(self.context.program.routines[callee].name.to_string());
                 self.check_meaning(check, at, &Meaning { weaker, stronger, pointers: false, ..all }, usage);
             }

@@ -49,7 +49,11 @@ impl<'a> Lowerer<'a> {
                 self.rehearse_operands(expr);
                 let condition = Cond::compare(*comparison, self.integer(left).expr, self.integer(right).expr);
                 let value = condition.clone().indicator();
-                self.map.expressions.push(ExpressionSite { span: self.span(expr.at), node: self.at, value });
+                self.graph.map.expressions.push(ExpressionSite {
+                    span: self.span(expr.at),
+                    node: self.graph.at,
+                    value,
+                });
                 condition.into()
             }
             Form::Compare(comparison @ (Comparison::Eq | Comparison::Ne), left, right)
@@ -116,15 +120,15 @@ impl<'a> Lowerer<'a> {
 
     /// New nodes for the runs on which the test is true, and false.
     pub(super) fn branch(&mut self, test: Test) -> (NodeId, NodeId) {
-        let (yes, no) = (self.node(), self.node());
+        let (yes, no) = (self.graph.node(), self.graph.node());
         let [refuted, confirmed] = test.decided;
         for (to, condition, decided) in
             [(yes, test.condition.clone(), confirmed), (no, test.condition.negated(), refuted)]
         {
             match condition {
                 Cond::Const(false) => {}
-                Cond::Const(true) => self.edge(self.at, to, Action::Skip),
-                condition => self.edge(self.at, to, Action::Assume(condition)),
+                Cond::Const(true) => self.edge(self.graph.at, to, Action::Skip),
+                condition => self.edge(self.graph.at, to, Action::Assume(condition)),
             }
             decided.into_iter().for_each(|from| self.edge(from, to, Action::Skip));
         }
@@ -137,7 +141,7 @@ impl<'a> Lowerer<'a> {
         for (holds, decided) in [false, true].into_iter().zip(test.decided) {
             decided
                 .into_iter()
-                .for_each(|from| self.edge(from, self.at, Action::Check(check, Cond::Const(holds))));
+                .for_each(|from| self.edge(from, self.graph.at, Action::Check(check, Cond::Const(holds))));
         }
     }
 }

@@ -3,7 +3,7 @@
 use holds_program::{Action, CheckId, CheckKind, Comparison, Cond, Expr};
 
 use super::Lowerer;
-use super::frame::Slot;
+use super::bindings::Slot;
 use super::logic::{self, Meaning, Moment};
 use super::object::constant_values;
 use super::place::Place;
@@ -14,32 +14,33 @@ use crate::c::token::Extent;
 use crate::{ClauseKind, ClauseSite, Severity};
 
 impl<'a> Lowerer<'a> {
-    /// Assumes the contract, and gives every object of the frame its first value.
+    /// Assumes the contract, and gives every object that it starts with its first value.
     pub(super) fn open(&mut self) {
         let (objects, definition) = (&self.context.program.objects, self.definition);
         let declared =
             |id: &ObjectId| objects[*id].file_scope && objects[*id].at.first < definition.name.first;
-        self.scope = self.frame.objects.iter().copied().filter(declared).collect();
+        self.scope = self.bindings.objects.iter().copied().filter(declared).collect();
         self.scope.extend(&definition.parameters);
-        let without_referents = self.nameable(&self.frame.on_entry);
-        self.scope.extend(self.frame.objects.iter().filter(|id| objects[**id].storage == Storage::Referent));
+        let without_referents = self.nameable(&self.bindings.on_entry);
+        self.scope
+            .extend(self.bindings.objects.iter().filter(|id| objects[**id].storage == Storage::Referent));
         // Without `main`, a contract ends the following of pointers, so none may be offered that needs it.
-        self.visible = if self.context.program.has_main {
-            self.nameable(&self.frame.on_entry)
+        self.graph.visible = if self.context.program.has_main {
+            self.nameable(&self.bindings.on_entry)
         } else {
             without_referents
         }
         .into();
-        (self.frame.function.entry, self.frame.function.exit) = (self.node(), self.node());
-        self.at = self.frame.function.entry;
-        for condition in self.frame.function.requires.clone() {
+        (self.graph.function.entry, self.graph.function.exit) = (self.graph.node(), self.graph.node());
+        self.graph.at = self.graph.function.entry;
+        for condition in self.graph.function.requires.clone() {
             self.assume(condition);
         }
         self.emit(Action::Skip);
-        self.frame.function.body = self.at;
+        self.graph.function.body = self.graph.at;
 
         self.note_contract();
-        self.frame.objects.clone().into_iter().for_each(|object| self.set_first_value(object));
+        self.bindings.objects.clone().into_iter().for_each(|object| self.set_first_value(object));
         if self.context.memory.main == Some(self.routine) && self.context.program.constructors {
             self.clobber(Reach::World, definition.name, "a function that runs before `main`");
         }
@@ -58,7 +59,8 @@ impl<'a> Lowerer<'a> {
     /// If the file calls `main` too, only those calls can give it a negative `argc`.
     fn doubt_negative_argc(&mut self) {
         let is_called_main = self.is_named_main() && self.context.memory.main.is_none();
-        let argc = self.definition.parameters.first().and_then(|argc| self.frame.on_entry.get(&(*argc, 0)));
+        let argc =
+            self.definition.parameters.first().and_then(|argc| self.bindings.on_entry.get(&(*argc, 0)));
         if is_called_main && let Some(&Slot::Var(argc)) = argc {
             let given = self.doubt();
             self.assume(Cond::or([Cond::compare(Comparison::Ge, argc.into(), Expr::int(0)), given]));
@@ -80,8 +82,8 @@ impl<'a> Lowerer<'a> {
     }
 
     fn note_contract(&mut self) {
-        for (clause, meaning) in self.definition.contract.iter().zip(self.frame.meanings.clone()) {
-            self.map.clauses.push(self.clause_site(clause));
+        for (clause, meaning) in self.definition.contract.iter().zip(self.bindings.meanings.clone()) {
+            self.graph.map.clauses.push(self.clause_site(clause));
             if meaning.unread || meaning.pointers && clause.kind == ClauseKind::Ensures {
                 self.note_unread(clause.condition.at);
             }
@@ -91,16 +93,16 @@ impl<'a> Lowerer<'a> {
 
     /// No counterexample may rest on values that the unread parts of the assumed clauses might rule out.
     fn doubt_unless(&mut self, kind: ClauseKind) {
-        let clauses = self.definition.contract.iter().zip(&self.frame.meanings);
+        let clauses = self.definition.contract.iter().zip(&self.bindings.meanings);
         let assumed = clauses.filter(|(clause, _)| clause.kind == kind && clause.usage != Usage::Check);
         self.assume_meaning(&Meaning::all(assumed.map(|(_, meaning)| meaning).filter(|own| !own.is_exact())));
     }
 
     fn set_first_value(&mut self, id: ObjectId) {
         let (object, memory) = (&self.context.program.objects[id], self.context.memory);
-        for cell in self.frame.cells(id) {
+        for cell in self.bindings.cells(id) {
             if let (&Slot::Var(copy), Some(&Slot::Var(given))) =
-                (&self.frame.slots[&cell], self.frame.on_entry.get(&cell))
+                (&self.bindings.slots[&cell], self.bindings.on_entry.get(&cell))
                 && copy != given
             {
                 self.emit(Action::Assign(copy, given.into()));
@@ -140,21 +142,21 @@ impl<'a> Lowerer<'a> {
     /// Stands for a body that is missing, or that cannot be lowered.
     pub(super) fn unknown_body(&mut self) {
         let (result, braces) = (self.definition.result, self.definition.braces);
-        self.source = self.map.body.clone();
+        self.source = self.graph.map.body.clone();
         let cause = "a function body that is not modelled";
         if matches!(self.definition.body, Body::Absent) {
             self.set_to_any(result);
         } else {
             self.doubt_passing();
-            self.forget(self.frame.cells(result), braces, cause);
+            self.forget(self.bindings.cells(result), braces, cause);
         }
         self.clobber(Reach::World, braces, cause);
-        for condition in self.frame.function.ensures.clone() {
+        for condition in self.graph.function.ensures.clone() {
             self.assume(condition);
         }
         self.doubt_unless(ClauseKind::Ensures);
         if !self.context.program.routines[self.routine].never_returns {
-            self.fall_into(self.frame.function.exit);
+            self.fall_into(self.graph.function.exit);
         }
     }
 
@@ -166,10 +168,10 @@ impl<'a> Lowerer<'a> {
             }
             None => {
                 let vars = self
-                    .frame
+                    .bindings
                     .cells(result)
                     .into_iter()
-                    .flat_map(|cell| self.frame.var(&self.frame.slots[&cell]));
+                    .flat_map(|cell| self.bindings.var(&self.bindings.slots[&cell]));
                 vars.collect::<Vec<_>>().into_iter().for_each(|var| self.emit(Action::Forget(var)));
             }
         }
@@ -179,18 +181,18 @@ impl<'a> Lowerer<'a> {
     /// Checks the `ensures`, and returns.
     fn finish(&mut self) {
         self.clean_up(0);
-        for (clause, meaning) in self.definition.contract.iter().zip(self.frame.meanings.clone()) {
+        for (clause, meaning) in self.definition.contract.iter().zip(self.bindings.meanings.clone()) {
             if clause.kind == ClauseKind::Ensures {
                 self.apply_clause(CheckKind::Ensures, clause.condition.at, &meaning, clause.usage);
             }
         }
-        self.fall_into(self.frame.function.exit);
+        self.fall_into(self.graph.function.exit);
         self.dead_end();
     }
 
     /// Checks an ACSL condition here, and returns what may be assumed of it from then on.
     pub(super) fn claim(&mut self, kind: CheckKind, condition: &ast::Expr, usage: Usage) -> Cond {
-        let meaning = logic::meaning(self.context, &self.frame, Moment::Now, condition);
+        let meaning = logic::meaning(self.context, &self.bindings, Moment::Now, condition);
         if meaning.unread || meaning.pointers {
             self.note_unread(condition.at);
         }

@@ -49,9 +49,9 @@ impl<'a> Lowerer<'a> {
         let implied = matches!(&expr.form, Form::Convert(inner) if inner.at == expr.at);
         if !implied && !expr.is_update() && !expr.at.range().is_empty() {
             let exact = value.clone().fitted(ty).expr;
-            self.map.expressions.push(ExpressionSite {
+            self.graph.map.expressions.push(ExpressionSite {
                 span: self.span(expr.at),
-                node: self.at,
+                node: self.graph.at,
                 value: exact,
             });
         }
@@ -231,10 +231,10 @@ impl<'a> Lowerer<'a> {
         let value = match test.as_whole() {
             Some(condition) => condition.clone().indicator(),
             None => {
-                let (result, (yes, no), after) = (self.temporary(BOOL), self.branch(test), self.node());
+                let (result, (yes, no), after) = (self.temporary(BOOL), self.branch(test), self.graph.node());
                 self.edge(yes, after, Action::Assign(result, Expr::int(1)));
                 self.edge(no, after, Action::Assign(result, Expr::int(0)));
-                self.at = after;
+                self.graph.at = after;
                 result.into()
             }
         };
@@ -253,7 +253,7 @@ impl<'a> Lowerer<'a> {
         let shapes = self.context.program.types.cells(ty);
         let results: Vec<_> =
             shapes.iter().map(|shape| shape.lengths.is_empty().then(|| self.temporary(shape.ty))).collect();
-        let ((yes, no), after) = (self.branch(test), self.node());
+        let ((yes, no), after) = (self.branch(test), self.graph.node());
         for (start, (value, detour)) in [yes, no].into_iter().zip(arms) {
             self.take(start, detour);
             let mut cells = value.into_cells().into_iter();

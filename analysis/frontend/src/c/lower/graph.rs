@@ -1,4 +1,4 @@
-//! Adding nodes, edges and checks, with their places in the text.
+//! What C adds to the builder: places in the text from tokens, and code that runs aside or under a guard.
 
 use std::ops::Range;
 
@@ -8,7 +8,7 @@ use holds_program::{Action, CheckId, CheckKind, Cond, Expr, IntType, NodeId, Rol
 use super::Lowerer;
 use crate::c::token::Extent;
 use crate::c::types::BOOL;
-use crate::{CheckSite, Loss, Span};
+use crate::{Loss, Span};
 
 /// Edges that were made as if they always ran, and that are yet to be hung behind their guard.
 pub(super) struct Detour {
@@ -27,41 +27,29 @@ impl Lowerer<'_> {
         } else if self.item.start <= span.start && span.end <= self.item.end {
             span.start - self.item.start..span.end - self.item.start
         } else {
-            self.map.name.clone()
+            self.graph.map.name.clone()
         }
     }
 
-    pub(super) fn node(&mut self) -> NodeId {
-        self.frame.function.add_node(self.visible.clone())
-    }
-
     pub(super) fn edge(&mut self, from: NodeId, to: NodeId, action: Action) {
-        self.map.edges.push(self.source.clone());
-        self.frame.function.add_edge(from, to, action);
+        self.graph.edge(from, to, action, &self.source);
     }
 
     pub(super) fn emit(&mut self, action: Action) {
-        let next = self.node();
-        self.edge(self.at, next, action);
-        self.at = next;
+        self.graph.step(action, &self.source);
     }
 
     pub(super) fn emit_at(&mut self, at: Extent, action: Action) {
-        let span = self.span(at);
-        let outer = std::mem::replace(&mut self.source, span);
-        self.emit(action);
-        self.source = outer;
+        self.graph.step(action, &self.span(at));
     }
 
-    /// Goes on at the node, which others may enter too.
     pub(super) fn fall_into(&mut self, node: NodeId) {
-        self.edge(self.at, node, Action::Skip);
-        self.at = node;
+        self.graph.flow_into(node, &self.source);
     }
 
     /// Goes on at a node that nothing enters.
     pub(super) fn dead_end(&mut self) {
-        self.at = self.node();
+        self.graph.at = self.graph.node();
     }
 
     pub(super) fn assume(&mut self, condition: Cond) {
@@ -71,16 +59,16 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn temporary(&mut self, ty: IntType) -> Var {
-        self.frame.function.add_variable("temporary", Type::Machine(ty), Role::Temporary)
+        self.graph.function.add_variable("temporary", Type::Machine(ty), Role::Temporary)
     }
 
     /// The value as it is now, whatever is assigned later.
     pub(super) fn keep(&mut self, value: Expr, ty: Type) -> Expr {
         match value {
             Expr::Const(_) => value,
-            Expr::Var(var) if self.frame.function.variable(var).role == Role::Temporary => value,
+            Expr::Var(var) if self.graph.function.variable(var).role == Role::Temporary => value,
             _ => {
-                let kept = self.frame.function.add_variable("temporary", ty, Role::Temporary);
+                let kept = self.graph.function.add_variable("temporary", ty, Role::Temporary);
                 self.emit(Action::Assign(kept, value));
                 kept.into()
             }
@@ -90,8 +78,7 @@ impl Lowerer<'_> {
     /// A condition of which nothing is known.
     pub(super) fn doubt(&mut self) -> Cond {
         let unknown = self.temporary(BOOL);
-        self.emit(Action::Forget(unknown));
-        Cond::nonzero(unknown.into())
+        self.graph.doubt(unknown, &self.source)
     }
 
     /// Runs may go on from here, but no counterexample does.
@@ -110,14 +97,14 @@ impl Lowerer<'_> {
     /// Goes on only with the runs for which the condition is false.
     pub(super) fn on_branch(&mut self, condition: Cond, lower: impl FnOnce(&mut Self)) {
         let (taken, onward) = self.branch(condition.into());
-        self.at = taken;
+        self.graph.at = taken;
         lower(self);
-        self.at = onward;
+        self.graph.at = onward;
     }
 
     /// Lowers code a second time, or in a place where it does not stand: it adds checks, but no hints or hovers.
     pub(super) fn unmapped(&mut self, lower: impl FnOnce(&mut Self)) {
-        let map = &self.map;
+        let map = &self.graph.map;
         let sites = [
             map.statements.len(),
             map.loops.len(),
@@ -126,24 +113,20 @@ impl Lowerer<'_> {
             map.losses.len(),
         ];
         lower(self);
-        self.map.statements.truncate(sites[0]);
-        self.map.loops.truncate(sites[1]);
-        self.map.expressions.truncate(sites[2]);
-        self.map.variables.truncate(sites[3]);
-        self.map.losses.truncate(sites[4]);
+        self.graph.map.statements.truncate(sites[0]);
+        self.graph.map.loops.truncate(sites[1]);
+        self.graph.map.expressions.truncate(sites[2]);
+        self.graph.map.variables.truncate(sites[3]);
+        self.graph.map.losses.truncate(sites[4]);
     }
 
     pub(super) fn lose(&mut self, at: Extent, cause: &str, affected: Vec<Var>) {
-        self.map.losses.push(Loss { span: self.span(at), cause: cause.into(), affected });
+        self.graph.map.losses.push(Loss { span: self.span(at), cause: cause.into(), affected });
     }
 
     /// The one check of this kind on these tokens.
     pub(super) fn check_id(&mut self, kind: CheckKind, at: Extent, claim: String) -> CheckId {
-        let span = self.span(at);
-        *self.checks.entry((kind, at.first, at.end)).or_insert_with(|| {
-            self.map.checks.push(CheckSite { span, claim, callee: None });
-            self.frame.function.add_check(kind)
-        })
+        self.graph.check_id(kind, at.range(), &self.span(at), || claim)
     }
 
     pub(super) fn check(&mut self, kind: CheckKind, at: Extent, claim: String, condition: Cond) -> CheckId {
@@ -155,25 +138,27 @@ impl Lowerer<'_> {
     /// Lowers code that runs only under some guard. If all that it adds is checks that cannot fail, it needs
     /// no branch; otherwise control is left where it was, and the detour is returned.
     pub(super) fn guarded<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> (T, Option<Detour>) {
-        let (origin, first, sites) = (self.at, self.map.edges.len(), self.map.expressions.len());
+        let (origin, first, sites) =
+            (self.graph.at, self.graph.map.edges.len(), self.graph.map.expressions.len());
         let result = lower(self);
-        let edges = &self.frame.function.edges[first..];
-        let straight = self.at == edges.last().map_or(origin, |last| last.to);
+        let edges = &self.graph.function.edges[first..];
+        let straight = self.graph.at == edges.last().map_or(origin, |last| last.to);
         if straight && edges.iter().all(|edge| matches!(edge.action, Action::Check(_, Cond::Const(true)))) {
             return (result, None);
         }
-        let end = std::mem::replace(&mut self.at, origin);
-        let (edges, expressions) = (first..self.map.edges.len(), sites..self.map.expressions.len());
+        let end = std::mem::replace(&mut self.graph.at, origin);
+        let (edges, expressions) =
+            (first..self.graph.map.edges.len(), sites..self.graph.map.expressions.len());
         (result, Some(Detour { origin, end, edges, expressions }))
     }
 
     /// Goes on at `start`, and through the detour.
     pub(super) fn take(&mut self, start: NodeId, detour: Option<Detour>) {
-        self.at = start;
+        self.graph.at = start;
         let Some(Detour { origin, end, edges, expressions }) = detour else { return };
-        let starts = self.frame.function.edges[edges].iter_mut().map(|edge| &mut edge.from);
-        let sites = self.map.expressions[expressions].iter_mut().map(|site| &mut site.node);
+        let starts = self.graph.function.edges[edges].iter_mut().map(|edge| &mut edge.from);
+        let sites = self.graph.map.expressions[expressions].iter_mut().map(|site| &mut site.node);
         starts.chain(sites).filter(|node| **node == origin).for_each(|node| *node = start);
-        self.at = end;
+        self.graph.at = end;
     }
 }

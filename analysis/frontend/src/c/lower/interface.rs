@@ -4,7 +4,7 @@ use holds_domains::Num;
 use holds_program::{Cond, Function, Name};
 
 use super::Context;
-use super::frame::{Cell, Frame, Slot, fixed_length};
+use super::bindings::{Bindings, Cell, Slot, fixed_length};
 use super::logic::Meaning;
 use crate::ClauseKind;
 use crate::c::ast::{Definition, ObjectId, RoutineId, Usage};
@@ -51,7 +51,8 @@ pub(super) struct Demand {
 
 impl Interface {
     pub(super) fn new(context: Context, routine: RoutineId, definition: &Definition) -> Interface {
-        let (frame, effects) = (Frame::new(context, routine, definition), &context.memory.effects[routine]);
+        let ((bindings, signature), effects) =
+            (Bindings::new(context, routine, definition), &context.memory.effects[routine]);
         let position = |object| definition.parameters.iter().position(|own| *own == object);
         let pointer =
             |object| definition.parameters.iter().position(|own| context.memory.target(*own) == Some(object));
@@ -64,11 +65,11 @@ impl Interface {
         let ports = |cells: &[Cell]| cells.iter().filter_map(|cell| Some((port(cell.0)?, cell.1))).collect();
         let length = |cell: &Cell| {
             let is_shared_array =
-                matches!(frame.on_entry[cell], Slot::Array(_)) && context.program.objects[cell.0].lasts();
+                matches!(bindings.on_entry[cell], Slot::Array(_)) && context.program.objects[cell.0].lasts();
             is_shared_array.then(|| fixed_length(&context.memory.cells(context.program, cell.0)[cell.1]))?
         };
         let is_outside = |port: &Port| matches!(port, Port::Referent(_) | Port::Shared(_));
-        let demands = (definition.contract.iter().zip(frame.meanings.iter().cloned()))
+        let demands = (definition.contract.iter().zip(bindings.meanings.iter().cloned()))
             .filter(|(clause, _)| clause.kind == ClauseKind::Requires && clause.usage != Usage::Admit)
             .map(|(clause, meaning)| Demand {
                 usage: clause.usage,
@@ -77,14 +78,14 @@ impl Interface {
             });
         Interface {
             arity: definition.parameters.len(),
-            inputs: ports(&frame.inputs),
-            lengths: frame.inputs.iter().map(length).collect(),
-            outputs: ports(&frame.outputs),
+            inputs: ports(&bindings.inputs),
+            lengths: bindings.inputs.iter().map(length).collect(),
+            outputs: ports(&bindings.outputs),
             written: effects.written.iter().filter_map(|object| port(*object)).filter(is_outside).collect(),
             reach: effects.reach,
             stops: effects.stops,
             demands: demands.collect(),
-            signature: Some(frame.function),
+            signature: Some(signature),
         }
     }
 

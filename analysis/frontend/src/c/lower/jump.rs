@@ -40,7 +40,7 @@ impl<'a> Lowerer<'a> {
     /// Moves on to a node that is the point's alone.
     fn point(&mut self) -> Point {
         self.emit(Action::Skip);
-        Point { node: self.at, scope: self.scope.clone() }
+        Point { node: self.graph.at, scope: self.scope.clone() }
     }
 
     pub(super) fn label(&mut self, label: &Step) {
@@ -109,8 +109,8 @@ impl<'a> Lowerer<'a> {
     pub(super) fn connect_gotos(&mut self) {
         for Goto { label, from, deferred, source } in std::mem::take(&mut self.jumps.gotos) {
             if let Some(to) = self.jumps.labels.get(&label).cloned() {
-                (self.at, self.source) = (from.node, source);
-                self.visible = self.frame.function.nodes[from.node.index()].visible.clone();
+                (self.graph.at, self.source) = (from.node, source);
+                self.graph.visible = self.graph.function.nodes[from.node.index()].visible.clone();
                 (self.scope, self.deferred) = (from.scope.clone(), deferred);
                 self.clean_up(common(&from.scope, &to.scope));
                 self.arrive(&from.scope, &to, self.definition.revisits);
@@ -132,7 +132,7 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn switch(&mut self, selector: &'a ast::Expr, body: &'a Statement) {
         let mut value = self.full(&[selector], |this| this.integer(selector).expr);
-        let (head, after) = (self.at, self.node());
+        let (head, after) = (self.graph.at, self.graph.node());
         self.jumps.breaks.push((after, self.scope.len()));
         self.jumps.cases.push(Vec::new());
         self.dead_end();
@@ -140,7 +140,7 @@ impl<'a> Lowerer<'a> {
         self.fall_into(after);
         self.jumps.breaks.pop();
         let cases = self.jumps.cases.pop().unwrap_or_default();
-        (self.at, self.source) = (head, self.span(selector.at));
+        (self.graph.at, self.source) = (head, self.span(selector.at));
         // If one value is not known, any label may be taken: they are numbered, and the number is unknown.
         let numbered = cases.iter().any(|(case, _)| matches!(case, Case::Unknown));
         if numbered {
@@ -165,14 +165,14 @@ impl<'a> Lowerer<'a> {
             }
         }
         self.dispatch(arms, default);
-        self.at = after;
+        self.graph.at = after;
     }
 
     fn dispatch(&mut self, mut arms: Vec<(Cond, Point)>, default: Point) {
-        let (head, declared) = (self.at, self.scope.clone());
+        let (head, declared) = (self.graph.at, self.scope.clone());
         arms.push((Cond::and(arms.iter().map(|(condition, _)| condition.negated())), default));
         for (condition, point) in arms {
-            self.at = head;
+            self.graph.at = head;
             self.emit(Action::Assume(condition));
             self.arrive(&declared, &point, false);
         }

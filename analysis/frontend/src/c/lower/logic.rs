@@ -6,7 +6,7 @@
 use holds_program::{ArrayId, Binary, Comparison, Cond, Expr, IntType, Slice, Unary};
 
 use super::Context;
-use super::frame::{Cell, Frame, Slot};
+use super::bindings::{Bindings, Cell, Slot};
 use super::place::flatten;
 use crate::c::ast::{self, Form, Storage};
 use crate::c::limits;
@@ -49,12 +49,17 @@ impl Meaning {
     }
 }
 
-pub(super) fn meaning(context: Context, frame: &Frame, moment: Moment, condition: &ast::Expr) -> Meaning {
+pub(super) fn meaning(
+    context: Context,
+    bindings: &Bindings,
+    moment: Moment,
+    condition: &ast::Expr,
+) -> Meaning {
     let (mut pending, mut parts) = (vec![condition], Vec::new());
     while let Some(part) = pending.pop() {
         let mut logic = Logic {
             context,
-            frame,
+            bindings,
             moment,
             weaker: true,
             guards: Vec::new(),
@@ -97,7 +102,7 @@ enum Guard {
 
 struct Logic<'a> {
     context: Context<'a>,
-    frame: &'a Frame,
+    bindings: &'a Bindings,
     moment: Moment,
     /// What is not modelled counts as true; else as false.
     weaker: bool,
@@ -166,7 +171,7 @@ impl Logic<'_> {
         let array = self.ranged.take()??;
         let within = [
             Cond::compare(Comparison::Ge, low.clone(), Expr::int(0)),
-            Cond::compare(Comparison::Le, high.clone(), self.frame.function.array(array).length.into()),
+            Cond::compare(Comparison::Le, high.clone(), self.bindings.var(&Slot::Array(array))?.into()),
         ];
         self.needs(Cond::or([Cond::and(within), Cond::compare(Comparison::Ge, low.clone(), high.clone())]));
         Some(Cond::all(
@@ -197,7 +202,7 @@ impl Logic<'_> {
             Form::Object(_) | Form::Index(..) | Form::Field(..) => match self.place(expr)? {
                 (cell, None) => match self.slot(cell)? {
                     Slot::Const(value) => value.into(),
-                    slot => self.frame.var(&slot)?.into(),
+                    slot => self.bindings.var(&slot)?.into(),
                 },
                 (cell, Some(index)) => Expr::element(self.array(cell)?, index),
             },
@@ -302,7 +307,7 @@ impl Logic<'_> {
         let Type::Array(element, length) = ty else { return None };
         let (index, flat) = (self.term(position)?, outer.is_none() && element.is_integer());
         let bound =
-            self.frame.length(*length, flat.then_some(cell).filter(|cell| self.array(*cell).is_some()))?;
+            self.bindings.length(*length, flat.then_some(cell).filter(|cell| self.array(*cell).is_some()))?;
         let array = self.array(cell).filter(|_| flat && index == Expr::Position(0));
         if array.is_none_or(|array| {
             self.ranged.as_mut().is_none_or(|ranged| *ranged.get_or_insert(array) != array)
@@ -322,13 +327,13 @@ impl Logic<'_> {
 
     /// A contract can speak only of what goes in and out.
     fn slot(&self, cell: Cell) -> Option<Slot> {
-        let (frame, storage) = (self.frame, self.context.program.objects[cell.0].storage);
+        let (bindings, storage) = (self.bindings, self.context.program.objects[cell.0].storage);
         let now = match self.moment {
             Moment::Now => storage != Storage::Result,
-            Moment::Exit => frame.outputs.contains(&cell),
+            Moment::Exit => bindings.outputs.contains(&cell),
             Moment::Entry => false,
         };
-        if now { &frame.slots } else { &frame.on_entry }.get(&cell).cloned()
+        if now { &bindings.slots } else { &bindings.on_entry }.get(&cell).cloned()
     }
 }
 

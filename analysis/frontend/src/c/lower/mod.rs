@@ -1,13 +1,13 @@
 //! From the typed program to graphs.
 
 mod arithmetic;
+mod bindings;
 mod bits;
 mod builtin;
 mod call;
 mod condition;
 mod contract;
 mod expression;
-mod frame;
 mod graph;
 mod graphs;
 mod interface;
@@ -23,11 +23,10 @@ mod statement;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use holds_domains::Var;
-use holds_program::{Action, CheckId, CheckKind, NodeId};
+use holds_program::Action;
 use tracing::debug_span;
 
-use self::frame::{Cell, Frame};
+use self::bindings::{Bindings, Cell};
 pub(super) use self::graphs::Graphs;
 pub(super) use self::interface::Interface;
 use self::jump::Jumps;
@@ -38,6 +37,7 @@ use super::items;
 use super::memory::Memory;
 use super::positions::Positions;
 use super::token::Extent;
+use crate::builder::Builder;
 use crate::{Item, Lowered, Problem, SourceMap, Span};
 
 /// What the lowering of every function looks at.
@@ -64,19 +64,15 @@ struct Lowerer<'a> {
     callees: &'a Callees,
     routine: RoutineId,
     definition: &'a Definition,
-    frame: Frame,
+    bindings: Bindings,
     /// The function's bytes in the file.
     item: Span,
-    map: SourceMap,
+    graph: Builder,
     problems: Vec<Problem>,
-    checks: BTreeMap<(CheckKind, usize, usize), CheckId>,
-    /// Where the next edge starts.
-    at: NodeId,
     /// What the next edges are said to come from.
     source: Span,
     /// The declared objects, outermost first.
     scope: Vec<ObjectId>,
-    visible: Arc<[Var]>,
     jumps: Jumps<'a>,
     /// The calls that `cleanup` has asked for, each with how many objects were in scope then.
     deferred: Vec<(usize, &'a ast::Expr)>,
@@ -104,23 +100,19 @@ impl<'a> Lowerer<'a> {
         ];
         let (starts, ends) = (spans.iter().map(|span| span.start), spans.iter().map(|span| span.end));
         let item = starts.min().unwrap_or(0)..ends.max().unwrap_or(0);
+        let (bindings, function) = Bindings::new(context, routine, definition);
+        let signature = head.start - item.start..head.end - item.start;
         Lowerer {
             context,
             callees,
             routine,
             definition,
-            frame: Frame::new(context, routine, definition),
-            map: SourceMap {
-                signature: head.start - item.start..head.end - item.start,
-                ..SourceMap::default()
-            },
+            bindings,
+            graph: Builder::new(function, SourceMap { signature, ..SourceMap::default() }),
             item,
             problems: Vec::new(),
-            checks: BTreeMap::new(),
-            at: NodeId::default(),
             source: 0..0,
             scope: Vec::new(),
-            visible: Arc::default(),
             jumps: Jumps::default(),
             deferred: Vec::new(),
             memos: Memos::default(),
@@ -132,27 +124,27 @@ impl<'a> Lowerer<'a> {
 
     /// Gives the function the checks that this body would, and lets none be decided.
     fn doubt_checks(&mut self, body: &'a ast::Statement) {
-        let mut trial = Lowerer::new(self.context, self.callees, self.routine, self.definition);
-        trial.begin();
-        trial.body(body);
-        for (kind, site) in trial.frame.function.checks.into_iter().zip(trial.map.checks) {
+        let mut twin = Lowerer::new(self.context, self.callees, self.routine, self.definition);
+        twin.begin();
+        twin.body(body);
+        for (kind, site) in twin.graph.function.checks.into_iter().zip(twin.graph.map.checks) {
             self.source = site.span.clone();
-            self.map.checks.push(site);
-            let (check, holds) = (self.frame.function.add_check(kind), self.doubt());
+            self.graph.map.checks.push(site);
+            let (check, holds) = (self.graph.function.add_check(kind), self.doubt());
             self.emit(Action::Check(check, holds));
         }
     }
 
     fn begin(&mut self) {
         let definition = self.definition;
-        self.map.name = self.span(definition.name);
-        self.map.body = self.span(definition.braces);
-        self.source = self.map.signature.clone();
+        self.graph.map.name = self.span(definition.name);
+        self.graph.map.body = self.span(definition.braces);
+        self.source = self.graph.map.signature.clone();
         self.open();
     }
 
     fn run(mut self) -> Item {
-        let _span = debug_span!("lower", function = &*self.frame.function.name).entered();
+        let _span = debug_span!("lower", function = &*self.graph.function.name).entered();
         let definition = self.definition;
         self.begin();
         match &definition.body {
@@ -163,15 +155,16 @@ impl<'a> Lowerer<'a> {
             }
             Body::Refused | Body::Absent => self.unknown_body(),
         }
-        self.map.statements.sort_by_key(|statement| statement.span.start);
-        self.map.loops.sort_by_key(|site| site.span.start);
+        self.graph.map.statements.sort_by_key(|statement| statement.span.start);
+        self.graph.map.loops.sort_by_key(|site| site.span.start);
         if self.context.positions.code.tokens[definition.name.first].origin.included {
             // All of it stands on one `#include`, where hints and hovers would mean nothing.
-            self.map = items::without_hints(self.map);
+            self.graph.map = items::without_hints(self.graph.map);
         }
-        debug_assert_eq!(self.frame.function.verify(), Ok(()), "{}", self.frame.function);
-        let function = Some(self.frame.function.into());
-        let lowered = Lowered { length: self.item.len(), function, map: self.map, problems: self.problems };
+        debug_assert_eq!(self.graph.function.verify(), Ok(()), "{}", self.graph.function);
+        let function = Some(self.graph.function.into());
+        let lowered =
+            Lowered { length: self.item.len(), function, map: self.graph.map, problems: self.problems };
         Item { start: self.item.start, lowered: lowered.into() }
     }
 }

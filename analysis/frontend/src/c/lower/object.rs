@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::Lowerer;
 use super::arithmetic::Int;
-use super::frame::{Cell, Slot};
+use super::bindings::{Cell, Slot};
 use crate::VariableSite;
 use crate::c::ast::{self, Initial, Object, ObjectId, Storage};
 use crate::c::limits;
@@ -34,8 +34,8 @@ impl<'a> Lowerer<'a> {
             if object.storage != Storage::Hidden && names.insert(&object.name) {
                 let cells = slots
                     .range((id, 0)..(id + 1, 0))
-                    .filter(|(cell, _)| !self.frame.unnameable.contains(cell));
-                vars.extend(cells.filter_map(|(_, slot)| self.frame.var(slot)));
+                    .filter(|(cell, _)| !self.bindings.unnameable.contains(cell));
+                vars.extend(cells.filter_map(|(_, slot)| self.bindings.var(slot)));
             }
         }
         vars.sort();
@@ -44,10 +44,10 @@ impl<'a> Lowerer<'a> {
 
     /// Makes the variables in scope visible at the nodes that follow. Returns whether they differ from before.
     pub(super) fn look_around(&mut self) -> bool {
-        let visible = self.nameable(&self.frame.slots);
-        let changed = *self.visible != *visible;
+        let visible = self.nameable(&self.bindings.slots);
+        let changed = *self.graph.visible != *visible;
         if changed {
-            self.visible = visible.into();
+            self.graph.visible = visible.into();
         }
         changed
     }
@@ -79,7 +79,7 @@ impl<'a> Lowerer<'a> {
         self.scope.push(object);
         if self.look_around() {
             if is_set {
-                self.frame.function.nodes[self.at.index()].visible = self.visible.clone();
+                self.graph.function.nodes[self.graph.at.index()].visible = self.graph.visible.clone();
             } else {
                 self.emit(Action::Skip);
             }
@@ -88,11 +88,11 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn note_variable(&mut self, object: ObjectId, at: Extent) {
-        if let [cell] = self.frame.cells(object)[..]
+        if let [cell] = self.bindings.cells(object)[..]
             && let Some(var) =
-                self.frame.var(&self.frame.slots[&cell]).filter(|var| self.visible.contains(var))
+                self.bindings.var(&self.bindings.slots[&cell]).filter(|var| self.graph.visible.contains(var))
         {
-            self.map.variables.push(VariableSite { span: self.span(at), node: self.at, var });
+            self.graph.map.variables.push(VariableSite { span: self.span(at), node: self.graph.at, var });
         }
     }
 
@@ -100,7 +100,7 @@ impl<'a> Lowerer<'a> {
         if self.context.program.objects[object].lasts() {
             return self.reveal(object, false);
         }
-        self.frame.add_local(self.context, object);
+        self.bindings.add_local(&mut self.graph.function, self.context, object);
         match initial {
             Some(initial) => self.initialize(object, initial),
             None => self.set_to_any(object),
@@ -108,7 +108,7 @@ impl<'a> Lowerer<'a> {
         if self.remembers_memory() && self.is_readable(object) {
             self.clear_memos();
         }
-        self.reveal(object, !self.frame.cells(object).is_empty());
+        self.reveal(object, !self.bindings.cells(object).is_empty());
     }
 
     /// Fixes the length of a variable-length array.
@@ -116,7 +116,7 @@ impl<'a> Lowerer<'a> {
         let length = self.full(&[size], |this| this.integer(size));
         let claim = format!("{} >= 0", self.context.positions.operand(size));
         self.check(CheckKind::Index, size.at, claim, length.at_least(0.into()));
-        self.frame.add_local(self.context, hidden);
+        self.bindings.add_local(&mut self.graph.function, self.context, hidden);
         self.store((hidden, 0), None, length.expr);
     }
 
@@ -149,8 +149,8 @@ impl<'a> Lowerer<'a> {
 
     /// Whatever has no value is zero.
     pub(super) fn set_to(&mut self, object: ObjectId, mut values: Values) {
-        for cell in self.frame.cells(object) {
-            match self.frame.slots[&cell] {
+        for cell in self.bindings.cells(object) {
+            match self.bindings.slots[&cell] {
                 Slot::Var(var) => self.assign(var, values.remove(&(cell.1, None)).unwrap_or(Expr::int(0))),
                 Slot::Array(_) => self.new_array(cell, Some(Expr::int(0))),
                 Slot::Const(_) => {}
@@ -164,8 +164,8 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn set_to_any(&mut self, object: ObjectId) {
-        for cell in self.frame.cells(object) {
-            match self.frame.slots[&cell] {
+        for cell in self.bindings.cells(object) {
+            match self.bindings.slots[&cell] {
                 Slot::Var(target) => self.emit(Action::Choose { target, low: None, high: None }),
                 Slot::Array(_) => self.new_array(cell, None),
                 Slot::Const(_) => {}
@@ -175,8 +175,8 @@ impl<'a> Lowerer<'a> {
 
     /// For the cells that were not handed in.
     pub(super) fn set_to_unknown(&mut self, object: ObjectId, cause: &str) {
-        let mut cells = self.frame.cells(object);
-        cells.retain(|cell| !self.frame.on_entry.contains_key(cell));
+        let mut cells = self.bindings.cells(object);
+        cells.retain(|cell| !self.bindings.on_entry.contains_key(cell));
         if !cells.is_empty() {
             cells.iter().for_each(|cell| self.new_array(*cell, None));
             self.forget(cells, self.context.program.objects[object].at, cause);
@@ -185,9 +185,9 @@ impl<'a> Lowerer<'a> {
 
     /// Does nothing for a scalar.
     fn new_array(&mut self, cell: Cell, fill: Option<Expr>) {
-        let Slot::Array(array) = self.frame.slots[&cell] else { return };
+        let Slot::Array(array) = self.bindings.slots[&cell] else { return };
         let shape = &self.context.memory.cells(self.context.program, cell.0)[cell.1];
-        let lengths = shape.lengths.iter().filter_map(|length| self.frame.length(*length, None));
+        let lengths = shape.lengths.iter().filter_map(|length| self.bindings.length(*length, None));
         let length = lengths.reduce(|product, length| Expr::binary(Binary::Mul, product, length));
         self.emit(Action::NewArray { array, length: length.unwrap_or(Expr::int(0)), fill });
     }
@@ -198,8 +198,8 @@ impl<'a> Lowerer<'a> {
         let element = types.cells(&self.context.program.objects[object].ty)[0].ty.bits.div_ceil(8);
         let factors = sizes.iter().map(|size| self.residue(size)).collect();
         let length = elements(factors, types.machine(types.abi.size, false), element);
-        self.frame.add_local(self.context, object);
-        if let Some(&Slot::Array(array)) = self.frame.slots.get(&(object, 0)) {
+        self.bindings.add_local(&mut self.graph.function, self.context, object);
+        if let Some(&Slot::Array(array)) = self.bindings.slots.get(&(object, 0)) {
             self.emit(Action::NewArray { array, length, fill: zeroed.then(|| Expr::int(0)) });
             self.reveal(object, true);
         }
@@ -207,17 +207,19 @@ impl<'a> Lowerer<'a> {
 
     /// Whether the array is too large for the address space, so that its allocation must have failed.
     pub(super) fn exceeds_memory(&self, object: ObjectId) -> Cond {
-        let Some(&Slot::Array(array)) = self.frame.slots.get(&(object, 0)) else { return Cond::Const(false) };
+        let Some(&Slot::Array(array)) = self.bindings.slots.get(&(object, 0)) else {
+            return Cond::Const(false);
+        };
         let types = &self.context.program.types;
         let element = types.cells(&self.context.program.objects[object].ty)[0].ty.bits.div_ceil(8);
         let address_bits = u32::from(types.abi.pointer_bits - 1).min(47);
         let too_many = Num::power_of_two(address_bits - element.ilog2());
-        Cond::compare(Comparison::Ge, self.frame.function.array(array).length.into(), too_many.into())
+        Cond::compare(Comparison::Ge, self.graph.function.array(array).length.into(), too_many.into())
     }
 
     /// `free`: no index is valid any more.
     pub(super) fn release(&mut self, object: ObjectId) {
-        if let Some(&Slot::Array(array)) = self.frame.slots.get(&(object, 0)) {
+        if let Some(&Slot::Array(array)) = self.bindings.slots.get(&(object, 0)) {
             self.emit(Action::NewArray { array, length: Expr::int(0), fill: None });
         }
     }
@@ -225,13 +227,13 @@ impl<'a> Lowerer<'a> {
     pub(super) fn forget(&mut self, cells: Vec<Cell>, at: Extent, cause: &str) {
         let mut affected = Vec::new();
         for cell in cells {
-            let action = match self.frame.slots.get(&cell) {
+            let action = match self.bindings.slots.get(&cell) {
                 Some(&Slot::Var(var)) => Action::Forget(var),
                 Some(&Slot::Array(array)) => Action::ForgetArray(array),
                 Some(Slot::Const(_)) | None => continue,
             };
             self.emit_at(at, action);
-            affected.extend(self.frame.var(&self.frame.slots[&cell]));
+            affected.extend(self.bindings.var(&self.bindings.slots[&cell]));
         }
         if !affected.is_empty() {
             self.lose(at, cause, affected);
@@ -245,8 +247,8 @@ impl<'a> Lowerer<'a> {
             .scope
             .iter()
             .filter(|id| matches!(objects[**id].storage, Storage::Local | Storage::Allocated));
-        let living = self.frame.objects.iter().chain(locals).filter(|object| test(**object));
-        living.flat_map(|object| self.frame.cells(*object)).collect()
+        let living = self.bindings.objects.iter().chain(locals).filter(|object| test(**object));
+        living.flat_map(|object| self.bindings.cells(*object)).collect()
     }
 
     /// The cells that something unknown, standing at `at`, may write.

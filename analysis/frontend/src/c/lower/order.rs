@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 
 use super::Lowerer;
-use super::frame::Cell;
+use super::bindings::Cell;
 use super::place::Place;
 use crate::c::ast::{Assignment, Expr, Form, RoutineId};
 use crate::c::memory::{Event, Root};
@@ -139,7 +139,7 @@ impl<'a> Lowerer<'a> {
         let Some(first) = earlier.iter().position(stops) else { return };
         for operand in &operands[first + 1..] {
             let plain = matches!(operand.without_conversions().form, Form::Const(_) | Form::Object(_));
-            if plain || self.map.edges.len() > MOST_EDGES {
+            if plain || self.graph.map.edges.len() > MOST_EDGES {
                 continue;
             }
             self.updated.push(Place::Untracked);

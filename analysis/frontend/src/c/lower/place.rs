@@ -5,8 +5,8 @@ use holds_program::{Action, Binary, CheckKind, Comparison, Cond, Expr, IntType, 
 
 use super::Lowerer;
 use super::arithmetic::Int;
+use super::bindings::{Cell, Slot};
 use super::expression::Value;
-use super::frame::{Cell, Slot};
 use crate::c::ast::{self, Form, ObjectId};
 use crate::c::memory::Reach;
 use crate::c::token::Extent;
@@ -77,9 +77,9 @@ impl<'a> Lowerer<'a> {
 
     fn object(&mut self, object: ObjectId) -> Place {
         if self.context.program.objects[object].storage == ast::Storage::Hidden {
-            self.frame.add_local(self.context, object);
+            self.bindings.add_local(&mut self.graph.function, self.context, object);
         }
-        if self.frame.slots.contains_key(&(object, 0)) {
+        if self.bindings.slots.contains_key(&(object, 0)) {
             Place::Cells((object, 0), None)
         } else {
             Place::Untracked
@@ -112,7 +112,7 @@ impl<'a> Lowerer<'a> {
             Place::Cells(cell, None) if element.is_integer() => Some(cell),
             _ => None,
         };
-        let Some(bound) = self.frame.length(*length, flat) else {
+        let Some(bound) = self.bindings.length(*length, flat) else {
             self.unchecked(place, base, position);
             return if matches!(array, Place::Anywhere) { array } else { Place::Untracked };
         };
@@ -161,7 +161,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn load(&mut self, cell: Cell, index: Option<Expr>, ty: IntType, at: Extent) -> Option<Expr> {
-        let value = match self.frame.slots.get(&cell)? {
+        let value = match self.bindings.slots.get(&cell)? {
             Slot::Var(var) => Expr::Var(*var),
             Slot::Array(array) => Expr::element(*array, index?),
             Slot::Const(value) => Expr::Const(value.clone()),
@@ -210,12 +210,12 @@ impl<'a> Lowerer<'a> {
             if stale {
                 *value = value.take().map(|value| self.keep(value, holds_program::Type::Machine(shape.ty)));
             }
-            stored.extend(self.frame.slots.get(&(object, position)).cloned());
+            stored.extend(self.bindings.slots.get(&(object, position)).cloned());
         }
     }
 
     pub(super) fn store(&mut self, cell: Cell, index: Option<Expr>, value: Expr) {
-        match (self.frame.slots.get(&cell), index) {
+        match (self.bindings.slots.get(&cell), index) {
             (Some(&Slot::Var(var)), _) => self.assign(var, value),
             (Some(&Slot::Array(array)), Some(index)) => self.emit(Action::Store { array, index, value }),
             _ => {}
@@ -230,13 +230,13 @@ impl<'a> Lowerer<'a> {
 
     /// Lets the last edge set `target` in place of the temporary that was made for it.
     fn redirect(&mut self, temporary: Var, target: Var) -> bool {
-        let function = &mut self.frame.function;
+        let function = &mut self.graph.function;
         let (own, wanted) = (function.variable(temporary), function.variable(target));
         let newest = temporary.index() + 1 == function.variables.len() && &*own.name == "temporary";
         if !newest || own.role != Role::Temporary || wanted.role == Role::Temporary || own.ty != wanted.ty {
             return false;
         }
-        match function.edges.last_mut().filter(|last| last.to == self.at).map(|last| &mut last.action) {
+        match function.edges.last_mut().filter(|last| last.to == self.graph.at).map(|last| &mut last.action) {
             Some(Action::Choose { target: own, .. } | Action::Forget(own)) if *own == temporary => {
                 *own = target
             }
@@ -250,12 +250,12 @@ impl<'a> Lowerer<'a> {
             _ => return false,
         }
         function.variables.pop();
-        let after = self.map.expressions.iter_mut().rev().take_while(|site| site.node == self.at);
+        let after = self.graph.map.expressions.iter_mut().rev().take_while(|site| site.node == self.graph.at);
         for site in after {
             site.value =
                 site.value.rewrite(&mut |part| (*part == Expr::Var(temporary)).then(|| target.into()));
         }
-        if let Some(loss) = self.map.losses.last_mut().filter(|loss| loss.affected == [temporary]) {
+        if let Some(loss) = self.graph.map.losses.last_mut().filter(|loss| loss.affected == [temporary]) {
             loss.affected = vec![target];
         }
         true

@@ -118,7 +118,7 @@ impl<'a> Lowerer<'a> {
         } else {
             values.extend(given.iter().filter(|own| own.ty.is_integer()).map(|own| self.integer(own).expr));
         }
-        let (result, after) = (self.temporary(ty), self.node());
+        let (result, after) = (self.temporary(ty), self.graph.node());
         for memo in &memos {
             let equal =
                 |(var, value): (&Var, &Expr)| Cond::compare(Comparison::Eq, (*var).into(), value.clone());
@@ -127,15 +127,15 @@ impl<'a> Lowerer<'a> {
                 .chain(memo.arguments.iter().zip(&values).map(equal));
             let (hit, miss) = self.branch(Cond::and(same).into());
             self.edge(hit, after, Action::Assign(result, memo.result.into()));
-            self.at = miss;
+            self.graph.at = miss;
         }
         if let Some(&called) = self.memos.called.get(&function.routine) {
             let (again, first) = self.branch(Cond::nonzero(called.into()).into());
-            self.at = first;
+            self.graph.at = first;
             self.emit(Action::Assign(called, Expr::int(1)));
             self.emit_at(whole.at, Action::Choose { target: result, low: None, high: None });
             self.fall_into(after);
-            self.at = again;
+            self.graph.at = again;
         }
         self.emit_at(whole.at, Action::Forget(result));
         self.lose(

@@ -121,11 +121,11 @@ impl<'a> Lowerer<'a> {
             let matched =
                 Cond::compare(Comparison::Gt, result.expr.clone(), Expr::int(target.earlier.into()));
             let (yes, no) = self.branch(matched.into());
-            self.at = yes;
+            self.graph.at = yes;
             self.write(&target.place, vec![Some(input)], at);
-            let after = self.node();
+            let after = self.graph.node();
             self.fall_into(after);
-            self.at = no;
+            self.graph.at = no;
             self.fall_into(after);
         }
         result

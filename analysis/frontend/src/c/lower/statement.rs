@@ -15,12 +15,17 @@ impl<'a> Lowerer<'a> {
         if let Step::Label(_) | Step::Case(_) = statement.step {
             return self.label(&statement.step);
         }
-        let (span, site) = (self.span(statement.at), self.map.statements.len());
+        let (span, site) = (self.span(statement.at), self.graph.map.statements.len());
         let outer = std::mem::replace(&mut self.source, span.clone());
-        self.map.statements.push(StatementSite { span, before: self.at, after: None, branches: Vec::new() });
-        self.map.statements[site].branches = self.step(statement);
+        self.graph.map.statements.push(StatementSite {
+            span,
+            before: self.graph.at,
+            after: None,
+            branches: Vec::new(),
+        });
+        self.graph.map.statements[site].branches = self.step(statement);
         let jumps = matches!(statement.step, Step::Goto(_) | Step::Break | Step::Continue | Step::Return(_));
-        self.map.statements[site].after = (!jumps).then_some(self.at);
+        self.graph.map.statements[site].after = (!jumps).then_some(self.graph.at);
         self.source = outer;
     }
 
@@ -72,7 +77,7 @@ impl<'a> Lowerer<'a> {
 
     /// Lowers the body of an `if` or a loop, and tells where it opens.
     fn arm(&mut self, start: NodeId, body: &'a Statement) -> (usize, NodeId) {
-        self.at = start;
+        self.graph.at = start;
         let first = body.at.first;
         let opening = if self.context.positions.code.text(first) == "{" { first } else { first - 1 };
         match &body.step {
@@ -83,10 +88,10 @@ impl<'a> Lowerer<'a> {
     }
 
     fn choice(&mut self, test: &'a Expr, then: &'a Statement, otherwise: Option<&'a Statement>) -> Branches {
-        let ((yes, no), after) = (self.decide(test), self.node());
+        let ((yes, no), after) = (self.decide(test), self.graph.node());
         let mut branches = vec![self.arm(yes, then)];
         self.fall_into(after);
-        self.at = no;
+        self.graph.at = no;
         branches.extend(otherwise.map(|otherwise| self.arm(no, otherwise)));
         self.fall_into(after);
         branches
@@ -96,21 +101,21 @@ impl<'a> Lowerer<'a> {
         cycle.start.iter().for_each(|start| drop(self.step(start)));
         self.source = self.span(cycle.header);
         let invariants = self.check_invariants(cycle);
-        let top = self.node();
+        let top = self.graph.node();
         self.fall_into(top);
         invariants.into_iter().for_each(|invariant| self.assume(invariant));
-        let (head, next, after) = (self.at, self.node(), self.node());
+        let (head, next, after) = (self.graph.at, self.graph.node(), self.graph.node());
         let test = |this: &mut Self| {
             if let Some(test) = &cycle.test {
                 let (yes, no) = this.decide(test);
                 this.edge(no, after, Action::Skip);
-                this.at = yes;
+                this.graph.at = yes;
             }
         };
         if cycle.tests_first {
             test(self);
         }
-        let branch = self.within_loop(next, after, |this| this.arm(this.at, &cycle.body));
+        let branch = self.within_loop(next, after, |this| this.arm(this.graph.at, &cycle.body));
         self.fall_into(next);
         cycle.advance.iter().for_each(|advance| self.evaluate(advance));
         if !cycle.tests_first {
@@ -118,10 +123,10 @@ impl<'a> Lowerer<'a> {
         }
         self.check_invariants(cycle);
         self.fall_into(top);
-        self.at = after;
+        self.graph.at = after;
         let clauses = cycle.invariants.iter().map(|clause| self.clause_site(clause)).collect();
         let [span, header, body] = [statement.at, cycle.header, cycle.body.at].map(|at| self.span(at));
-        self.map.loops.push(LoopSite { span, header, clauses, body, head });
+        self.graph.map.loops.push(LoopSite { span, header, clauses, body, head });
         vec![branch]
     }
 

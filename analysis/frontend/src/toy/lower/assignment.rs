@@ -42,7 +42,7 @@ impl Lowering<'_> {
                 let target = self.declare_scalar(name, ty);
                 match value {
                     Some(value) => self.assign(target, value, span)?,
-                    None => self.step(Action::Choose { target, low: None, high: None }, span),
+                    None => self.graph.step(Action::Choose { target, low: None, high: None }, span),
                 }
                 target
             }
@@ -64,7 +64,7 @@ impl Lowering<'_> {
             return Ok(self.var_of(declared));
         }
         let var = self.declare_scalar(name, value.ty);
-        self.step(Action::Assign(var, value.expr), span);
+        self.graph.step(Action::Assign(var, value.expr), span);
         Ok(var)
     }
 
@@ -79,8 +79,8 @@ impl Lowering<'_> {
         let (length, fill) = self.new_array(call, arguments)?;
         let binding = self.declare(name, ty.unwrap_or(WrittenType::Array(fill.ty)));
         if let Parameter::Array(array) = binding {
-            let fill = self.convert(fill, self.function.array(array).element, &arguments[1])?;
-            self.step(Action::NewArray { array, length, fill: Some(fill) }, span);
+            let fill = self.convert(fill, self.graph.function.array(array).element, &arguments[1])?;
+            self.graph.step(Action::NewArray { array, length, fill: Some(fill) }, span);
         }
         Ok(self.var_of(binding))
     }
@@ -95,15 +95,15 @@ impl Lowering<'_> {
 
     pub(super) fn assign(&mut self, target: Var, source: &Expression, span: &Span) -> Checked {
         if matches!(source.kind, Shape::Any) {
-            self.step(Action::Choose { target, low: None, high: None }, span);
+            self.graph.step(Action::Choose { target, low: None, high: None }, span);
             return Ok(());
         }
-        let before = self.function.edges.len();
+        let before = self.graph.function.edges.len();
         let value = self.value_for(source, Destination::Variable(target))?;
-        let value = self.convert(value, self.function.variable(target).ty, source)?;
-        let last = self.function.edges[before..].last();
-        if !last.is_some_and(|edge| edge.action.writes(&self.function).contains(&target)) {
-            self.step(Action::Assign(target, value), span);
+        let value = self.convert(value, self.graph.function.variable(target).ty, source)?;
+        let last = self.graph.function.edges[before..].last();
+        if !last.is_some_and(|edge| edge.action.writes(&self.graph.function).contains(&target)) {
+            self.graph.step(Action::Assign(target, value), span);
         }
         Ok(())
     }
@@ -129,7 +129,7 @@ impl Lowering<'_> {
             None => self.assign(target, source, span)?,
             Some(operator) => {
                 let value = self.update(self.variable(target), name, operator, source)?;
-                self.step(Action::Assign(target, value), span);
+                self.graph.step(Action::Assign(target, value), span);
             }
         }
         self.map_variable(name, target);
@@ -145,7 +145,7 @@ impl Lowering<'_> {
         source: &Expression,
     ) -> Checked {
         let (array, index) = self.element(place, name, index)?;
-        let ty = self.function.array(array).element;
+        let ty = self.graph.function.array(array).element;
         let index = self.shield(Value { ty: Type::Int, expr: index }, source).expr;
         let element = Expr::element(array, index.clone());
         let value = match operator {
@@ -159,7 +159,7 @@ impl Lowering<'_> {
                 self.update(old, place, operator, source)?
             }
         };
-        self.step(Action::Store { array, index, value }, span);
+        self.graph.step(Action::Store { array, index, value }, span);
         Ok(())
     }
 

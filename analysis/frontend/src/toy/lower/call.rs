@@ -75,7 +75,7 @@ impl Lowering<'_> {
 
     fn destination(&mut self, to: Destination, ty: Type) -> Var {
         match to {
-            Destination::Variable(var) if self.function.variable(var).ty == ty => var,
+            Destination::Variable(var) if self.graph.function.variable(var).ty == ty => var,
             Destination::New(start, end) => self.declare_scalar(&(start..end), ty),
             _ => self.temporary(ty),
         }
@@ -102,7 +102,7 @@ impl Lowering<'_> {
         match builtin {
             Builtin::Len => {
                 let array = self.array_argument(first)?;
-                Ok(self.variable(self.function.array(array).length))
+                Ok(self.variable(self.graph.function.array(array).length))
             }
             Builtin::Abs => {
                 let Value { ty, expr } = self.number(first)?;
@@ -136,7 +136,7 @@ impl Lowering<'_> {
             ordered,
             format!("{} <= {}", self.quote(&from.span), self.quote(&upto.span)),
         );
-        self.step(Action::Choose { target, low: Some(low.expr), high: Some(high.expr) }, span);
+        self.graph.step(Action::Choose { target, low: Some(low.expr), high: Some(high.expr) }, span);
         Ok(self.variable(target))
     }
 
@@ -179,7 +179,7 @@ impl Lowering<'_> {
             let mut parts = 0;
             requires.walk(&mut |_| parts += 1);
             self.grow(parts * sources.iter().map(size).max().unwrap_or(0))?;
-            let requires = callee.at_call(&requires, &self.function, &arguments);
+            let requires = callee.at_call(&requires, &self.graph.function, &arguments);
             self.check_call(&callee.name, span, requires, self.claim_at_call(claim, sources));
         }
         let result = callee.results.first().map(|result| match to {
@@ -187,7 +187,7 @@ impl Lowering<'_> {
             _ => Some(self.destination(to, callee.variable(*result).ty)),
         });
         let results = result.into_iter().collect();
-        self.step(Action::Call(Call { callee: callee.name.clone(), arguments, results }), span);
+        self.graph.step(Action::Call(Call { callee: callee.name.clone(), arguments, results }), span);
         Ok(result.flatten().map(|var| self.variable(var)))
     }
 
@@ -210,7 +210,7 @@ impl Lowering<'_> {
             }
         };
         let array = self.array_argument(source)?;
-        let found = self.function.array(array).element;
+        let found = self.graph.function.array(array).element;
         if found != expected {
             let message = format!("expected `[{}]`, found `[{}]`", type_name(expected), type_name(found));
             return self.type_error(&source.span, message);
@@ -254,13 +254,13 @@ impl Lowering<'_> {
             }
         }
         self.unknown_outcome(span);
-        arrays.iter().for_each(|array| self.step(Action::ForgetArray(*array), span));
+        arrays.iter().for_each(|array| self.graph.step(Action::ForgetArray(*array), span));
         let result = self.temporary(result.unwrap_or(Type::Int));
-        self.step(Action::Forget(result), span);
+        self.graph.step(Action::Forget(result), span);
         let affected =
-            arrays.iter().map(|array| self.function.array(*array).length).chain([result]).collect();
+            arrays.iter().map(|array| self.graph.function.array(*array).length).chain([result]).collect();
         let cause = format!("a call of `{}`, whose signature has an error", self.text(name));
-        self.map.losses.push(Loss { span: span.clone(), cause, affected });
+        self.graph.map.losses.push(Loss { span: span.clone(), cause, affected });
         Ok(self.variable(result))
     }
 }

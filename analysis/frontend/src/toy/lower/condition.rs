@@ -83,26 +83,26 @@ impl Lowering<'_> {
             }
             Shape::Logical(connective, left, right) if split => {
                 let premise = *connective == Connective::Implies;
-                let second = (!conjunction).then(|| self.node());
+                let second = (!conjunction).then(|| self.graph.node());
                 let on_failure = second.map_or(otherwise, Otherwise::Goto);
                 let left = self.forbidding_slices(premise.then_some(PREMISE), |it| {
                     it.demand(left, wanted != premise, on_failure)
                 });
                 let settled = second.map(|second| self.settle(second, otherwise, span));
                 let right = self.demand(right, wanted, otherwise);
-                settled.into_iter().for_each(|settled| self.flow_into(settled, span));
+                settled.into_iter().for_each(|settled| self.graph.flow_into(settled, span));
                 left.and(right)
             }
             Shape::Chain(first, links) if split => {
-                let broken = (!wanted).then(|| self.node());
+                let broken = (!wanted).then(|| self.graph.node());
                 let on_failure = broken.map_or(otherwise, Otherwise::Goto);
                 let last = self.chain(first, links, &mut |it, held| it.pass(held, on_failure, span))?;
                 self.pass(if wanted { last } else { last.negated() }, otherwise, span);
                 if let Some(broken) = broken {
-                    let rest = self.here;
-                    self.here = broken;
+                    let rest = self.graph.at;
+                    self.graph.at = broken;
                     let settled = self.settle(rest, otherwise, span);
-                    self.flow_into(settled, span);
+                    self.graph.flow_into(settled, span);
                 }
                 Ok(())
             }
@@ -120,15 +120,15 @@ impl Lowering<'_> {
         if let Otherwise::Fail(_) = otherwise {
             self.pass(Cond::Const(true), otherwise, span);
         }
-        self.step(Action::Skip, span);
-        std::mem::replace(&mut self.here, next)
+        self.graph.step(Action::Skip, span);
+        std::mem::replace(&mut self.graph.at, next)
     }
 
     fn pass(&mut self, condition: Cond, otherwise: Otherwise, span: &Span) {
         match otherwise {
             Otherwise::Goto(node) => self.branch(condition, node, span),
-            Otherwise::Fail(id) => self.step(Action::Check(id, condition), span),
-            Otherwise::Stop => self.step(Action::Assume(condition), span),
+            Otherwise::Fail(id) => self.graph.step(Action::Check(id, condition), span),
+            Otherwise::Stop => self.graph.step(Action::Assume(condition), span),
         }
     }
 
@@ -162,12 +162,12 @@ impl Lowering<'_> {
 
     fn truth_in_temporary(&mut self, condition: &Expression) -> Checked<Cond> {
         let (span, truth) = (&condition.span, self.temporary(Type::Bool));
-        let (no, done) = (self.node(), self.node());
+        let (no, done) = (self.graph.node(), self.graph.node());
         self.demand(condition, true, Otherwise::Goto(no))?;
-        self.edge_to(done, Action::Assign(truth, Expr::int(1)), span);
-        self.here = no;
-        self.edge_to(done, Action::Assign(truth, Expr::int(0)), span);
-        self.here = done;
+        self.graph.edge_to(done, Action::Assign(truth, Expr::int(1)), span);
+        self.graph.at = no;
+        self.graph.edge_to(done, Action::Assign(truth, Expr::int(0)), span);
+        self.graph.at = done;
         Ok(Cond::nonzero(truth.into()))
     }
 
@@ -206,16 +206,16 @@ impl Lowering<'_> {
         if let Some(needed) = &self.needed {
             return Guard::Collected(needed.len(), condition);
         }
-        let done = self.node();
+        let done = self.graph.node();
         self.branch(condition, done, span);
         Guard::Branch(done)
     }
 
     fn close_guard(&mut self, guard: Guard, span: &Span) {
         match guard {
-            Guard::Branch(done) => self.flow_into(done, span),
+            Guard::Branch(done) => self.graph.flow_into(done, span),
             Guard::Collected(count, condition) => {
-                condition.walk(&mut |_| self.size += 1);
+                condition.walk(&mut |_| self.graph.size += 1);
                 let needed = self.needed.get_or_insert_default();
                 let guarded = Cond::and(needed.split_off(count));
                 needed.push(condition.implies(guarded));
@@ -236,7 +236,7 @@ impl Lowering<'_> {
             let link = self.compare(*comparison, (shielded?, left_source), (right.clone(), source))?;
             // A middle operand is written twice, so nested chains grow exponentially.
             if links.len() > 1 {
-                link.walk(&mut |_| self.size += 1);
+                link.walk(&mut |_| self.graph.size += 1);
                 self.grow(0)?;
             }
             held.push(link);
@@ -276,7 +276,7 @@ impl Lowering<'_> {
             Operand::Scalar(value) => return Ok(Operand::Scalar(self.shield(value, later))),
             Operand::Slice(slice) => slice,
         };
-        let name = self.function.array(array).name.clone();
+        let name = self.graph.function.array(array).name.clone();
         let mut passed = false;
         later.walk(&mut |part| {
             if let Shape::Call(callee, arguments) = &part.kind {
@@ -304,7 +304,7 @@ impl Lowering<'_> {
             Operand::Scalar(value) => value,
             Operand::Slice(slice) => {
                 let expr = Expr::element(slice.array, Expr::Position(slices.len() as u8));
-                let ty = self.function.array(slice.array).element;
+                let ty = self.graph.function.array(slice.array).element;
                 slices.push(slice);
                 Value { ty, expr }
             }

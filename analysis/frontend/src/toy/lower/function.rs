@@ -22,7 +22,10 @@ impl<'a> Lowering<'a> {
         match (self.header(), &self.piece.content) {
             (Some(header), _) => {
                 let claim = self.claim(header);
-                Signature::Known { header: Box::new(Function { nodes: Vec::new(), ..self.function }), claim }
+                Signature::Known {
+                    header: Box::new(Function { nodes: Vec::new(), ..self.graph.function }),
+                    claim,
+                }
             }
             (None, Content::Unreadable(result)) => Signature::Unreadable(*result),
             (None, _) => Signature::Unreadable(None),
@@ -31,15 +34,15 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn definition(&mut self) -> Option<Function> {
         let header = self.header()?;
-        let (bare, bare_map) = (self.function.clone(), self.map.clone());
+        let (bare, bare_map) = (self.graph.function.clone(), self.graph.map.clone());
         if let Content::Function(_, body) = &self.piece.content {
             self.body(header, body);
         }
         if !self.problems.is_empty() {
-            (self.function, self.map) = (bare, SourceMap { expressions: Vec::new(), ..bare_map });
+            (self.graph.function, self.graph.map) = (bare, SourceMap { expressions: Vec::new(), ..bare_map });
             self.unknown_body();
         }
-        Some(std::mem::take(&mut self.function))
+        Some(std::mem::take(&mut self.graph.function))
     }
 
     /// Sets up the parameters, the result, the contract, and the three nodes that every function has.
@@ -49,17 +52,18 @@ impl<'a> Lowering<'a> {
             Content::Unfinished { header, body, lost_requires } => (header, body, *lost_requires),
             _ => return None,
         };
-        self.function.name = self.piece.name.as_ref()?.0.clone();
-        self.function.parameters =
+        self.graph.function.name = self.piece.name.as_ref()?.0.clone();
+        self.graph.function.parameters =
             header.parameters.iter().map(|(name, ty)| self.declare(name, *ty)).collect();
-        let result = header.result.map(|ty| self.function.add_variable("result", ty, Role::Result));
-        self.function.results.extend(result);
-        self.visible = self.function.inputs().into();
-        (self.function.entry, self.function.body) = (self.node(), self.node());
-        self.function.exit = self.function.add_node(self.visible.iter().copied().chain(result).collect());
-        self.map.signature = header.signature.clone();
-        self.map.clauses = header.clauses.iter().map(|clause| clause.site.clone()).collect();
-        self.map.body = body.clone();
+        let result = header.result.map(|ty| self.graph.function.add_variable("result", ty, Role::Result));
+        self.graph.function.results.extend(result);
+        self.graph.visible = self.graph.function.inputs().into();
+        (self.graph.function.entry, self.graph.function.body) = (self.graph.node(), self.graph.node());
+        self.graph.function.exit =
+            self.graph.function.add_node(self.graph.visible.iter().copied().chain(result).collect());
+        self.graph.map.signature = header.signature.clone();
+        self.graph.map.clauses = header.clauses.iter().map(|clause| clause.site.clone()).collect();
+        self.graph.map.body = body.clone();
         self.contract(header, lost_requires);
         Some(header)
     }
@@ -68,15 +72,15 @@ impl<'a> Lowering<'a> {
     fn contract(&mut self, header: &Header, mut lost_requires: bool) {
         for clause in &header.clauses {
             let requires = clause.site.kind == ClauseKind::Requires;
-            self.here = if requires { self.function.body } else { self.function.exit };
+            self.graph.at = if requires { self.graph.function.body } else { self.graph.function.exit };
             match self.fact(&clause.condition, if requires { Context::Requires } else { Context::Ensures }) {
-                Ok(fact) if requires => self.function.requires.push(fact),
-                Ok(fact) => self.function.ensures.push(fact),
+                Ok(fact) if requires => self.graph.function.requires.push(fact),
+                Ok(fact) => self.graph.function.ensures.push(fact),
                 Err(_) => lost_requires |= requires,
             }
         }
         if lost_requires {
-            (self.function.requires, self.function.ensures) = Default::default();
+            (self.graph.function.requires, self.graph.function.ensures) = Default::default();
         }
     }
 
@@ -110,7 +114,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn body(&mut self, header: &'a Header, body: &'a Block) {
-        self.here = self.function.entry;
+        self.graph.at = self.graph.function.entry;
         for clause in clauses(header, ClauseKind::Requires) {
             self.with(
                 |it| &mut it.mapping,
@@ -120,8 +124,8 @@ impl<'a> Lowering<'a> {
                 },
             );
         }
-        self.flow_into(self.function.body, &header.signature);
-        for ((name, _), var) in header.parameters.iter().zip(self.function.inputs()) {
+        self.graph.flow_into(self.graph.function.body, &header.signature);
+        for ((name, _), var) in header.parameters.iter().zip(self.graph.function.inputs()) {
             self.map_variable(name, var);
         }
         for (local, (name, _)) in header.parameters.iter().enumerate() {
@@ -133,61 +137,62 @@ impl<'a> Lowering<'a> {
     }
 
     fn copy_if_assigned(&mut self, local: usize, name: &Span, body: &Span) {
-        if let Parameter::Scalar(original) = self.function.parameters[local]
+        if let Parameter::Scalar(original) = self.graph.function.parameters[local]
             && self.assigns(body, original)
         {
-            let ty = self.function.variable(original).ty;
-            let copy = self.function.add_variable(self.text(name), ty, Role::Source);
+            let ty = self.graph.function.variable(original).ty;
+            let copy = self.graph.function.add_variable(self.text(name), ty, Role::Source);
             self.bindings[local] = Some(Parameter::Scalar(copy));
-            self.visible =
-                self.visible.iter().map(|var| if *var == original { copy } else { *var }).collect();
-            self.step(Action::Assign(copy, original.into()), name);
+            self.graph.visible =
+                self.graph.visible.iter().map(|var| if *var == original { copy } else { *var }).collect();
+            self.graph.step(Action::Assign(copy, original.into()), name);
         }
     }
 
     fn end(&mut self, body: &Block) {
         let brace = closing_brace(body);
-        let Some(&result) = self.function.results.first() else { return self.leave(&brace) };
+        let Some(&result) = self.graph.function.results.first() else { return self.leave(&brace) };
         if self.is_reachable() && self.problems.is_empty() {
-            let message = format!("`{}` can reach its end without returning a value", self.function.name);
-            let note = format!("it promises `{}` here", type_name(self.function.variable(result).ty));
-            let related = vec![(self.map.signature.clone(), note)];
+            let message =
+                format!("`{}` can reach its end without returning a value", self.graph.function.name);
+            let note = format!("it promises `{}` here", type_name(self.graph.function.variable(result).ty));
+            let related = vec![(self.graph.map.signature.clone(), note)];
             self.problems.push(Problem { related, ..error("type", brace, message) });
-        } else if !self.function.edges.iter().any(|edge| edge.to == self.function.exit) {
+        } else if !self.graph.function.edges.iter().any(|edge| edge.to == self.graph.function.exit) {
             // No run returns, but each `ensures` still needs its check.
-            self.step(Action::Forget(result), &brace);
+            self.graph.step(Action::Forget(result), &brace);
             self.leave(&brace);
         }
     }
 
     pub(super) fn return_statement(&mut self, value: Option<&Expression>, span: &Span) -> Checked {
-        match (self.function.results.first().copied(), value) {
+        match (self.graph.function.results.first().copied(), value) {
             (Some(result), Some(value)) => self.assign(result, value, span)?,
             (None, None) => {}
             (Some(result), None) => {
-                let ty = type_name(self.function.variable(result).ty);
+                let ty = type_name(self.graph.function.variable(result).ty);
                 return self.type_error(span, format!("expected a value of type `{ty}` after `return`"));
             }
             (None, Some(value)) => {
                 let ty = type_name(self.value(value)?.ty);
                 let message =
-                    format!("`{}` has no result type, so it cannot return a value", self.function.name);
+                    format!("`{}` has no result type, so it cannot return a value", self.graph.function.name);
                 let problem = error("type", value.span.clone(), message);
                 return self.report(with_help(problem, format!("write `-> {ty}` after its parameters")));
             }
         }
         self.leave(span);
-        self.here = self.node();
+        self.graph.at = self.graph.node();
         Ok(())
     }
 
     /// Checks the `ensures` on the way to the exit.
     fn leave(&mut self, span: &Span) {
-        let at_exit = self.function.nodes[self.function.exit.index()].visible.clone();
-        let outer = std::mem::replace(&mut self.visible, at_exit);
+        let at_exit = self.graph.function.nodes[self.graph.function.exit.index()].visible.clone();
+        let outer = std::mem::replace(&mut self.graph.visible, at_exit);
         if !self.ensures.is_empty() {
             // The checks speak of what the exit can name.
-            self.step(Action::Skip, span);
+            self.graph.step(Action::Skip, span);
         }
         for clause in self.ensures.clone() {
             self.with(
@@ -198,26 +203,34 @@ impl<'a> Lowering<'a> {
                 },
             );
         }
-        self.edge_to(self.function.exit, Action::Skip, span);
-        self.visible = outer;
+        self.graph.edge_to(self.graph.function.exit, Action::Skip, span);
+        self.graph.visible = outer;
     }
 
     /// A body that does anything that the contract allows.
     fn unknown_body(&mut self) {
-        let span = self.map.body.clone();
-        self.here = self.function.entry;
-        self.visible = self.function.inputs().into();
-        let requires = Cond::and(self.function.requires.clone());
-        self.edge_to(self.function.body, Action::Assume(requires), &self.map.signature.clone());
-        self.here = self.function.body;
+        let span = self.graph.map.body.clone();
+        self.graph.at = self.graph.function.entry;
+        self.graph.visible = self.graph.function.inputs().into();
+        let requires = Cond::and(self.graph.function.requires.clone());
+        self.graph.edge_to(
+            self.graph.function.body,
+            Action::Assume(requires),
+            &self.graph.map.signature.clone(),
+        );
+        self.graph.at = self.graph.function.body;
         self.unknown_outcome(&span);
-        let mut affected = self.function.results.clone();
-        affected.iter().for_each(|result| self.step(Action::Forget(*result), &span));
-        for array in self.function.array_ids().collect::<Vec<_>>() {
-            self.step(Action::ForgetArray(array), &span);
-            affected.push(self.function.array(array).length);
+        let mut affected = self.graph.function.results.clone();
+        affected.iter().for_each(|result| self.graph.step(Action::Forget(*result), &span));
+        for array in self.graph.function.array_ids().collect::<Vec<_>>() {
+            self.graph.step(Action::ForgetArray(array), &span);
+            affected.push(self.graph.function.array(array).length);
         }
-        self.edge_to(self.function.exit, Action::Assume(Cond::and(self.function.ensures.clone())), &span);
-        self.map.losses.push(Loss { span, cause: "a body with an error".into(), affected });
+        self.graph.edge_to(
+            self.graph.function.exit,
+            Action::Assume(Cond::and(self.graph.function.ensures.clone())),
+            &span,
+        );
+        self.graph.map.losses.push(Loss { span, cause: "a body with an error".into(), affected });
     }
 }

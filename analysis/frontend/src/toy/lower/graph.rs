@@ -1,4 +1,4 @@
-//! Adding nodes, edges and checks.
+//! What Toy adds to the builder: branches, checks within specifications, and the limit on size.
 
 use holds_domains::Var;
 use holds_program::{Action, CheckId, CheckKind, Cond, Expr, NodeId, Role, Type};
@@ -6,45 +6,27 @@ use holds_program::{Action, CheckId, CheckKind, Cond, Expr, NodeId, Role, Type};
 use super::{Checked, Lowering, Reported};
 use crate::toy::limits::GRAPH_SIZE;
 use crate::toy::problem::{error, with_help};
-use crate::{CheckSite, ExpressionSite, Span, VariableSite};
+use crate::{ExpressionSite, Span, VariableSite};
 
 /// Each site holds a copy of its value, so long expressions would take quadratic room.
 const LONGEST_MAPPED: usize = 300;
 
 impl Lowering<'_> {
-    pub(super) fn node(&mut self) -> NodeId {
-        self.function.add_node(self.visible.clone())
-    }
-
-    /// An edge from here, which stays where it is.
-    pub(super) fn edge_to(&mut self, to: NodeId, action: Action, span: &Span) {
-        action.walk(&mut |_| self.size += 1);
-        self.function.add_edge(self.here, to, action);
-        self.map.edges.push(span.clone());
-    }
-
-    pub(super) fn step(&mut self, action: Action, span: &Span) {
-        let to = self.node();
-        self.edge_to(to, action, span);
-        self.here = to;
-    }
-
-    pub(super) fn flow_into(&mut self, to: NodeId, span: &Span) {
-        self.edge_to(to, Action::Skip, span);
-        self.here = to;
-    }
-
     /// Goes on where the condition holds.
     pub(super) fn branch(&mut self, condition: Cond, otherwise: NodeId, span: &Span) {
-        let (from, negated) = (self.here, condition.negated());
-        self.step(Action::Assume(condition), span);
-        let holds = std::mem::replace(&mut self.here, from);
-        self.edge_to(otherwise, Action::Assume(negated), span);
-        self.here = holds;
+        let (from, negated) = (self.graph.at, condition.negated());
+        self.graph.step(Action::Assume(condition), span);
+        let holds = std::mem::replace(&mut self.graph.at, from);
+        self.graph.edge_to(otherwise, Action::Assume(negated), span);
+        self.graph.at = holds;
     }
 
     pub(super) fn temporary(&mut self, ty: Type) -> Var {
-        self.function.add_variable(format!("%{}", self.function.variables.len()), ty, Role::Temporary)
+        self.graph.function.add_variable(
+            format!("%{}", self.graph.function.variables.len()),
+            ty,
+            Role::Temporary,
+        )
     }
 
     pub(super) fn check_id(
@@ -53,13 +35,8 @@ impl Lowering<'_> {
         span: &Span,
         claim: impl FnOnce(&Self) -> String,
     ) -> CheckId {
-        if let Some(known) = self.checks.get(&(span.clone(), kind)) {
-            return *known;
-        }
-        self.map.checks.push(CheckSite { span: span.clone(), claim: claim(self), callee: None });
-        let id = self.function.add_check(kind);
-        self.checks.insert((span.clone(), kind), id);
-        id
+        let claim = (!self.graph.has_check(kind, span.clone())).then(|| claim(self));
+        self.graph.check_id(kind, span.clone(), span, || claim.unwrap_or_default())
     }
 
     /// A check that an operation needs.
@@ -71,42 +48,46 @@ impl Lowering<'_> {
         claim: impl FnOnce(&Self) -> String,
     ) {
         if let Some(needed) = &mut self.needed {
-            condition.walk(&mut |_| self.size += 1);
+            condition.walk(&mut |_| self.graph.size += 1);
             needed.push(condition);
         } else {
             let id = self.check_id(kind, span, claim);
-            self.step(Action::Check(id, condition), span);
+            self.graph.step(Action::Check(id, condition), span);
         }
     }
 
     /// The check of a call, which names the callee.
     pub(super) fn check_call(&mut self, callee: &str, span: &Span, condition: Cond, claim: String) {
         let id = self.check_id(CheckKind::Requires, span, |_| claim);
-        self.map.checks[id.index()].callee = Some(callee.into());
-        self.step(Action::Check(id, condition), span);
+        self.graph.map.checks[id.index()].callee = Some(callee.into());
+        self.graph.step(Action::Check(id, condition), span);
     }
 
     /// A step after which no counterexample is claimed, as the run may never come back from it.
     pub(super) fn unknown_outcome(&mut self, span: &Span) {
         let returns = self.temporary(Type::Bool);
-        self.step(Action::Forget(returns), span);
-        self.step(Action::Assume(Cond::nonzero(returns.into())), span);
+        let returns = self.graph.doubt(returns, span);
+        self.graph.step(Action::Assume(returns), span);
     }
 
     pub(super) fn map_expression(&mut self, span: &Span, value: impl FnOnce() -> Expr) {
         if self.mapping && span.len() <= LONGEST_MAPPED {
-            self.map.expressions.push(ExpressionSite { span: span.clone(), node: self.here, value: value() });
+            self.graph.map.expressions.push(ExpressionSite {
+                span: span.clone(),
+                node: self.graph.at,
+                value: value(),
+            });
         }
     }
 
     pub(super) fn map_variable(&mut self, span: &Span, var: Var) {
-        self.map.variables.push(VariableSite { span: span.clone(), node: self.here, var });
+        self.graph.map.variables.push(VariableSite { span: span.clone(), node: self.graph.at, var });
     }
 
     /// Counts work towards the limit.
     pub(super) fn grow(&mut self, by: usize) -> Checked {
-        self.size = self.size.saturating_add(by);
-        if self.size <= GRAPH_SIZE {
+        self.graph.size = self.graph.size.saturating_add(by);
+        if self.graph.size <= GRAPH_SIZE {
             return Ok(());
         }
         if self.problems.iter().any(|problem| problem.code == "limit") {
@@ -119,16 +100,16 @@ impl Lowering<'_> {
 
     /// Whether a path leads here that no constant condition closes.
     pub(super) fn is_reachable(&self) -> bool {
-        let outgoing = self.function.outgoing();
+        let outgoing = self.graph.function.outgoing();
         let mut seen = vec![false; outgoing.len()];
-        let mut open = vec![self.function.body];
+        let mut open = vec![self.graph.function.body];
         while let Some(node) = open.pop() {
             if !std::mem::replace(&mut seen[node.index()], true) {
-                let edges = outgoing[node.index()].iter().map(|edge| self.function.edge(*edge));
+                let edges = outgoing[node.index()].iter().map(|edge| self.graph.function.edge(*edge));
                 let passable = edges.filter(|edge| edge.action.condition() != Some(&Cond::Const(false)));
                 open.extend(passable.map(|edge| edge.to));
             }
         }
-        seen[self.here.index()]
+        seen[self.graph.at.index()]
     }
 }

@@ -23,26 +23,30 @@ pub(super) struct OpenLoop<'a> {
 impl<'a> Lowering<'a> {
     /// Returns the end of the body's opening brace, with the node there.
     pub(super) fn repetition(&mut self, source: &'a Loop, span: &Span) -> (usize, NodeId) {
-        let (outer, done) = (self.visible.clone(), self.node());
+        let (outer, done) = (self.graph.visible.clone(), self.graph.node());
         let range = match &source.test {
             LoopTest::For { counter, low, high } => Some(self.start_counter(source, counter, low, high)),
             LoopTest::While(_) => None,
         };
         self.check_invariants(source);
-        self.step(Action::Skip, &source.header);
-        let open =
-            OpenLoop { source, counter: range.as_ref().map(|(counter, _)| *counter), top: self.here, done };
+        self.graph.step(Action::Skip, &source.header);
+        let open = OpenLoop {
+            source,
+            counter: range.as_ref().map(|(counter, _)| *counter),
+            top: self.graph.at,
+            done,
+        };
         for clause in &source.invariants {
             if let Ok(fact) = self.fact(&clause.condition, Context::Invariant) {
-                self.step(Action::Assume(fact), &clause.site.condition);
+                self.graph.step(Action::Assume(fact), &clause.site.condition);
             }
         }
-        self.map.loops.push(LoopSite {
+        self.graph.map.loops.push(LoopSite {
             span: span.clone(),
             header: source.header.clone(),
             clauses: source.invariants.iter().map(|clause| clause.site.clone()).collect(),
             body: source.body.span.clone(),
-            head: self.here,
+            head: self.graph.at,
         });
         if let LoopTest::While(test) = &source.test {
             self.demand(test, true, Otherwise::Goto(done)).ok();
@@ -54,7 +58,7 @@ impl<'a> Lowering<'a> {
         let branch = self.block(&source.body);
         self.loops.pop();
         self.back_edge(open, &closing_brace(&source.body));
-        (self.visible, self.here) = (outer, done);
+        (self.graph.visible, self.graph.at) = (outer, done);
         branch
     }
 
@@ -68,7 +72,7 @@ impl<'a> Lowering<'a> {
     ) -> (Var, Expr) {
         let start = self.typed(low, Type::Int).unwrap_or(Expr::int(0));
         let counter = self.declare_scalar(name, Type::Int);
-        self.step(Action::Assign(counter, start), &(name.start..low.span.end));
+        self.graph.step(Action::Assign(counter, start), &(name.start..low.span.end));
         let mut end = self.typed(high, Type::Int).unwrap_or(Expr::int(0));
         if reads_element(&end) || end.vars().into_iter().any(|var| self.assigns(&source.body.span, var)) {
             end = self.keep(Value { ty: Type::Int, expr: end }, &high.span).expr;
@@ -93,24 +97,24 @@ impl<'a> Lowering<'a> {
     fn back_edge(&mut self, open: OpenLoop, span: &Span) {
         if let Some(counter) = open.counter {
             let next = Expr::binary(Binary::Add, counter.into(), Expr::int(1));
-            self.step(Action::Assign(counter, next), &open.source.header);
+            self.graph.step(Action::Assign(counter, next), &open.source.header);
         }
         self.check_invariants(open.source);
-        self.edge_to(open.top, Action::Skip, span);
+        self.graph.edge_to(open.top, Action::Skip, span);
     }
 
     pub(super) fn continue_loop(&mut self, span: &Span) -> Checked {
         let open = self.innermost_loop("continue", span)?;
-        let at_top = self.function.nodes[open.top.index()].visible.clone();
-        self.with(|it| &mut it.visible, at_top, |it| it.back_edge(open, span));
-        self.here = self.node();
+        let at_top = self.graph.function.nodes[open.top.index()].visible.clone();
+        self.with(|it| &mut it.graph.visible, at_top, |it| it.back_edge(open, span));
+        self.graph.at = self.graph.node();
         Ok(())
     }
 
     pub(super) fn leave_loop(&mut self, span: &Span) -> Checked {
         let open = self.innermost_loop("break", span)?;
-        self.edge_to(open.done, Action::Skip, span);
-        self.here = self.node();
+        self.graph.edge_to(open.done, Action::Skip, span);
+        self.graph.at = self.graph.node();
         Ok(())
     }
 

@@ -12,9 +12,8 @@ mod value;
 
 use std::sync::Arc;
 
-use holds_domains::{Num, Var};
-use holds_program::{CheckId, CheckKind, Cond, Function, NodeId, Parameter, Type};
-use rustc_hash::FxHashMap;
+use holds_domains::Num;
+use holds_program::{Cond, Parameter, Type};
 
 use self::loops::OpenLoop;
 use super::globals::{Globals, Signature};
@@ -22,6 +21,7 @@ use super::piece::{Content, Piece};
 use super::problem::{error, with_help};
 use super::syntax::ast::Clause;
 use super::tokens::one_line;
+use crate::builder::Builder;
 use crate::{Lowered, Problem, SourceMap, Span};
 
 /// What the rest of the file says of an item.
@@ -47,7 +47,7 @@ pub(super) fn item(piece: &Piece, standing: Standing, globals: &Globals) -> (Opt
         Content::Function(..) | Content::Unfinished { .. } => lowering.definition().filter(|_| usable),
         _ => None,
     };
-    let Lowering { mut map, mut problems, remarks, suggests, .. } = lowering;
+    let Lowering { graph: Builder { mut map, .. }, mut problems, remarks, suggests, .. } = lowering;
     problems.extend(remarks);
     problems.sort_by(|a, b| (a.span.start, &a.message).cmp(&(b.span.start, &b.message)));
     problems.dedup();
@@ -91,20 +91,13 @@ enum Context {
 struct Lowering<'a> {
     piece: &'a Piece,
     globals: &'a Globals,
-    function: Function,
-    map: SourceMap,
+    graph: Builder,
     problems: Vec<Problem>,
     /// Unlike a problem, these leave the function its body.
     remarks: Vec<Problem>,
     suggests: bool,
-    /// Where the next edge starts.
-    here: NodeId,
-    /// What the next node can name.
-    visible: Arc<[Var]>,
     /// For each local of `piece.names`; `None` if its declaration has an error.
     bindings: Vec<Option<Parameter>>,
-    /// A clause is lowered at several places, but each of its checks is one.
-    checks: FxHashMap<(Span, CheckKind), CheckId>,
     ensures: Vec<&'a Clause>,
     loops: Vec<OpenLoop<'a>>,
     context: Context,
@@ -114,8 +107,6 @@ struct Lowering<'a> {
     needed: Option<Vec<Cond>>,
     /// Whether the expressions met are added to the map.
     mapping: bool,
-    /// What counts towards `limits::GRAPH_SIZE`.
-    size: usize,
 }
 
 const ONLY_IN_SPECIFICATIONS: &str =
@@ -126,22 +117,17 @@ impl<'a> Lowering<'a> {
         Lowering {
             piece,
             globals,
-            function: Function::default(),
-            map: SourceMap::default(),
+            graph: Builder::default(),
             problems: Vec::new(),
             remarks: Vec::new(),
             suggests: false,
-            here: NodeId::default(),
-            visible: Arc::default(),
             bindings: vec![None; piece.names.locals.len()],
-            checks: FxHashMap::default(),
             ensures: Vec::new(),
             loops: Vec::new(),
             context: Context::Code,
             no_slices: Some(ONLY_IN_SPECIFICATIONS),
             needed: None,
             mapping: true,
-            size: 0,
         }
     }
 

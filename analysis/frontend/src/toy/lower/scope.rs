@@ -31,8 +31,10 @@ impl Lowering<'_> {
     pub(super) fn declare(&mut self, name: &Span, ty: WrittenType) -> Parameter {
         let text = self.text(name);
         let binding = match ty {
-            WrittenType::Scalar(ty) => Parameter::Scalar(self.function.add_variable(text, ty, Role::Source)),
-            WrittenType::Array(element) => Parameter::Array(self.function.add_array(text, element)),
+            WrittenType::Scalar(ty) => {
+                Parameter::Scalar(self.graph.function.add_variable(text, ty, Role::Source))
+            }
+            WrittenType::Array(element) => Parameter::Array(self.graph.function.add_array(text, element)),
         };
         let Some(local) = self.local(name) else { return binding };
         self.bindings[local] = Some(binding);
@@ -58,14 +60,14 @@ impl Lowering<'_> {
     pub(super) fn var_of(&self, binding: Parameter) -> Var {
         match binding {
             Parameter::Scalar(var) => var,
-            Parameter::Array(array) => self.function.array(array).length,
+            Parameter::Array(array) => self.graph.function.array(array).length,
         }
     }
 
     /// Makes the variable visible from the current node on.
     pub(super) fn reveal(&mut self, var: Var) {
-        self.visible = self.visible.iter().copied().chain([var]).collect();
-        self.function.nodes[self.here.index()].visible = self.visible.clone();
+        self.graph.visible = self.graph.visible.iter().copied().chain([var]).collect();
+        self.graph.function.nodes[self.graph.at.index()].visible = self.graph.visible.clone();
     }
 
     /// Whether the stretch of text assigns the variable.
@@ -81,15 +83,15 @@ impl Lowering<'_> {
     }
 
     pub(super) fn variable(&self, var: Var) -> Value {
-        Value { ty: self.function.variable(var).ty, expr: var.into() }
+        Value { ty: self.graph.function.variable(var).ty, expr: var.into() }
     }
 
     pub(super) fn lookup(&mut self, name: &Span) -> Checked<Named> {
         let binding = match self.piece.names.at(name.start).map(|mention| mention.target) {
-            Some(Target::Result) => self.function.results.first().copied().map(Parameter::Scalar),
+            Some(Target::Result) => self.graph.function.results.first().copied().map(Parameter::Scalar),
             // There, a parameter means its value on entry.
             Some(Target::Local(local)) if self.context == Context::Ensures => {
-                self.function.parameters.get(local).copied()
+                self.graph.function.parameters.get(local).copied()
             }
             Some(Target::Local(local)) => self.bindings[local],
             Some(Target::Global) | None => return self.global_value(name).map(Named::Scalar),
@@ -103,7 +105,7 @@ impl Lowering<'_> {
     pub(super) fn array(&mut self, name: &Span) -> Checked<ArrayId> {
         match self.lookup(name)? {
             Named::Array(array) => {
-                let length = self.function.array(array).length;
+                let length = self.graph.function.array(array).length;
                 self.map_expression(name, || length.into());
                 Ok(array)
             }

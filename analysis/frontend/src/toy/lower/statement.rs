@@ -19,23 +19,29 @@ pub(super) fn closing_brace(block: &Block) -> Span {
 impl<'a> Lowering<'a> {
     /// Leaves `here` at a node that still sees the block's variables.
     pub(super) fn block(&mut self, block: &'a Block) -> (usize, NodeId) {
-        let (outer, start) = (self.visible.clone(), self.here);
+        let (outer, start) = (self.graph.visible.clone(), self.graph.at);
         block.statements.iter().for_each(|statement| self.statement(statement));
-        self.visible = outer;
+        self.graph.visible = outer;
         (block.span.start + 1, start)
     }
 
     fn statement(&mut self, statement: &'a Statement) {
-        let (span, site) = (&statement.span, self.map.statements.len());
-        let before = self.here;
-        self.map.statements.push(StatementSite { span: span.clone(), before, after: None, branches: vec![] });
+        let (span, site) = (&statement.span, self.graph.map.statements.len());
+        let before = self.graph.at;
+        self.graph.map.statements.push(StatementSite {
+            span: span.clone(),
+            before,
+            after: None,
+            branches: vec![],
+        });
         // After an error the graph is dropped, but the next statements are still checked.
-        self.map.statements[site].branches = self.statement_kind(&statement.kind, span).unwrap_or_default();
+        self.graph.map.statements[site].branches =
+            self.statement_kind(&statement.kind, span).unwrap_or_default();
         let jumps = matches!(
             statement.kind,
             StatementKind::Break | StatementKind::Continue | StatementKind::Return(_)
         );
-        self.map.statements[site].after = (!jumps).then_some(self.here);
+        self.graph.map.statements[site].after = (!jumps).then_some(self.graph.at);
     }
 
     fn statement_kind(&mut self, kind: &'a StatementKind, span: &Span) -> Checked<Branches> {
@@ -57,7 +63,7 @@ impl<'a> Lowering<'a> {
             }
             StatementKind::Block(block) => {
                 self.block(block);
-                self.step(Action::Skip, &closing_brace(block));
+                self.graph.step(Action::Skip, &closing_brace(block));
             }
             StatementKind::Break => self.leave_loop(span)?,
             StatementKind::Continue => self.continue_loop(span)?,
@@ -70,18 +76,18 @@ impl<'a> Lowering<'a> {
     }
 
     fn conditional(&mut self, arms: &'a [(Expression, Block)], otherwise: Option<&'a Block>) -> Branches {
-        let done = self.node();
+        let done = self.graph.node();
         let mut branches = Branches::new();
         for (at, (condition, block)) in arms.iter().enumerate() {
-            let next = if at + 1 == arms.len() && otherwise.is_none() { done } else { self.node() };
+            let next = if at + 1 == arms.len() && otherwise.is_none() { done } else { self.graph.node() };
             self.demand(condition, true, Otherwise::Goto(next)).ok();
             branches.push(self.block(block));
-            self.edge_to(done, Action::Skip, &closing_brace(block));
-            self.here = next;
+            self.graph.edge_to(done, Action::Skip, &closing_brace(block));
+            self.graph.at = next;
         }
         if let Some(block) = otherwise {
             branches.push(self.block(block));
-            self.flow_into(done, &closing_brace(block));
+            self.graph.flow_into(done, &closing_brace(block));
         }
         branches
     }
@@ -98,7 +104,7 @@ impl<'a> Lowering<'a> {
             let problem = error("unsupported", span, "this view has no effect, as it is not a polynomial");
             self.remarks.push(Problem { severity: Severity::Note, ..problem });
         }
-        self.function.views.push(value.expr);
+        self.graph.function.views.push(value.expr);
         Ok(())
     }
 }

@@ -90,7 +90,7 @@ impl Lowering<'_> {
 
     pub(super) fn keep(&mut self, value: Value, span: &Span) -> Value {
         let kept = self.temporary(value.ty);
-        self.step(Action::Assign(kept, value.expr), span);
+        self.graph.step(Action::Assign(kept, value.expr), span);
         self.variable(kept)
     }
 
@@ -112,7 +112,7 @@ impl Lowering<'_> {
             Shape::Call(name, arguments) => self.call_for_value(span, name, arguments, None)?,
             Shape::Index(name, index) => {
                 let (array, index) = self.element(span, name, index)?;
-                Value { ty: self.function.array(array).element, expr: Expr::element(array, index) }
+                Value { ty: self.graph.function.array(array).element, expr: Expr::element(array, index) }
             }
             Shape::Negate(operand) => {
                 let Value { ty, expr } = self.number(operand)?;
@@ -141,7 +141,7 @@ impl Lowering<'_> {
     pub(super) fn any(&mut self, ty: Type, span: &Span) -> Checked<Value> {
         self.allow_action(span, "use `any`")?;
         let target = self.temporary(ty);
-        self.step(Action::Choose { target, low: None, high: None }, span);
+        self.graph.step(Action::Choose { target, low: None, high: None }, span);
         Ok(self.variable(target))
     }
 
@@ -204,7 +204,7 @@ impl Lowering<'_> {
         let (at, array) = (self.typed(index, Type::Int)?, array?);
         let inside = Cond::and([
             Cond::compare(Comparison::Le, Expr::int(0), at.clone()),
-            Cond::compare(Comparison::Lt, at.clone(), self.function.array(array).length.into()),
+            Cond::compare(Comparison::Lt, at.clone(), self.graph.function.array(array).length.into()),
         ]);
         let claim = |it: &Self| format!("0 <= {} < len({})", it.quote(&index.span), it.text(name));
         self.check(CheckKind::Index, span, inside, claim);

@@ -1,4 +1,4 @@
-//! A function's variables: globals and referents become extra parameters and results.
+//! Which variable of the graph holds each cell of an object. Globals and referents become extra parameters and results.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -23,9 +23,8 @@ pub(super) enum Slot {
     Const(Num),
 }
 
-#[derive(Clone, Default)]
-pub(super) struct Frame {
-    pub function: Function,
+#[derive(Default)]
+pub(super) struct Bindings {
     /// The parameters, or what they point to, then the objects that last.
     pub objects: Vec<ObjectId>,
     pub slots: BTreeMap<Cell, Slot>,
@@ -39,36 +38,46 @@ pub(super) struct Frame {
     pub outputs: Vec<Cell>,
     /// One for each clause of the contract.
     pub meanings: Vec<Meaning>,
+    lengths: BTreeMap<ArrayId, Var>,
 }
 
-impl Frame {
-    pub fn new(context: Context, id: RoutineId, definition: &Definition) -> Frame {
-        let (Context { program, memory, .. }, mut frame) = (context, Frame::default());
-        let effects = &memory.effects[id];
-        frame.function.name = format!("{}{}", program.routines[id].name, context.suffix).into();
-        frame.function.internal = memory.internal[id];
+impl Bindings {
+    /// With the function as far as its contract; it has no nodes yet.
+    pub fn new(context: Context, id: RoutineId, definition: &Definition) -> (Bindings, Function) {
+        let (Context { program, memory, .. }, mut bindings) = (context, Bindings::default());
+        let (effects, function) = (&memory.effects[id], &mut Function::default());
+        function.name = format!("{}{}", program.routines[id].name, context.suffix).into();
+        function.internal = memory.internal[id];
         let parameters = definition.parameters.iter().map(|own| memory.target(*own).unwrap_or(*own));
         let needed = |object: &ObjectId| effects.own.contains(object) || !memory.is_fixed(program, *object);
-        frame.objects = parameters.chain(effects.shared.iter().copied().filter(needed)).collect();
-        let objects = frame.objects.clone();
-        let known =
-            objects.iter().flat_map(|object| frame.add_inputs(context, id, *object)).collect::<Vec<_>>();
+        bindings.objects = parameters.chain(effects.shared.iter().copied().filter(needed)).collect();
+        let objects = bindings.objects.clone();
+        let known = objects
+            .iter()
+            .flat_map(|object| bindings.add_inputs(function, context, id, *object))
+            .collect::<Vec<_>>();
         let hands_back = |object: &ObjectId| {
             program.objects[*object].storage != Storage::Parameter
                 && memory.main != Some(id)
                 && context.may_change(id, *object)
         };
         for object in [definition.result].into_iter().chain(objects.iter().copied().filter(hands_back)) {
-            frame.add_outputs(context, object);
+            bindings.add_outputs(function, context, object);
         }
-        objects.iter().for_each(|object| frame.add_rest(context, id, *object));
-        frame.add_contract(context, definition);
-        frame.function.requires.extend(known);
-        frame
+        objects.iter().for_each(|object| bindings.add_rest(function, context, id, *object));
+        bindings.add_contract(function, context, definition);
+        function.requires.extend(known);
+        (bindings, std::mem::take(function))
     }
 
     /// Returns what is known of them without a contract.
-    fn add_inputs(&mut self, context: Context, id: RoutineId, object: ObjectId) -> Vec<Cond> {
+    fn add_inputs(
+        &mut self,
+        function: &mut Function,
+        context: Context,
+        id: RoutineId,
+        object: ObjectId,
+    ) -> Vec<Cond> {
         let (Context { program, memory, .. }, mut known) = (context, Vec::new());
         let own = &program.objects[object];
         // Judged alone, a function must not be tried on a value that a static or a constant never has.
@@ -83,11 +92,11 @@ impl Frame {
             if own.storage == Storage::Parameter && !shape.lengths.is_empty() {
                 continue;
             }
-            let slot = self.add_slot(context, (object, position), shape);
+            let slot = self.add_slot(function, context, (object, position), shape);
             match slot {
                 Slot::Array(array) => {
-                    self.function.parameters.push(Parameter::Array(array));
-                    let length = Expr::from(self.function.array(array).length);
+                    function.parameters.push(Parameter::Array(array));
+                    let length = Expr::from(function.array(array).length);
                     known.extend(
                         fixed_length(shape).map(|fixed| Cond::compare(Comparison::Eq, length, fixed.into())),
                     );
@@ -96,7 +105,7 @@ impl Frame {
                 Slot::Var(var) => {
                     let is_argc = memory.main == Some(id) && self.inputs.is_empty();
                     known.extend(is_argc.then(|| Cond::compare(Comparison::Ge, var.into(), Expr::int(0))));
-                    self.function.parameters.push(Parameter::Scalar(var));
+                    function.parameters.push(Parameter::Scalar(var));
                 }
                 Slot::Const(_) => {}
             }
@@ -106,19 +115,19 @@ impl Frame {
         known
     }
 
-    fn add_outputs(&mut self, context: Context, object: ObjectId) {
+    fn add_outputs(&mut self, function: &mut Function, context: Context, object: ObjectId) {
         for (position, shape) in context.memory.cells(context.program, object).iter().enumerate() {
             if shape.lengths.is_empty()
-                && let Slot::Var(var) = self.add_slot(context, (object, position), shape)
+                && let Slot::Var(var) = self.add_slot(function, context, (object, position), shape)
             {
-                self.function.results.push(var);
+                function.results.push(var);
                 self.outputs.push((object, position));
                 self.slots.insert((object, position), Slot::Var(var));
             }
         }
     }
 
-    fn add_rest(&mut self, context: Context, id: RoutineId, object: ObjectId) {
+    fn add_rest(&mut self, function: &mut Function, context: Context, id: RoutineId, object: ObjectId) {
         let fixed = context.memory.is_fixed(context.program, object);
         let values = fixed.then(|| constant_values(&context.program.objects[object])).flatten();
         for (position, shape) in context.memory.cells(context.program, object).iter().enumerate() {
@@ -132,23 +141,23 @@ impl Frame {
                     self.on_entry.insert(cell, slot.clone());
                     slot
                 }
-                _ => self.add_slot(context, (object, position), shape),
+                _ => self.add_slot(function, context, (object, position), shape),
             };
             self.slots.insert(cell, slot);
         }
     }
 
     /// Makes the variables of a local object, unless it has them.
-    pub fn add_local(&mut self, context: Context, object: ObjectId) {
+    pub fn add_local(&mut self, function: &mut Function, context: Context, object: ObjectId) {
         if !self.slots.contains_key(&(object, 0)) {
             for (position, shape) in context.memory.cells(context.program, object).iter().enumerate() {
-                let slot = self.add_slot(context, (object, position), shape);
+                let slot = self.add_slot(function, context, (object, position), shape);
                 self.slots.insert((object, position), slot);
             }
         }
     }
 
-    fn add_slot(&mut self, context: Context, cell: Cell, shape: &Shape) -> Slot {
+    fn add_slot(&mut self, function: &mut Function, context: Context, cell: Cell, shape: &Shape) -> Slot {
         self.unnameable.extend((!shape.nameable).then_some(cell));
         let (object, ty) = (&context.program.objects[cell.0], Type::Machine(shape.ty));
         let name = match (object.storage, shape.path.strip_prefix('.')) {
@@ -157,20 +166,24 @@ impl Frame {
             _ => format!("{}{}", object.name, shape.path),
         };
         let role = match object.storage {
-            _ if !shape.lengths.is_empty() => return Slot::Array(self.function.add_array(name, ty)),
+            _ if !shape.lengths.is_empty() => {
+                let array = function.add_array(name, ty);
+                self.lengths.insert(array, function.array(array).length);
+                return Slot::Array(array);
+            }
             Storage::Result if shape.path.is_empty() => Role::Result,
             Storage::Hidden => Role::Temporary,
             _ => Role::Source,
         };
-        Slot::Var(self.function.add_variable(name, ty, role))
+        Slot::Var(function.add_variable(name, ty, role))
     }
 
-    fn add_contract(&mut self, context: Context, definition: &Definition) {
+    fn add_contract(&mut self, function: &mut Function, context: Context, definition: &Definition) {
         for clause in &definition.contract {
             let requires = clause.kind == ClauseKind::Requires;
             let moment = if requires { Moment::Entry } else { Moment::Exit };
             let meaning = logic::meaning(context, self, moment, &clause.condition);
-            let assumed = if requires { &mut self.function.requires } else { &mut self.function.ensures };
+            let assumed = if requires { &mut function.requires } else { &mut function.ensures };
             assumed.extend((clause.usage != Usage::Check).then(|| meaning.weaker.clone()));
             self.meanings.push(meaning);
         }
@@ -184,7 +197,7 @@ impl Frame {
     pub fn var(&self, slot: &Slot) -> Option<Var> {
         match slot {
             Slot::Var(var) => Some(*var),
-            Slot::Array(array) => Some(self.function.array(*array).length),
+            Slot::Array(array) => Some(self.lengths[array]),
             Slot::Const(_) => None,
         }
     }
