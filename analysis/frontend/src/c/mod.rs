@@ -2,11 +2,12 @@
 //!
 //! `build` says how the file is compiled, `preprocess` makes tokens, `syntax` makes trees of them, `resolve` makes the
 //! typed program of `ast`, `memory` finds what each function touches, and `lower` makes the graphs. `unit` keeps all
-//! that from one edit to the next, and `link` and `project` bring in what other files define.
+//! that, `edit` brings it up to date, and `link` and `project` bring in what other files define.
 
 mod acsl;
 mod ast;
 mod build;
+mod edit;
 mod file;
 mod guess;
 mod items;

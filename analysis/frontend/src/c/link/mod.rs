@@ -42,8 +42,6 @@ pub(super) struct LinkedFunction {
 pub(super) struct Linkage {
     /// Those that its graphs were made with.
     pub links: Arc<Links>,
-    /// The unit's revision when they were put into its program, if they are still there.
-    applied_at: Option<u64>,
     /// The globals that have been given a definition, as they were declared.
     declared: BTreeMap<ObjectId, Object>,
     /// What each imported function's interface was made from.
@@ -53,18 +51,18 @@ pub(super) struct Linkage {
 impl TranslationUnit {
     pub fn link(&mut self, links: &Arc<Links>, cancel: &Cancel) -> Result<(), Cancelled> {
         let old = &self.linkage.links;
-        if self.linkage.applied_at != Some(self.revision) || !Arc::ptr_eq(old, links) && old != links {
+        if self.memory.is_none() || !Arc::ptr_eq(old, links) && old != links {
             if (&old.suffix, &old.variables) != (&links.suffix, &links.variables) {
                 self.graphs = Graphs::default();
             }
             self.apply(links);
-            (self.linkage.links, self.linkage.applied_at) = (links.clone(), Some(self.revision));
+            self.linkage.links = links.clone();
         }
         self.prepare(cancel)
     }
 
     fn apply(&mut self, links: &Links) {
-        (self.memory, self.linkage.applied_at) = (None, None);
+        self.memory = None;
         self.linkage.sources.clear();
         self.swap_definitions();
         self.linkage.declared.clear();

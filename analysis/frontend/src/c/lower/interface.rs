@@ -51,8 +51,11 @@ pub(super) struct Demand {
 
 impl Interface {
     pub(super) fn new(context: Context, routine: RoutineId, definition: &Definition) -> Interface {
-        let ((bindings, signature), effects) =
+        let ((bindings, mut signature), effects) =
             (Bindings::new(context, routine, definition), &context.memory.effects[routine]);
+        // The other variables are the body's own business.
+        let ends = signature.inputs().into_iter().chain(signature.results.clone()).map(|var| var.index() + 1);
+        signature.variables.truncate(ends.max().unwrap_or(0));
         let position = |object| definition.parameters.iter().position(|own| *own == object);
         let pointer =
             |object| definition.parameters.iter().position(|own| context.memory.target(*own) == Some(object));

@@ -14,6 +14,7 @@ pub(in crate::c) struct Contribution {
     callees: BTreeSet<RoutineId>,
     reach: Reach,
     stops: bool,
+    has_contract: bool,
     changed_parameters: Vec<bool>,
 }
 
@@ -36,6 +37,7 @@ impl Memory {
             callees,
             reach: effects.reach,
             stops: effects.stops,
+            has_contract: !definition.contract.is_empty(),
             changed_parameters: definition.parameters.iter().map(|id| objects[*id].changes > 0).collect(),
         })
     }

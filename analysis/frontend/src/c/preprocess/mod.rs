@@ -1,6 +1,5 @@
 //! The preprocessor. Each token of its output knows its place in the edited file.
 
-mod body;
 mod built_in;
 mod condition;
 mod conditional;
@@ -10,18 +9,19 @@ mod macros;
 mod pragma;
 mod preamble;
 mod predefined;
+mod trail;
 
 use std::path::{Path, PathBuf};
 
 use holds_program::Cancel;
 
-pub(super) use self::body::{BodyText, Trail};
 use self::conditional::Conditional;
 pub(super) use self::include::HeaderTokens;
 use self::include::{File, Search};
 use self::macros::Macros;
 use self::preamble::Place;
 pub(super) use self::preamble::Preamble;
+pub(super) use self::trail::{Trail, tokenize_at};
 use super::build::{Build, Installation};
 use super::guess::{GuessId, Guesses, Mark};
 use super::problem::{NOT_CHECKED, problem};

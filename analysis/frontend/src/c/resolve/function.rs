@@ -6,6 +6,7 @@ use super::declarator::Declared;
 use super::scope::Symbol;
 use super::uses::{Notes, Use};
 use super::{Context, Resolver};
+use crate::Severity;
 use crate::c::ast::{Body, Definition, Expr, Object, ObjectId, Routine, RoutineId, Statement, Step, Storage};
 use crate::c::build::Standard;
 use crate::c::pattern::matches_any;
@@ -26,6 +27,8 @@ pub(super) struct Draft {
     pub parameters: Vec<ObjectId>,
     /// Each with the parameters of the declaration that it is written on.
     pub contracts: Vec<(Extent, Vec<ObjectId>)>,
+    /// The place among them of the first that stands on the definition.
+    pub first_own_contract: usize,
     pub reached: bool,
     /// It is another name for some function.
     pub is_alias: bool,
@@ -92,6 +95,7 @@ impl Resolver<'_> {
         draft.lengths = declared.lengths;
         let is_annotated =
             !contracts.is_empty() || self.file.annotations.range(piece.extent().range()).next().is_some();
+        draft.first_own_contract = draft.contracts.len();
         draft.contracts.extend(contracts.into_iter().map(|at| (at, declared.parameters.clone())));
         (draft.source, draft.name, draft.parameters) = (Some(piece), at, declared.parameters);
         let origin = self.code.tokens[name].origin;
@@ -281,9 +285,13 @@ impl Resolver<'_> {
 
     fn function_body(&mut self, routine: RoutineId, braces: Extent) -> Attempt<Statement> {
         let [open, close] = [braces.first, braces.end - 1].map(|brace| self.code.tokens[brace].origin.span());
-        let errors = self.input.errors;
-        let next_error = errors.get(errors.partition_point(|error| *error < open.start));
-        if next_error.is_some_and(|error| *error < close.end) {
+        let problems = self.input.problems;
+        let later = &problems[problems.partition_point(|problem| problem.span.start < open.start)..];
+        if later
+            .iter()
+            .take_while(|own| own.span.start < close.end)
+            .any(|own| own.severity == Severity::Error)
+        {
             return Err(Refusal::note(
                 "syntax",
                 Extent::token(braces.first),

@@ -31,7 +31,7 @@ use holds_program::{Cancel, Cancelled};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::function::Draft;
-pub(super) use self::revision::Uses;
+pub(super) use self::revision::{Replacement, Uses};
 use self::scope::{Scopes, Symbol};
 use self::uses::{Notes, Use};
 use super::ast::{Expr, Object, ObjectId, Program, RoutineId, Statement};
@@ -45,7 +45,7 @@ use super::syntax::{Code, Meaning, Parser, Piece};
 use super::token::Extent;
 use super::types::{Type, Types};
 use super::{library, limits, streams};
-use crate::Severity;
+use crate::{Problem, Severity};
 
 /// A preprocessed file.
 #[derive(Clone, Copy)]
@@ -54,8 +54,8 @@ pub(super) struct Input<'a> {
     pub build: &'a Build,
     pub gaps: Gaps,
     pub guesses: &'a Guesses,
-    /// The offsets, in order, at which the preprocessor failed.
-    pub errors: &'a [usize],
+    /// Those of the preprocessor, in order.
+    pub problems: &'a [Problem],
     /// Other text of the same translation unit can name what this file declares `static`.
     pub is_included: bool,
 }

@@ -1,13 +1,23 @@
-//! Resolving one body again after an edit, against the declarations as they stand.
+//! Resolving one function again after an edit, against the declarations as they stand.
 
 use std::collections::BTreeSet;
 
 use super::uses::Use;
 use super::{Input, Resolution};
+use crate::c::acsl;
 use crate::c::ast::RoutineId;
 use crate::c::token::Extent;
 
-/// Whether a new body uses the rest of the file as the old one did.
+/// The part of a function that has new tokens.
+pub(in crate::c) enum Replacement {
+    Body(Extent),
+    /// The annotations before its head.
+    Contract {
+        earlier: Vec<Extent>,
+    },
+}
+
+/// Whether the new text uses the rest of the file as the old one did.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::c) enum Uses {
     Same,
@@ -21,14 +31,32 @@ impl Resolution {
     }
 
     /// `None` if the whole file must be resolved again, and this resolution dropped.
-    pub fn replace_body(&mut self, input: Input, routine: RoutineId, body: Extent) -> Option<Uses> {
-        let draft = &mut self.file.drafts[routine];
-        draft.source.as_mut()?.body = Some(body);
+    pub fn revise(&mut self, input: Input, routine: RoutineId, replacement: Replacement) -> Option<Uses> {
         self.is_revisable.then_some(())?;
+        let draft = &mut self.file.drafts[routine];
+        let source = draft.source.as_mut()?;
+        match replacement {
+            Replacement::Body(body) => source.body = Some(body),
+            Replacement::Contract { earlier } => {
+                let now = input.code.annotations.get(&source.head.first).cloned().unwrap_or_default();
+                let is_contract = |own: &Extent| {
+                    acsl::clauses(&input.code.tokens, *own).iter().any(|own| own.is_of_contract())
+                };
+                // Another annotation may declare something, and a name in a contract may make the function rest on a guess.
+                (earlier.iter().chain(&now).all(is_contract) && self.file.rests_on.is_empty())
+                    .then_some(())?;
+                let place = draft.first_own_contract;
+                draft.contracts.splice(
+                    place..place + earlier.len(),
+                    now.into_iter().map(|own| (own, draft.parameters.clone())),
+                );
+            }
+        }
+        let body = source.body?;
         let old = std::mem::take(&mut draft.notes).uses;
-        self.file
-            .annotations
-            .extend(input.code.annotations.range(body.range()).map(|(at, all)| (*at, all.clone())));
+        self.file.annotations.extend(
+            input.code.annotations.range(body.first + 1..body.end).map(|(at, all)| (*at, all.clone())),
+        );
         self.resolver(input).define(routine);
         let new = &self.file.drafts[routine].notes.uses;
         if *new == old {

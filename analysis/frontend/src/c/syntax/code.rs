@@ -8,7 +8,7 @@ use crate::c::token::{Extent, Kind, Origin, Token, starts_clause, text_at};
 
 #[derive(Default)]
 pub(in crate::c) struct Code {
-    /// The program's tokens, those of the annotations, and then the same for each body that has been edited since.
+    /// The program's tokens, those of the annotations, and then those that edits have brought since.
     pub tokens: Vec<Token>,
     /// How many the program had when the file was read.
     pub length: usize,
@@ -69,6 +69,24 @@ impl Code {
         self.partners.extend(body.partners.into_iter().map(|own| Some(own? + first as u32)));
         self.tokens.extend(body.tokens);
         Some(moved(Extent::new(0, body.length)))
+    }
+
+    /// Appends the annotations that now stand before the token. `None` if there is more in them.
+    pub fn replace_annotations(&mut self, before: usize, tokens: &[Token]) -> Option<()> {
+        let (mut new, first) = (Code::new(tokens, None), self.tokens.len());
+        (new.length == 0 && new.marks.is_empty()).then_some(())?;
+        let moved = |extent: Extent| Extent::new(extent.first + first, extent.end + first);
+        self.annotations.remove(&before);
+        self.annotations
+            .extend(new.annotations.remove(&0).map(|all| (before, all.into_iter().map(moved).collect())));
+        self.tokens.extend(new.tokens);
+        self.last_body = None;
+        Some(())
+    }
+
+    /// Whether no guess bears on the token, or on the annotations before it.
+    pub fn is_certain_at(&self, index: usize) -> bool {
+        self.branch_at(index).is_none() && self.marks.binary_search_by_key(&index, |(own, _)| *own).is_err()
     }
 
     fn truncate(&mut self, length: usize) {

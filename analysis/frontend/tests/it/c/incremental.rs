@@ -71,7 +71,7 @@ fn items(file: &mut c::File, text: &str) -> Vec<(usize, Arc<Lowered>)> {
     items.into_iter().map(|item| (item.start, item.lowered)).collect()
 }
 
-/// A `$` stands where statements are put, and a `%` where declarations are.
+/// A `$` stands where statements are put, and a `%` where declarations, comments and contracts are.
 const SKELETON: &str = "#include \"a.h\"
 %
 #define TWICE(x) ((x) + (x))
@@ -83,14 +83,15 @@ int external(int); int steady(int) __attribute__((const)); void exit(int);
 %
 /*@ requires 0 <= n < 4; ensures \\result >= 0; */
 static int leaf(int n) { $ return n; }
+%
 static void bump(int *p, int n) { $ *p += 1; $ }
 #undef TWICE
 #define TWICE(x) (2 * (x))
 %
 static int middle(int n) { int v = 0, w[2] = {0}; $ bump(&v, n); $ return v + leaf(n); }
-int outer(int n, int *p) { int v = 1; $ while (n > 0) { $ n--; } return middle(v); }
+%int outer(int n, int *p) { int v = 1; $ while (n > 0) { $ n--; } return middle(v); }
 void tick_isr(void) { int n = 0; $ }
-int last(int n) {$}
+% int last(int n) {$}
 int again(int n) { $ return n > 0 ? again(n - 1) : 0; }
 %
 ";
@@ -146,7 +147,7 @@ const STATEMENTS: [&str; 50] = [
     "{ int a, b, c; a = b = c = n; }",
     "{ int a, b, c; a = b = c = n; }",
 ];
-const DECLARATIONS: [&str; 10] = [
+const DECLARATIONS: [&str; 20] = [
     "",
     "// a remark",
     "#define M",
@@ -156,6 +157,16 @@ const DECLARATIONS: [&str; 10] = [
     "int main(void) { return outer(1, &global); }",
     "int *escapes = &hidden;",
     "int broken(",
+    "/* a remark */",
+    "\n\n",
+    "/*@ requires n > 1; */",
+    "/*@ requires n > TWICE(HERE); ensures hidden == 2; */\n",
+    "//@ requires n > global &&\n//@ n < 9;\n",
+    "//@ requires n >",
+    "//@ ghost int unseen;\n",
+    "//@ assert n > 0;\n",
+    "/*@ requires n > 1;",
+    "/*@ requires n > 1; */\n#define M\n/*@ ensures n > 2; */",
     "#if SETTING\nint optional(void) { return 1; }\n#endif",
 ];
 const FIRST_HEADERS: [&str; 3] = [
@@ -167,7 +178,7 @@ const FIRST_HEADERS: [&str; 3] = [
 #[test]
 fn random_edits_of_bodies_give_the_items_of_a_fresh_file() {
     let (mut edits, mut local) = (0, 0);
-    for seed in 0..60 {
+    for seed in 0..std::env::var("HOLDS_EDITED_FILES").map_or(60, |count| count.parse().unwrap()) {
         let (mut random, disk) = (Rng::with_seed(seed), Arc::new(Disk::default()));
         let open = || c::File::new(Some("main.c".into()), c::Options::default(), disk.clone());
         let parts: Vec<_> = SKELETON.split_inclusive(['$', '%']).collect();
@@ -186,7 +197,10 @@ fn random_edits_of_bodies_give_the_items_of_a_fresh_file() {
                 parts.iter().zip(&fillings).flat_map(|(part, own)| [part.trim_end_matches(['$', '%']), own]);
             let text: String = filled.collect();
             let (again, work) = work_of(|| items(&mut kept, &text));
-            assert!(again == items(&mut open(), &text), "seed {seed}, step {step}:\n{text}");
+            assert!(
+                again == items(&mut open(), &text),
+                "seed {seed}, step {step}, part {place}, {work:?}:\n{text}"
+            );
             (edits, local) = (
                 edits + 1,
                 local
@@ -238,5 +252,11 @@ fn an_edit_lowers_its_function_and_those_that_it_affects() {
     );
     assert_eq!(edit("/* end */", "n = "), "read, edit other, memory, lower other");
     assert_eq!(edit("n =  }", "n = ( }"), "read, edit other, lower other");
+    assert_eq!(edit("int reader", "/* Reads. */ int reader"), "read, edit reader, lower reader");
+    assert_eq!(
+        edit("int leaf", "/*@ requires n > 0; */\n int leaf"),
+        "read, edit leaf, memory, lower leaf, lower caller"
+    );
+    assert_eq!(edit("n > 0;", "n > 1;"), "read, edit leaf, lower leaf, lower caller");
     assert_eq!(edit("", ""), "read");
 }
