@@ -10,6 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use holds_domains::Var;
 use holds_program::{
     Action, Argument, ArrayId, Call, Cancelled, Cond, EdgeId, Expr, Function, NodeId, Parameter, Role,
+    source_name,
 };
 
 use super::expressions::{Helper, Scope, Translator, within};
@@ -81,7 +82,11 @@ pub(super) fn write(
             }
         }
     }
-    Ok(format!("\n{}(push 1)\n{}(pop 1)\n", comment(&format!("function {}", graph.name)), writer.script.text))
+    Ok(format!(
+        "\n{}(push 1)\n{}(pop 1)\n",
+        comment(&format!("function {}", source_name(&graph.name))),
+        writer.script.text
+    ))
 }
 
 fn sort(integer: bool) -> &'static str {

@@ -8,7 +8,7 @@ mod script;
 
 use std::sync::Arc;
 
-use holds_program::{Cancel, Cancelled, CheckId, Cond, EdgeId, Name, NodeId};
+use holds_program::{Cancel, Cancelled, CheckId, Cond, EdgeId, Name, NodeId, source_name};
 
 use crate::explain::weakening::{WeakenedProof, covering};
 use crate::{Analysis, Origin, Outcome, Proof, Summary};
@@ -100,7 +100,7 @@ fn tasks_for_checks<'a>(analyses: &[&'a Analysis], options: Options, notes: &mut
             };
             let place = label((options.line)(Site::Check(&Origin::new(function, check))));
             let kind = function.checks[check.index()].name();
-            *notes += &comment(&format!("{place}{kind} in {}: {verdict}", function.name));
+            *notes += &comment(&format!("{place}{kind} in {}: {verdict}", source_name(&function.name)));
         }
     }
     tasks
@@ -118,7 +118,10 @@ fn add_summaries<'a>(analyses: &[&'a Analysis], tasks: &mut Vec<Task<'a>>, notes
             let sources = analyses.iter().filter(|analysis| analysis.summary == *summary);
             match sources.filter_map(|analysis| analysis.proofs.first()).find(|own| own.graph.name == *name) {
                 Some(own) => task_for(tasks, own).summaries.push(summary),
-                None => *notes += &comment(&format!("the summary of {name}: assumed, not certified")),
+                None => {
+                    *notes +=
+                        &comment(&format!("the summary of {}: assumed, not certified", source_name(name)))
+                }
             }
         }
         done += 1;
