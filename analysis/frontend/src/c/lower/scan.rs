@@ -82,7 +82,7 @@ impl<'a> Lowerer<'a> {
         )
         .1?;
         let text: String =
-            units.into_iter().take_while(|context| *context != 0).filter_map(char::from_u32).collect();
+            units.into_iter().take_while(|unit| *unit != 0).filter_map(char::from_u32).collect();
         scan_format::parse(&text, &self.context.program.types.abi)
     }
 
