@@ -78,6 +78,12 @@ impl Projects {
         readers.inspect(|own| own.project.note_change(path)).count() > 0
     }
 
+    pub fn look_at_disk(&self) {
+        for OpenProject { workspace, project, .. } in lock(&self.by_database).values() {
+            workspace.take_stale().iter().for_each(|path| project.note_change(path));
+        }
+    }
+
     /// Those that match the files that have been read.
     pub fn patterns(&self) -> BTreeSet<String> {
         lock(&self.by_database).values().flat_map(|own| own.workspace.inclusions.patterns()).collect()

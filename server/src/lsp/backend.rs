@@ -90,7 +90,8 @@ impl LanguageServer for Backend {
         self.client.publish_diagnostics(params.text_document.uri, Vec::new(), None).await;
     }
 
-    async fn did_change_watched_files(&self, _: DidChangeWatchedFilesParams) {
+    async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
+        params.changes.iter().for_each(|change| self.session().note_change_on_disk(&change.uri));
         self.session().reload_files();
     }
 

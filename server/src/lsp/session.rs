@@ -93,6 +93,8 @@ impl Session {
     }
 
     pub fn open(self: &Arc<Self>, item: TextDocumentItem) {
+        // An editor that watches no files tells of no change.
+        self.projects.look_at_disk();
         let environment = self.shared().environment.clone();
         let uri = item.uri.clone();
         match Document::open(self, item, environment) {
@@ -220,6 +222,13 @@ impl Session {
         {
             let (workspace, own) = sections.split_first().unwrap_or((&Value::Null, &[]));
             self.configure_folders(workspace, own);
+        }
+    }
+
+    /// Its size and its time of change may be the same as before.
+    pub fn note_change_on_disk(&self, uri: &Uri) {
+        if let Some(path) = file_path(uri).and_then(|path| path.canonicalize().ok()) {
+            self.projects.note_change(&path);
         }
     }
 

@@ -251,3 +251,81 @@ fn no_value_that_a_linked_program_takes_is_proved_impossible() {
     }
     assert!(proved * 2 > all, "only {proved} of {all} true claims are proved");
 }
+
+#[test]
+fn writes_that_a_callees_file_cannot_see_leave_only_stateless_functions_linked() {
+    let caller = "int same(void), clamp(int); void f(int x) { assert(same()); assert(clamp(x) <= 7); }";
+    let callee = format!("int g; int same(void) {{ int old = g; return old == g; }}\n{CLAMP}");
+    let verdicts = |header: &str, other: &str| {
+        let other = format!("#include \"c.h\"\n{other}");
+        assertions(&[("a.c", caller), ("b.c", &callee), ("c.h", header), ("c.c", &other)])
+    };
+    assert_eq!(verdicts("", "void start(void) { setbuf(stdout, NULL); }"), "proved proved");
+    for [header, other] in [
+        ["", "void start(void) { signal(2, 0); }"],
+        ["static inline void spawn(void) { pthread_create(0, 0, 0, 0); }", ""],
+        ["", "extern int g; void start(void) { setvbuf(stdout, (char *)&g, 0, 4); }"],
+        ["", "extern int g; int putchar(int c) { return g = c; }"],
+    ] {
+        assert_eq!(verdicts(header, other), "fails proved", "{header}{other}");
+    }
+}
+
+#[test]
+fn a_function_beside_main_writes_through_the_pointers_of_other_files() {
+    let caller = "void set(int *); void f(void) { int v = 0; set(&v); assert(v == 0); }";
+    let main = "void f(void); void set(int *p) { *p = 5; } int main(void) { int x; set(&x); f(); }";
+    assert_ne!(assertions(&[("a.c", caller), ("b.c", main)]), "proved");
+}
+
+#[test]
+fn a_call_changes_the_ghosts_that_it_writes() {
+    let caller = "//@ ghost extern int locked;\nvoid lock(void);
+        int main(void) {\n//@ ghost locked = 0;\nlock();\n//@ assert locked == 1;\n}";
+    let callee = "//@ ghost int locked;\nvoid lock(void) {\n//@ ghost locked = 1;\n}";
+    assert_eq!(assertions(&[("a.c", caller), ("b.c", callee)]), "proved");
+}
+
+#[test]
+fn first_values_hold_only_where_no_other_file_can_have_changed_them() {
+    let late = "extern int level; void done(void) { assert(level == 4); } int main(void) { return 0; }";
+    assert_ne!(assertions(&[("a.c", late), ("b.c", "int level = 4;")]), "proved");
+    let main = "int level = 4; int main(void) { assert(level == 4); }";
+    let verdict = |other: &str| {
+        let other = format!("#include \"b.h\"\nextern int level; {other}");
+        assertions(&[("a.c", main), ("b.h", "#define EARLY __attribute__((constructor))"), ("b.c", &other)])
+    };
+    assert_eq!(verdict("EARLY static void start(void) { level = 5; }"), "unproved");
+    let again = "int main(void); void again(void) { main(); }";
+    assert_eq!(assertions(&[("a.c", main), ("b.c", again)]), "unproved");
+}
+
+#[test]
+fn a_definition_that_is_hard_to_see_still_counts_as_a_second_one() {
+    let wide = "int clamp(int x) { return 9; }";
+    for (header, other) in [
+        (wide, "#include \"c.h\"".into()),
+        ("", format!("#ifdef __cplusplus\nextern \"C\" {{\n#endif\n{wide}\n#ifdef __cplusplus\n}}\n#endif")),
+        ("", "int wide(int x) __asm__(\"clamp\"); int wide(int x) { return 9; }".into()),
+    ] {
+        let files = [("a.c", CLAMPS), ("b.c", CLAMP), ("c.h", header), ("c.c", &other)];
+        assert_ne!(assertions(&files), "proved", "{other}");
+    }
+}
+
+#[test]
+fn a_name_that_macros_or_flags_make_counts_as_a_use() {
+    let main = "void on_set(int n) { assert(n == 0); } int main(void) { on_set(0); }";
+    for (flags, other) in [
+        ("", "#define ON(x) on_##x\nvoid (*table[])(int) = { ON(set) };"),
+        ("-DHANDLER=on_set", "void (*table[])(int) = { HANDLER };"),
+        ("-include b.h", "void poll(void) { FIRE(4); }"),
+        ("-Dmain=tool", "int main(void) { on_set(4); }"),
+    ] {
+        let folder = Folder::with(&[("a.c", main), ("b.h", "#define FIRE(n) on_set(n)"), ("b.c", other)]);
+        let entries = [("a.c", ""), ("b.c", flags)]
+            .map(|(name, flags)| json!({"directory": ".", "file": name, "command": format!("cc {flags} -c {name}")}));
+        folder.write("compile_commands.json", json!(entries).to_string());
+        assert_ne!(folder.verdicts("a.c"), ["proved"], "{flags} {other}");
+    }
+}

@@ -25,10 +25,12 @@ pub(super) struct Program {
     pub concurrent: bool,
     /// It defines `main`, and not only on a guess, so that its functions are not a library's.
     pub has_main: bool,
-    /// The globals that it defines and that another file of its project names.
+    /// The globals that another file of its project names.
     pub named_elsewhere: BTreeSet<ObjectId>,
     /// Code may run before `main`.
     pub constructors: bool,
+    /// The same for code of its project's other files.
+    pub others_run_first: bool,
     /// A pointer may hold a function that has no body here and may end the run, such as `exit`.
     pub points_to_exit: bool,
     /// Signed `+`, `-` and `*` wrap around.
@@ -345,6 +347,10 @@ impl Routine {
 }
 
 impl Program {
+    pub fn runs_code_before_main(&self) -> bool {
+        self.constructors || self.others_run_first
+    }
+
     pub fn definitions(&self) -> impl Iterator<Item = (RoutineId, &Definition)> {
         self.routines.iter().enumerate().filter_map(|(id, routine)| Some((id, routine.own_definition()?)))
     }

@@ -7,12 +7,15 @@ use super::syntax::{Code, Piece};
 pub(super) fn lends_memory(code: &Code, piece: Piece) -> bool {
     piece.tokens().any(|index| {
         let is_declared = index < piece.head.end && code.text(index + 1) == "(";
-        match code.text(index) {
-            "open_memstream" | "open_wmemstream" | "fmemopen" | "fopencookie" | "ungetc" => !is_declared,
-            "setvbuf" | "setbuf" | "setbuffer" => !is_declared && !has_null_buffer(code, index),
-            _ => false,
-        }
+        let word = code.text(index);
+        let lends = may_take_memory(word) || word == "ungetc";
+        lends && !is_declared && !(word.starts_with("set") && has_null_buffer(code, index))
     })
+}
+
+pub(super) fn may_take_memory(function: &str) -> bool {
+    matches!(function, "open_memstream" | "open_wmemstream" | "fmemopen" | "fopencookie")
+        || matches!(function, "setvbuf" | "setbuf" | "setbuffer")
 }
 
 /// As in `setbuf(stdout, NULL)`.

@@ -226,6 +226,16 @@ impl Build {
         self.forced.iter().map(|own| own.folder.clone().unwrap_or_default().join(&own.name))
     }
 
+    /// Its `-D` and `-include` flags, near enough to C to tell which words they have.
+    pub(super) fn as_directives(&self) -> String {
+        let macros = self.macros.iter().filter_map(|own| match own {
+            Definition::Define(text) => Some(format!("#define {text}\n")),
+            Definition::Undefine(_) | Definition::Implied(..) => None,
+        });
+        let headers = self.forced_headers().chain(self.forced.iter().map(|own| PathBuf::from(&own.name)));
+        macros.chain(headers.map(|path| format!("#include \"{}\"\n", path.display()))).collect()
+    }
+
     /// With the compiler's version filled in, and what is installed for it.
     pub(super) fn installed(&self, headers: &dyn Headers) -> (Build, Installation) {
         let (mut build, installation) = (self.clone(), self.installation(headers));

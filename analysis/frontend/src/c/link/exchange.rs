@@ -45,7 +45,8 @@ impl TranslationUnit {
             .shared()
             .map(|id| (id, &program.objects[id]))
             .filter(|(_, own)| outline::is_global(own));
-        let globals = globals.map(|(id, own)| (id, (own.name.clone(), Representation::of(program, &own.ty))));
+        let globals =
+            globals.map(|(id, own)| (id, (outline::link_name(own), Representation::of(program, &own.ty))));
         Some(Exported { interface: interface.clone(), globals: globals.collect() })
     }
 
@@ -63,7 +64,7 @@ impl TranslationUnit {
             return;
         }
         let globals: BTreeMap<Name, ObjectId> =
-            self.globals().map(|(id, own)| (own.name.clone(), id)).collect();
+            self.globals().map(|(id, own)| (outline::link_name(own), id)).collect();
         self.with_graphs(|graphs, context| {
             let interface = |(id, source): &(RoutineId, Option<Arc<Exported>>)| {
                 let rename = |object: ObjectId| {

@@ -10,7 +10,7 @@ use holds_program::{Cancel, Cancelled, Name};
 
 pub(super) use self::exchange::{Exported, Sources};
 pub(super) use self::outline::{Export, Footprint, Needs, Outline};
-use self::outline::{Prototype, Representation, Variable};
+use self::outline::{Prototype, Representation, Variable, link_name};
 use super::ast::{Expr, Form, Initial, Object, ObjectId, RoutineId};
 use super::lower::Graphs;
 use super::memory::{Call, Effects};
@@ -26,6 +26,8 @@ pub(super) struct Links {
     pub variables: BTreeMap<Name, Arc<Variable>>,
     /// What the file defines and another file names.
     pub named_elsewhere: BTreeSet<Name>,
+    /// Another file may change this one's state before `main` starts.
+    pub runs_before_main: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -67,7 +69,7 @@ impl TranslationUnit {
         self.swap_definitions();
         self.linkage.declared.clear();
         let globals: BTreeMap<Name, ObjectId> =
-            self.globals().map(|(id, own)| (own.name.clone(), id)).collect();
+            self.globals().map(|(id, own)| (link_name(own), id)).collect();
         let routines = self.program().routines.iter().enumerate();
         let exported = routines.filter(|(_, own)| !own.is_static && own.definition.is_some());
         let exported: BTreeMap<Name, RoutineId> = exported.map(|(id, own)| (own.name.clone(), id)).collect();
@@ -81,8 +83,14 @@ impl TranslationUnit {
         let program = &mut self.resolution.program;
         program.routines.iter_mut().enumerate().for_each(|(id, own)| own.imported = imported.remove(&id));
         let is_named = |name: &Name| links.named_elsewhere.contains(name);
-        program.named_elsewhere =
-            globals.iter().filter(|(name, _)| is_named(name)).map(|(_, id)| *id).collect();
+        // A scan does not see ghosts, which stand in comments.
+        let is_shared = |(name, id): &(&Name, &ObjectId)| {
+            is_named(name)
+                || links.variables.contains_key(*name)
+                || program.objects[**id].is_ghost && !links.functions.is_empty()
+        };
+        program.named_elsewhere = globals.iter().filter(is_shared).map(|(_, id)| *id).collect();
+        program.others_run_first = links.runs_before_main;
         program
             .routines
             .iter_mut()
@@ -138,7 +146,7 @@ impl TranslationUnit {
     pub fn dependents(&self, known: &Needs) -> Vec<Name> {
         let (program, needs) = (self.program(), self.needs());
         let is_new = |object: &ObjectId| {
-            let name = &program.objects[*object].name;
+            let name = &link_name(&program.objects[*object]);
             needs.variables.contains_key(name) && known.variables.get(name) != Some(&true)
         };
         let callees = self.needed_functions().filter(|(_, own)| !known.functions.contains(&own.name));
@@ -146,6 +154,8 @@ impl TranslationUnit {
         let depends = |id: &RoutineId| {
             let name = &program.routines[*id].name;
             callers.contains(id)
+                || needs.concurrent && !known.concurrent
+                || needs.has_main && !known.has_main && &**name == "main"
                 || needs.exported.contains(name) && !known.exported.contains(name)
                 || self.memory.as_ref().is_some_and(|memory| memory.effects[*id].shared.iter().any(is_new))
         };

@@ -49,6 +49,8 @@ pub(in crate::c) struct Footprint {
     /// The globals that it reads or writes.
     pub used: BTreeSet<Name>,
     pub written: BTreeSet<Name>,
+    /// It uses a variable that lasts and can change, be that a `static` one.
+    pub has_state: bool,
     pub reach: Reach,
     pub stops: bool,
     /// The functions of other files.
@@ -72,6 +74,8 @@ pub(in crate::c) struct Needs {
     /// Those that it declares and does not define, each with whether its code names it.
     pub variables: BTreeMap<Name, bool>,
     pub has_main: bool,
+    /// It starts a thread or handles an interrupt.
+    pub concurrent: bool,
     /// In a file with `main`, what it defines with external linkage: it matters whether other files name these.
     pub exported: BTreeSet<Name>,
 }
@@ -91,6 +95,7 @@ impl Footprint {
     pub fn add(&mut self, other: &Footprint) -> Vec<Name> {
         self.used.extend(other.used.iter().cloned());
         self.written.extend(other.written.iter().cloned());
+        self.has_state |= other.has_state;
         (self.reach, self.stops) = (self.reach.max(other.reach), self.stops || other.stops);
         other.calls.iter().filter(|name| self.calls.insert(Name::clone(name))).cloned().collect()
     }
@@ -105,9 +110,7 @@ impl Variable {
 
 impl Needs {
     pub fn is_empty(&self) -> bool {
-        self.functions.is_empty()
-            && self.exported.is_empty()
-            && !self.variables.values().any(|is_named| *is_named)
+        self.functions.is_empty() && !self.has_main && !self.variables.values().any(|is_named| *is_named)
     }
 }
 
@@ -129,7 +132,12 @@ fn is_needed(routine: &Routine) -> bool {
 }
 
 pub(super) fn is_global(object: &Object) -> bool {
-    object.storage == Storage::Global && !object.is_ghost
+    object.storage == Storage::Global
+}
+
+/// A ghost may have the name of an ordinary variable.
+pub(super) fn link_name(object: &Object) -> Name {
+    if object.is_ghost { format!("ghost {}", object.name).into() } else { object.name.clone() }
 }
 
 impl TranslationUnit {
@@ -159,13 +167,14 @@ impl TranslationUnit {
         let declared = declared.into_iter().filter(|(_, own)| !self.code.tokens[own.at.first].origin.system);
         let functions = self.exported_functions().map(|(_, routine)| routine.name.clone());
         let mut exported: BTreeSet<_> =
-            functions.chain(defined.iter().map(|(_, own)| own.name.clone())).collect();
+            functions.chain(defined.iter().map(|(_, own)| link_name(own))).collect();
         let has_main = exported.remove("main");
         exported.retain(|_| has_main);
         Needs {
             functions: self.needed_functions().map(|(_, routine)| routine.name.clone()).collect(),
-            variables: declared.map(|(_, object)| (object.name.clone(), object.mentions > 0)).collect(),
+            variables: declared.map(|(_, object)| (link_name(object), object.mentions > 0)).collect(),
             has_main,
+            concurrent: self.program().concurrent,
             exported,
         }
     }
@@ -184,7 +193,7 @@ impl TranslationUnit {
 
     /// It takes the unit's links away.
     pub fn outline(&mut self, target: Target, cancel: &Cancel) -> Result<Outline, Cancelled> {
-        self.apply(&Links::default());
+        self.apply(&Links { named_elsewhere: self.needs().exported, ..Links::default() });
         // What other files do is added when the outlines are put together.
         let needed: Vec<_> = self.needed_functions().map(|(id, _)| id).collect();
         needed
@@ -198,7 +207,7 @@ impl TranslationUnit {
         });
         let variables = self.globals().filter(|(id, _)| self.defines(*id));
         let variables =
-            variables.map(|(_, own)| (own.name.clone(), Some(Export::Variable(self.variable(own).into()))));
+            variables.map(|(_, own)| (link_name(own), Some(Export::Variable(self.variable(own).into()))));
         let guesses = &self.preprocessed.guesses;
         let unread: BTreeSet<_> = guesses.skipped().chain(self.resolution.left_out()).cloned().collect();
         let certain = |(name, export): (Name, Option<Export>)| {
@@ -213,11 +222,7 @@ impl TranslationUnit {
     fn footprint(&self, memory: &Memory, routine: RoutineId) -> Footprint {
         let (program, effects) = (self.program(), &memory.effects[routine]);
         let names = |ids: &BTreeSet<ObjectId>| {
-            ids.iter()
-                .map(|id| &program.objects[*id])
-                .filter(|own| is_global(own))
-                .map(|own| own.name.clone())
-                .collect()
+            ids.iter().map(|id| &program.objects[*id]).filter(|own| is_global(own)).map(link_name).collect()
         };
         let (mut pending, mut reached) = (vec![routine], BTreeSet::new());
         while let Some(next) = pending.pop() {
@@ -232,6 +237,11 @@ impl TranslationUnit {
         Footprint {
             used: names(&effects.shared),
             written: names(&effects.written),
+            has_state: effects.shared.union(&effects.written).any(|id| {
+                program.objects[*id].lasts()
+                    && !program.objects[*id].constant
+                    && !memory.is_fixed(program, *id)
+            }),
             reach: match () {
                 () if program.concurrent => Reach::World,
                 () if writes_opaque => effects.reach.max(Reach::Pointers),

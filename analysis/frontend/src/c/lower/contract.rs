@@ -41,7 +41,7 @@ impl<'a> Lowerer<'a> {
 
         self.note_contract();
         self.bindings.objects.clone().into_iter().for_each(|object| self.set_first_value(object));
-        if self.context.memory.main == Some(self.routine) && self.context.program.constructors {
+        if self.context.memory.main == Some(self.routine) && self.context.program.runs_code_before_main() {
             self.clobber(Reach::World, definition.name, "a function that runs before `main`");
         }
         self.doubt_negative_argc();

@@ -82,7 +82,7 @@ impl Memory {
             }
         }
         let reach = self.effects.iter().map(|effects| effects.reach).max().unwrap_or_default();
-        let reach = if whole_program && !program.constructors { reach } else { Reach::World };
+        let reach = if whole_program && !program.runs_code_before_main() { reach } else { Reach::World };
         let lasting = program.objects.all().filter(|object| program.objects[*object].lasts());
         let reached = lasting.filter(|object| self.reaches(program, reach, *object, usize::MAX));
         let named =

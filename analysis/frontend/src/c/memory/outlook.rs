@@ -52,7 +52,7 @@ impl Memory {
                 routine.is_named_out_of_sight(),
             ],
             concurrent: program.concurrent,
-            constructors: program.constructors,
+            constructors: program.runs_code_before_main(),
             is_only_caller: effects
                 .pure_calls
                 .iter()

@@ -1,14 +1,13 @@
 //! What has been worked out about a project since it last changed.
 
 use std::hash::Hash;
-use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use holds_program::{Cancelled, Name};
 use rustc_hash::FxHashMap;
 
 use super::lock;
-use super::scan::Scan;
+use super::survey::Included;
 use crate::c::link::{Exported, Footprint, Links, Outline};
 
 /// A file by its place in the project, with its outline.
@@ -22,10 +21,7 @@ pub(super) struct Answers {
     pub exports: Memo<(usize, Name), Option<Arc<Exported>>>,
     /// Those of the files without `main`.
     pub links: Memo<usize, Arc<Links>>,
-    /// The words that each included file uses; `None` where there is no file.
-    pub included: Memo<PathBuf, Option<Arc<Scan>>>,
-    /// The scans of all the headers that the files without `main` include.
-    pub headers: Memo<(), Arc<[Arc<Scan>]>>,
+    pub included: Arc<Included>,
 }
 
 pub(super) struct Memo<K, V>(Mutex<FxHashMap<K, V>>);

@@ -5,6 +5,7 @@ mod member;
 mod names;
 mod query;
 mod scan;
+mod survey;
 
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
@@ -111,13 +112,15 @@ impl Project {
     fn catch_up(&self) -> Arc<Answers> {
         let mut answers = lock(&self.answers);
         let changes = std::mem::take(&mut *lock(&self.changes));
-        let mut is_stale = false;
+        let (mut is_stale, mut included) = (false, answers.included.clone());
         for change in changes {
-            is_stale |= change.as_ref().is_none_or(|path| answers.included.has(path));
+            if change.as_ref().is_none_or(|path| included.files.has(path)) {
+                (is_stale, included) = (true, Arc::default());
+            }
             self.members.iter().for_each(|member| is_stale |= member.follow(change.as_deref(), self));
         }
         if is_stale {
-            *answers = Arc::default();
+            *answers = Arc::new(Answers { included, ..Answers::default() });
         }
         answers.clone()
     }

@@ -78,6 +78,7 @@ impl Resolution {
             routines: Vec::new(),
             concurrent: false,
             constructors: false,
+            others_run_first: false,
             has_main: false,
             named_elsewhere: BTreeSet::new(),
             points_to_exit: false,
