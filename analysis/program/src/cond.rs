@@ -266,11 +266,7 @@ impl Cond {
                 arrays.push(slice.array);
             }
         });
-        self.walk(&mut |part| {
-            if let Expr::Element(array, _) = part {
-                arrays.push(*array);
-            }
-        });
+        self.walk(&mut |part| arrays.extend(part.array_read()));
         arrays.sort();
         arrays.dedup();
         arrays

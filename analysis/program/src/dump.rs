@@ -90,6 +90,9 @@ impl Function {
             Expr::Element(array, index) => {
                 format!("{}[{}]", self.array(*array).name.escape_debug(), self.expr_text(index))
             }
+            Expr::FirstZero(array, from) => {
+                format!("FirstZero({}, {})", self.array(*array).name.escape_debug(), self.expr_text(from))
+            }
             Expr::Position(depth) => format!("position{depth}"),
             Expr::Unary(operator, operand) => format!("{operator:?}({})", self.expr_text(operand)),
             Expr::Binary(operator, left, right) => {

@@ -27,6 +27,9 @@ pub enum Expr {
     Const(Num),
     Var(Var),
     Element(ArrayId, Box<Expr>),
+    /// Where a C string ends: the least index of a zero element that is not below the operand, an integer, or
+    /// the array's length if there is none. It has a value for every operand.
+    FirstZero(ArrayId, Box<Expr>),
     /// The index that an enclosing [`Cond::All`] ranges over; 0 is the innermost.
     Position(u8),
     Unary(Unary, Box<Expr>),
@@ -140,6 +143,10 @@ impl Expr {
         Expr::Element(array, Box::new(index))
     }
 
+    pub fn first_zero(array: ArrayId, from: Expr) -> Expr {
+        Expr::FirstZero(array, Box::new(from))
+    }
+
     /// Folds a constant.
     pub fn unary(operator: Unary, operand: Expr) -> Expr {
         match operand {
@@ -196,6 +203,14 @@ impl Expr {
         }
     }
 
+    /// The array that the outermost operation reads.
+    pub fn array_read(&self) -> Option<ArrayId> {
+        match self {
+            Expr::Element(array, _) | Expr::FirstZero(array, _) => Some(*array),
+            _ => None,
+        }
+    }
+
     /// The expression as a linear form over its variables, if it is one.
     pub fn as_linear(&self) -> Option<Linear> {
         match self {
@@ -227,7 +242,7 @@ impl Expr {
             Expr::Const(value) => value.is_integer(),
             Expr::Var(var) => var.is_integer(),
             Expr::Element(array, _) => array.integer,
-            Expr::Position(_) | Expr::Unary(Unary::Floor | Unary::Wrap(_), _) => true,
+            Expr::FirstZero(..) | Expr::Position(_) | Expr::Unary(Unary::Floor | Unary::Wrap(_), _) => true,
             Expr::Unary(_, operand) => operand.is_integer(),
             Expr::Binary(Binary::Divide, ..) => false,
             Expr::Binary(Binary::Quotient, ..) => true,
@@ -242,7 +257,9 @@ impl Expr {
         visit(self);
         match self {
             Expr::Const(_) | Expr::Var(_) | Expr::Position(_) => {}
-            Expr::Element(_, operand) | Expr::Unary(_, operand) => operand.walk(visit),
+            Expr::Element(_, operand) | Expr::FirstZero(_, operand) | Expr::Unary(_, operand) => {
+                operand.walk(visit)
+            }
             Expr::Binary(_, left, right) => {
                 left.walk(visit);
                 right.walk(visit);
@@ -280,6 +297,7 @@ impl Expr {
         match self {
             Expr::Const(_) | Expr::Var(_) | Expr::Position(_) => self.clone(),
             Expr::Element(array, index) => Expr::element(rename(*array), index.transform(replace, rename)),
+            Expr::FirstZero(array, from) => Expr::first_zero(rename(*array), from.transform(replace, rename)),
             Expr::Unary(operator, operand) => Expr::unary(*operator, operand.transform(replace, rename)),
             Expr::Binary(operator, left, right) => {
                 Expr::binary(*operator, left.transform(replace, rename), right.transform(replace, rename))

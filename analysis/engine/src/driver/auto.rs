@@ -204,7 +204,7 @@ fn sets_elements(action: &Action) -> bool {
 
 fn reads_elements(action: &Action) -> bool {
     let mut reads = false;
-    action.walk(&mut |part| reads |= matches!(part, Expr::Element(..)));
+    action.walk(&mut |part| reads |= part.array_read().is_some());
     reads
 }
 

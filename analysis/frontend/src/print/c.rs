@@ -103,7 +103,7 @@ impl Printer<'_> {
                 None => self.c_binary(*operator, left, right, within),
             },
             Expr::Select(test, then, otherwise) => self.c_select(test, then, otherwise),
-            Expr::Unary(Unary::Floor, _) | Expr::Position(_) => None,
+            Expr::Unary(Unary::Floor, _) | Expr::FirstZero(..) | Expr::Position(_) => None,
         }
     }
 

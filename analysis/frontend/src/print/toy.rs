@@ -36,7 +36,7 @@ impl Printer<'_> {
                 Some((operator, right)) => self.toy_binary(operator, left, &right)?,
                 None => self.toy_binary(*operator, left, right)?,
             },
-            Expr::Position(_) | Expr::Select(..) => return None,
+            Expr::FirstZero(..) | Expr::Position(_) | Expr::Select(..) => return None,
         })
     }
 

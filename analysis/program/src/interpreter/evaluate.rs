@@ -39,7 +39,7 @@ impl View<'_> {
             Expr::Select(condition, then, otherwise) => {
                 self.word(if self.word_test(condition)? { then } else { otherwise })
             }
-            Expr::Const(_) | Expr::Var(_) | Expr::Position(_) => None,
+            Expr::Const(_) | Expr::Var(_) | Expr::FirstZero(..) | Expr::Position(_) => None,
         }
     }
 
@@ -138,6 +138,10 @@ impl<'a> Evaluator<'a> {
                     slot => slot.and_then(Slot::known).cloned(),
                 }
             }
+            Expr::FirstZero(array, from) => match self.number(from)? {
+                Some(from) => self.first_zero(*array, &from)?,
+                None => None,
+            },
             Expr::Unary(operator, operand) => match self.number(operand)? {
                 Some(value) => {
                     self.spend(cost(&value, &value))?;
@@ -156,6 +160,22 @@ impl<'a> Evaluator<'a> {
                 None => None,
             },
         })
+    }
+
+    /// Reads the elements in order, a stretch of equal ones at once.
+    fn first_zero(&mut self, array: ArrayId, from: &Num) -> Evaluated<Num> {
+        let elements = self.view.array(array);
+        let mut index = from.ceil().max(Num::ZERO);
+        while let Some(slot) = elements.get(&index) {
+            self.spend(2)?;
+            match slot {
+                Slot::Known(value) if value.is_zero() => return Ok(Some(index)),
+                Slot::Known(_) => index = elements.next_change(&index),
+                Slot::Unknown => return Ok(None),
+                Slot::Unchosen => return Err(Interruption::Unchosen(array, index)),
+            }
+        }
+        Ok(Some(elements.length.clone()))
     }
 
     fn binary(&mut self, operator: Binary, left: &Num, right: &Num) -> Evaluated<Num> {
@@ -258,7 +278,7 @@ impl Expr {
             Expr::Const(_) | Expr::Var(_) => true,
             Expr::Position(own) => *own != depth,
             Expr::Element(own, index) => (*own == array && **index == Expr::Position(depth)) || blind(index),
-            Expr::Unary(_, operand) => blind(operand),
+            Expr::FirstZero(_, operand) | Expr::Unary(_, operand) => blind(operand),
             Expr::Binary(_, left, right) => blind(left) && blind(right),
             Expr::Select(condition, then, otherwise) => {
                 condition.sees_only_elements_at(array, depth) && blind(then) && blind(otherwise)

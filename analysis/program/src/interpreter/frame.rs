@@ -75,7 +75,7 @@ impl<'a> Frame<'a> {
         let mut parts = Vec::new();
         for side in culprits.iter().flat_map(|(_, left, right)| [left, right]) {
             side.walk(&mut |part| {
-                if matches!(part, Expr::Var(_) | Expr::Element(..)) {
+                if matches!(part, Expr::Var(_) | Expr::Element(..) | Expr::FirstZero(..)) {
                     parts.push(part);
                 }
             });

@@ -17,7 +17,18 @@ pub(super) enum Helper {
     RealQuotient,
     PowerOfTwo,
     BitAnd,
+    FirstZero,
 }
+
+/// The first zero from index `i` on among the `n` elements of `a`. Exactly one function meets these axioms.
+const FIRST_ZERO: &str = "\
+(declare-fun first-zero ((Array Int Int) Int Int) Int)
+(assert (forall ((a (Array Int Int)) (n Int) (i Int)) (! (let ((z (first-zero a n i)))
+  (or (= z n) (and (<= 0 z) (<= i z) (< z n) (= (select a z) 0)))) :pattern ((first-zero a n i)))))
+(assert (forall ((a (Array Int Int)) (n Int) (i Int) (k Int)) (!
+  (=> (and (<= 0 k) (<= i k) (< k (first-zero a n i))) (distinct (select a k) 0))
+  :pattern ((first-zero a n i) (select a k)))))
+";
 
 /// The constants that variables and arrays stand for.
 #[derive(Clone, Default)]
@@ -51,6 +62,7 @@ pub(super) fn definitions(helpers: &BTreeSet<Helper>) -> String {
             format!("(define-fun pow2 ((n Int)) Int {cases}{}{})\n", Num::power_of_two(128), ")".repeat(128))
         }
         Helper::BitAnd => bit_and_definition(),
+        Helper::FirstZero => FIRST_ZERO.to_owned(),
     };
     helpers.iter().map(definition).collect()
 }
@@ -140,6 +152,13 @@ impl Translator<'_> {
             Expr::Position(outward) => Term::word(format!("k!{}", self.depth - 1 - outward)),
             Expr::Element(array, index) => {
                 Term::apply("select", [self.script.term(self.scope.arrays[array].0), self.value(index, true)])
+            }
+            Expr::FirstZero(array, from) => {
+                self.helpers.insert(Helper::FirstZero);
+                let (contents, length) = self.scope.arrays[array];
+                let operands =
+                    [self.script.term(contents), self.value(&length.into(), true), self.value(from, true)];
+                Term::apply("first-zero", operands)
             }
             Expr::Unary(Unary::Neg, operand) => Term::apply("-", [self.value(operand, integer)]),
             Expr::Unary(Unary::Floor, operand) => self.value(operand, true),

@@ -33,7 +33,7 @@ pub(super) fn partiality(fact: &Cond) -> usize {
         match expression {
             Expr::Const(_) | Expr::Var(_) | Expr::Position(_) => 0,
             Expr::Element(_, index) => depth(index) + usize::from(!matches!(**index, Expr::Position(_))),
-            Expr::Unary(_, operand) => depth(operand),
+            Expr::FirstZero(_, operand) | Expr::Unary(_, operand) => depth(operand),
             Expr::Binary(operator, left, right) => {
                 depth(left).max(depth(right))
                     + usize::from(is_partial(*operator) && right.as_const().is_none())

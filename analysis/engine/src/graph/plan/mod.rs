@@ -86,11 +86,7 @@ impl Plan {
     /// The variables that an action depends on. An array is represented by its length.
     pub fn uses(&self, action: &Action) -> Vec<Var> {
         let mut arrays = action.condition().map(Cond::arrays).unwrap_or_default();
-        action.walk(&mut |part| {
-            if let Expr::Element(array, _) = part {
-                arrays.push(*array);
-            }
-        });
+        action.walk(&mut |part| arrays.extend(part.array_read()));
         let mut vars = action.reads();
         vars.extend(arrays.into_iter().map(|array| self.graph.array(array).length));
         vars

@@ -43,11 +43,13 @@ fn inverse(action: &Action, graph: &Function) -> Vec<Action> {
         Action::Choose { target, low, high } => {
             release(*target, &[(Comparison::Ge, low.as_ref()), (Comparison::Le, high.as_ref())])
         }
-        Action::NewArray { array, length, .. } => [
-            vec![Action::ForgetArray(*array)],
-            release(graph.array(*array).length, &[(Comparison::Eq, Some(length))]),
-        ]
-        .concat(),
+        Action::NewArray { array, length, .. } => {
+            // What is read from the old array depends on the old length, without naming it.
+            let mut reads_old = false;
+            length.walk(&mut |part| reads_old |= part.array_read() == Some(*array));
+            let bound = (Comparison::Eq, (!reads_old).then_some(length));
+            [vec![Action::ForgetArray(*array)], release(graph.array(*array).length, &[bound])].concat()
+        }
         Action::Store { array, .. } => vec![Action::ForgetArray(*array)],
         same @ (Action::Skip
         | Action::Forget(..)

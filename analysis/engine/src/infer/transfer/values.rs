@@ -29,6 +29,12 @@ impl Transfer<'_> {
             Expr::Element(array, index) => {
                 self.each(index, branch, |branch, index| self.read(branch, *array, &index))
             }
+            Expr::FirstZero(array, _) => {
+                let (mut branch, end) = (branch, Linear::from(self.temporary(true)));
+                let length = self.graph().array(*array).length.into();
+                branch.assume_all([Constraint::le(&0.into(), &end), Constraint::le(&end, &length)]);
+                vec![(branch, end)]
+            }
             Expr::Unary(operator, operand) => {
                 self.each(operand, branch, |branch, form| self.unary(*operator, branch, form))
             }

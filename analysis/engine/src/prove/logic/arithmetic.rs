@@ -21,6 +21,7 @@ pub(super) enum Term {
     BitAnd(Linear, Linear),
     PowerOfTwo(Linear),
     Read(Version, Linear),
+    FirstZero(Version, Linear),
 }
 
 impl Prover<'_> {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use holds_domains::{Interval, Linear, Num, Var};
-use holds_program::{ArrayId, Cond, Slice};
+use holds_program::{ArrayId, Cond, Expr, Slice};
 use holds_solver::{Budget, Literal, Model};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -57,6 +57,8 @@ pub(super) struct Arrays {
     snapshots: Vec<Snapshot>,
     initial: FxHashMap<ArrayId, Version>,
     reads: Vec<Read>,
+    /// Indices that matter to a first zero though nothing may read them: itself, and those that were written.
+    landmarks: Vec<(Var, ArrayId, Linear)>,
     quantifiers: Vec<Rc<Quantifier>>,
     known: FxHashMap<(Versions, Slice, Cond), Literal>,
     /// The indices at which each quantifier has been stated; `None` for its witness.
@@ -109,6 +111,46 @@ impl Prover<'_> {
         };
         self.terms.insert(term, value.clone());
         value
+    }
+
+    /// No element from `from` up to the result is zero, and the one there is, unless the array ends there.
+    pub(super) fn first_zero(&mut self, version: Version, from: Linear) -> Linear {
+        self.named(Term::FirstZero(version, from.clone()), true, |prover, var, end| {
+            let (array, length) = (prover.arrays.snapshots[version.0].array, prover.length(version));
+            let indices = prover.written_indices(version).into_iter().chain([end.clone()]);
+            prover.arrays.landmarks.extend(indices.map(|index| (var, array, index)));
+            // The quantifier has a scope of its own, so any two variables can name its bounds.
+            let [low, high] = [0, 1].map(Var::integer);
+            let scope = Versions {
+                values: [(low, from.clone()), (high, end.clone())].into(),
+                arrays: [(array, version)].into(),
+                positions: Vec::new(),
+            };
+            let before = Slice { array, low: Some(low.into()), high: Some(high.into()) };
+            let is_first =
+                prover.for_all(&scope, &before, &Cond::nonzero(Expr::element(array, Expr::Position(0))));
+            let (zero, element) = (Linear::default(), prover.read(version, end));
+            let found = [prover.le(&zero, end), prover.le(&from, end), prover.equal(&element, &zero)];
+            let cases = [prover.solver.and(found), prover.le(&length, end)];
+            vec![prover.le(end, &length), prover.solver.or(cases), is_first]
+        })
+    }
+
+    /// The indices of the stores that led to these contents.
+    fn written_indices(&self, version: Version) -> Vec<Linear> {
+        let (mut indices, mut pending, mut seen) = (Vec::new(), vec![version], FxHashSet::default());
+        while let Some(version) = pending.pop() {
+            match &self.arrays.snapshots[version.0].contents {
+                _ if !seen.insert(version) => {}
+                Contents::Unknown | Contents::Filled(_) => {}
+                Contents::Stored { before, index, .. } => {
+                    indices.push(index.clone());
+                    pending.push(*before);
+                }
+                Contents::Chosen(_, then, otherwise) => pending.extend([then, otherwise]),
+            }
+        }
+        indices
     }
 
     pub(super) fn for_all(&mut self, versions: &Versions, slice: &Slice, body: &Cond) -> Literal {
@@ -186,6 +228,8 @@ impl Prover<'_> {
         let mut indices: Vec<(ArrayId, Linear)> = (live.iter().map(|at| &self.arrays.reads[*at]))
             .map(|read| (self.arrays.snapshots[read.version.0].array, read.index.clone()))
             .collect();
+        let landmarks = self.arrays.landmarks.iter().filter(|(end, ..)| model.is_true(self.in_use(*end)));
+        indices.extend(landmarks.map(|(_, array, index)| (*array, index.clone())));
         indices.sort();
         indices.dedup();
         for quantifier in self.arrays.quantifiers.clone().iter().filter(|own| model.is_true(own.literal)) {

@@ -64,6 +64,10 @@ impl Prover<'_> {
                 let (version, index) = (self.version(versions, *array), self.value(versions, index));
                 self.read(version, &index)
             }
+            Expr::FirstZero(array, from) => {
+                let (version, from) = (self.version(versions, *array), self.value(versions, from));
+                self.first_zero(version, from)
+            }
             Expr::Unary(operator, operand) => {
                 let operand = self.value(versions, operand);
                 let Ok(value) = operators::unary(self, *operator, &operand);

@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use holds_domains::{Constraint, Linear, Num};
-use holds_program::{Comparison, Cond, Expr, Slice};
+use holds_program::{ArrayId, Comparison, Cond, Expr, Slice};
 
 use super::frontier::Reason;
 use super::state::Event;
@@ -78,6 +78,7 @@ impl Executor<'_> {
                 Some(index) => self.read(*array, index)?,
                 None => None,
             },
+            Expr::FirstZero(array, from) => Some(self.first_zero(*array, from)?),
             Expr::Unary(operator, operand) => {
                 self.evaluate(operand)?.map(|operand| self.unary(*operator, operand)).transpose()?
             }
@@ -91,6 +92,18 @@ impl Executor<'_> {
             },
         };
         value.map(|value| self.charge_for(value)).transpose()
+    }
+
+    /// Each place where the zero can be is a path of its own.
+    fn first_zero(&mut self, array: ArrayId, from: &Expr) -> Flow<Linear> {
+        let mut zero = None;
+        self.find(&Slice { array, low: Some(from.clone()), high: None }, |executor| {
+            let index = executor.known(&Expr::Position(0))?;
+            let element = executor.read(array, index.clone())?.ok_or(Stop::Incomplete)?;
+            zero = executor.decide(element, Comparison::Eq)?.then_some(index);
+            Ok(zero.is_some())
+        })?;
+        zero.map_or_else(|| Ok(self.bounds(&Slice { array, low: None, high: None })?.1), Ok)
     }
 
     fn charge_for(&mut self, value: Linear) -> Flow<Linear> {

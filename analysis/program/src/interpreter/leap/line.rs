@@ -142,7 +142,7 @@ impl Scope<'_> {
         let line = match expr {
             Expr::Const(value) => Line::constant(value.clone()),
             Expr::Var(var) => self.lines[var.index()].clone()?,
-            Expr::Position(_) => return None,
+            Expr::FirstZero(..) | Expr::Position(_) => return None,
             Expr::Element(array, index) => {
                 let (index, elements) = (self.line(index, horizon)?, self.arrays?.array(*array));
                 let value = elements.get(&index.base)?.known()?;
