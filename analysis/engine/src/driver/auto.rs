@@ -143,8 +143,13 @@ pub(crate) fn ladder(plan: &Plan, liveness: &Liveness, settings: &Settings, prio
     };
     let fits_the_solver = !has_huge_loops(plan);
     let convex = "polyhedra+congruence";
+    let has_strings = plan.string_ends.iter().any(|end| liveness.is_ever_live(end.length));
+    let on_strings = |domain: &str| {
+        Step::Domain(Strategy { guesses_string_ends: true, ..strategy(domain, &[Partition], 0) })
+    };
     if priority == Priority::Low {
         let mut steps: Vec<Step> = fits_the_solver.then_some(Step::Paths).into_iter().collect();
+        steps.extend(has_strings.then(|| on_strings("octagon")));
         steps.extend(has_loops.then(|| Step::Domain(strategy(convex, &[], 0))));
         steps.extend(reads_elements.then(|| Step::Domain(strategy("octagon", &[Segments], 0))));
         steps.push(Step::Search);
@@ -158,9 +163,11 @@ pub(crate) fn ladder(plan: &Plan, liveness: &Liveness, settings: &Settings, prio
     let mut steps = Vec::new();
     let mut add = |wanted: bool, step: Step| steps.extend(wanted.then_some(step));
     add(fits_the_solver, Step::Paths);
+    add(has_strings, on_strings("octagon"));
     add(multiplies, Step::Domain(strategy("affine+octagon", &[Views], 0)));
     add(has_loops, Step::Domain(strategy(convex, &[], 0)));
     add(true, Step::Domain(strategy(convex, &[Partition], 0)));
+    add(has_strings, on_strings("polyhedra"));
     add(has_loops, Step::Backward(strategy(convex, &[Backward, Partition], 0), 1));
     add(reads_elements, Step::Domain(strategy("octagon", &[Segments, Partition], 0)));
     add(true, Step::Search);

@@ -8,9 +8,11 @@ use std::sync::Arc;
 
 use holds_domains::Var;
 use holds_program::{
-    Action, Argument, ArrayId, Call, CheckId, Cond, EdgeId, Expr, Function, Functions, Name, NodeId,
-    Parameter, Role, Substitution, Type,
+    Action, Argument, ArrayId, Call, CheckId, Comparison, Cond, EdgeId, Expr, Function, Functions, Name,
+    NodeId, Parameter, Role, Substitution, Type,
 };
+
+use crate::graph::strings::{bytes_read, tests_for_zero};
 
 /// A node, edge or check of a function as it was written, before any inlining.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
@@ -254,6 +256,16 @@ impl Builder<'_> {
                     Action::NewArray { array: placement.array(array), length: saved.into(), fill: None }
                 }
             });
+            // The copy has an array of its own. Of the argument's contents, it learns where the string ends.
+            if let (Parameter::Array(own), Argument::Array(passed)) = (parameter, argument)
+                && reads_as_string(callee, *own)
+            {
+                let end = self.graph.add_variable("end", Type::Int, Role::Temporary);
+                let [before, after] =
+                    [*passed, placement.array(*own)].map(|array| Expr::first_zero(array, Expr::int(0)));
+                saving.push(Action::Assign(end, before));
+                passing.push(Action::Assume(Cond::compare(Comparison::Eq, after, end.into())));
+            }
         }
         self.chain(fork, placement.node(callee.entry), [saving, passing].concat());
     }
@@ -327,4 +339,9 @@ impl Builder<'_> {
         self.callers.push(caller);
         placement
     }
+}
+
+fn reads_as_string(function: &Function, array: ArrayId) -> bool {
+    let actions = || function.edges.iter().map(|edge| &edge.action);
+    actions().any(|action| bytes_read(function, action).contains(&array)) && actions().any(tests_for_zero)
 }

@@ -4,4 +4,5 @@ pub(crate) mod effect;
 pub(crate) mod inline;
 pub(crate) mod order;
 pub(crate) mod plan;
+pub(crate) mod strings;
 pub(crate) mod summary;

@@ -91,7 +91,11 @@ impl Layer {
         let Some(mut store) = self.hull(node) else { return vec![Constraint::truth(false)] };
         let is_dropped = |var: &Var| self.liveness.contains(node, *var) && !liveness.contains(node, *var);
         let dropped = self.plan.graph.vars().filter(is_dropped);
-        dropped.chain(self.space.views.dimensions()).for_each(|dimension| store.scalars.forget(dimension));
+        let ends = self.space.ends.iter().map(|(dimension, _)| *dimension);
+        dropped
+            .chain(self.space.views.dimensions())
+            .chain(ends)
+            .for_each(|dimension| store.scalars.forget(dimension));
         store.scalars.constraints()
     }
 

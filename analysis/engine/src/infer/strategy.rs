@@ -20,6 +20,8 @@ pub(crate) struct Strategy {
     pub learns_from_overflow: bool,
     /// Under `Segments`, tracks only the ranges that hints show: those written so far, and those in contracts.
     pub has_few_segments: bool,
+    /// Follows the ends of strings that the graph does not speak of, besides those that it does.
+    pub guesses_string_ends: bool,
     /// In the units of [`holds_domains::Meter`], for a small function.
     pub budget: u64,
 }
@@ -34,6 +36,7 @@ impl Strategy {
             solves_checks: false,
             learns_from_overflow: true,
             has_few_segments: false,
+            guesses_string_ends: false,
             budget: 20_000_000,
         }
     }

@@ -14,6 +14,7 @@ use holds_program::{
 pub(crate) use liveness::Liveness;
 
 use crate::graph::order::Order;
+use crate::graph::strings::{StringEnds, holds_bytes};
 use crate::{Callees, Summary};
 
 #[derive(Debug)]
@@ -23,6 +24,7 @@ pub(crate) struct Plan {
     pub incoming: Vec<Vec<EdgeId>>,
     pub outgoing: Vec<Vec<EdgeId>>,
     pub summaries: Vec<(Name, Arc<Summary>)>,
+    pub string_ends: StringEnds,
     /// For the edges that take several steps, such as calls, in order.
     expansions: Vec<(EdgeId, Vec<Action>)>,
 }
@@ -41,7 +43,24 @@ impl Plan {
             }
         }
         let (incoming, outgoing) = (graph.incoming(), graph.outgoing());
-        Plan { order: Order::new(&graph), incoming, outgoing, summaries, expansions, graph }
+        let (order, string_ends) = (Order::new(&graph), StringEnds::default());
+        let mut plan = Plan { order, incoming, outgoing, summaries, string_ends, expansions, graph };
+        if plan.graph.array_ids().any(|array| holds_bytes(&plan.graph, array)) {
+            plan.string_ends = plan.choose_string_ends();
+        }
+        plan
+    }
+
+    fn choose_string_ends(&self) -> StringEnds {
+        let (mut looping, mut end) = (Vec::new(), 0);
+        for head in &self.order.heads {
+            // An inner loop has been read with the one around it.
+            if let Some(places) = self.order.loop_of(*head).filter(|places| places.end > end) {
+                looping.extend(self.loop_actions(*head));
+                end = places.end;
+            }
+        }
+        StringEnds::choose(&self.graph, &self.actions().collect::<Vec<_>>(), &looping)
     }
 
     /// What an edge does, in actions that are never calls.
@@ -88,6 +107,9 @@ impl Plan {
         let mut arrays = action.condition().map(Cond::arrays).unwrap_or_default();
         action.walk(&mut |part| arrays.extend(part.array_read()));
         let mut vars = action.reads();
+        // What is known of a string's end would be lost with the variables that say where it starts.
+        let ends = self.string_ends.stated.iter().filter(|end| arrays.contains(&end.array));
+        vars.extend(ends.flat_map(|end| end.from.vars()));
         vars.extend(arrays.into_iter().map(|array| self.graph.array(array).length));
         vars
     }

@@ -29,7 +29,15 @@ impl Plan {
         }
         let (incoming, outgoing) = (graph.incoming(), graph.outgoing());
         let (order, graph) = (Order::new(&graph), Arc::new(graph));
-        Plan { graph, order, incoming, outgoing, summaries: Vec::new(), expansions }
+        Plan {
+            graph,
+            order,
+            incoming,
+            outgoing,
+            summaries: Vec::new(),
+            string_ends: self.string_ends.clone(),
+            expansions,
+        }
     }
 }
 

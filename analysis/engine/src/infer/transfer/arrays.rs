@@ -96,7 +96,7 @@ impl Transfer<'_> {
         let is_plain = self
             .segments_of(array)
             .all(|(at, segment)| segment.is_whole() && branch.store.segments[at].is_none());
-        if is_plain && branch.store.segments.iter().all(Option::is_none) {
+        if is_plain && branch.store.segments.iter().all(Option::is_none) && !self.is_string(array) {
             return vec![branch];
         }
         let update = |(mut branch, index, value): (Branch, Linear, Linear)| {
@@ -107,9 +107,9 @@ impl Transfer<'_> {
                     branch.store.set_segment(at, state);
                 }
             }
-            branch
+            self.write_in_string(branch, array, &index, &value)
         };
-        self.pairs(index, value, branch).into_iter().map(update).collect()
+        self.pairs(index, value, branch).into_iter().flat_map(update).collect()
     }
 
     pub(super) fn create(
@@ -120,6 +120,7 @@ impl Transfer<'_> {
         fill: Option<&Expr>,
     ) -> Vec<Branch> {
         let create = |(mut branch, length, value): (Branch, Linear, Linear)| {
+            let value = self.detached(&mut branch, array, &value);
             self.forget_elements(&mut branch.store, array);
             self.assign(&mut branch, self.graph().array(array).length, &length);
             for (at, _) in self.segments_of(array).filter(|_| fill.is_some()) {
@@ -127,9 +128,9 @@ impl Transfer<'_> {
                 state.assume(&Constraint::equal(&element(array).into(), &value));
                 branch.store.set_segment(at, state);
             }
-            branch
+            if fill.is_some() { self.fill_string(branch, array, &value) } else { vec![branch] }
         };
-        self.pairs(length, fill.unwrap_or(&Expr::int(0)), branch).into_iter().map(create).collect()
+        self.pairs(length, fill.unwrap_or(&Expr::int(0)), branch).into_iter().flat_map(create).collect()
     }
 
     pub(super) fn forget_elements(&self, store: &mut Store, array: ArrayId) {

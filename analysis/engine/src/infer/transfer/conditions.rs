@@ -80,6 +80,7 @@ impl Transfer<'_> {
             reassume_definitions(&mut branch);
         }
         self.coerce(&mut branch, &touched);
+        self.revisit_ends(&mut branch, &touched);
         (!branch.is_bottom()).then_some(branch)
     }
 

@@ -8,6 +8,7 @@ mod arrays;
 mod checks;
 mod conditions;
 mod products;
+mod strings;
 mod values;
 mod views;
 
@@ -117,6 +118,7 @@ impl<'a> Transfer<'a> {
             self.assume_type(&mut branch, *input);
         }
         self.coerce(&mut branch, &inputs);
+        self.revisit_ends(&mut branch, &inputs);
         branch.store
     }
 
@@ -190,6 +192,9 @@ impl<'a> Transfer<'a> {
             Action::Store { array, index, value } => self.write(branch, *array, index, value),
             Action::ForgetArray(array) => {
                 self.forget_elements(&mut branch.store, *array);
+                let length = [self.graph().array(*array).length];
+                self.forget_ends(&mut branch.store, &length);
+                self.revisit_ends(&mut branch, &length);
                 vec![branch]
             }
             Action::Call(_) => unreachable!("a plan has no calls"),
@@ -222,15 +227,23 @@ impl<'a> Transfer<'a> {
     }
 
     fn assign(&self, branch: &mut Branch, target: Var, value: &Linear) {
+        let ends = self.moved_ends(branch, target, value);
         self.move_segments(&mut branch.store, target, value);
         if self.space.views.is_empty() {
             branch.store.assign(target, value);
         } else {
             self.assign_with_views(branch, target, value);
         }
+        for (dimension, future) in ends {
+            match future {
+                Some(future) => branch.store.assign(dimension, &future),
+                None => branch.store.forget(dimension),
+            }
+        }
         branch.assumed.clear();
         branch.products.clear();
         self.assume_type(branch, target);
+        self.revisit_ends(branch, &[target]);
     }
 
     pub fn discard_at(&self, node: NodeId, store: &mut Store, vars: &[Var]) {
@@ -238,12 +251,13 @@ impl<'a> Transfer<'a> {
         self.discard(store, vars);
     }
 
-    /// Forgets variables, with the views and segments that depend on them.
+    /// Forgets variables, with the views, segments and ends of strings that depend on them.
     fn discard(&self, store: &mut Store, vars: &[Var]) {
         if vars.is_empty() {
             return;
         }
         self.drop_segments(store, vars);
+        self.forget_ends(store, vars);
         let views = &self.space.views;
         let stale =
             views.dimensions().filter(|view| views.vars_of(*view).iter().any(|var| vars.contains(var)));

@@ -26,15 +26,17 @@ impl Transfer<'_> {
             _ if self.temporaries.borrow().len() > MOST_TEMPORARIES => {
                 vec![(branch, expr.as_linear().unwrap_or_else(|| self.temporary(expr.is_integer()).into()))]
             }
-            Expr::Element(array, index) => {
-                self.each(index, branch, |branch, index| self.read(branch, *array, &index))
-            }
-            Expr::FirstZero(array, _) => {
-                let (mut branch, end) = (branch, Linear::from(self.temporary(true)));
-                let length = self.graph().array(*array).length.into();
-                branch.assume_all([Constraint::le(&0.into(), &end), Constraint::le(&end, &length)]);
+            Expr::Element(array, index) => self.each(index, branch, |branch, index| {
+                let cases = |(branch, value): (Branch, Linear)| {
+                    let branches = self.read_in_string(branch, *array, &index, &value);
+                    branches.into_iter().map(move |branch| (branch, value.clone()))
+                };
+                self.read(branch, *array, &index).into_iter().flat_map(cases).collect()
+            }),
+            Expr::FirstZero(array, from) => self.each(from, branch, |mut branch, from| {
+                let end = self.first_zero(&mut branch, *array, &from);
                 vec![(branch, end)]
-            }
+            }),
             Expr::Unary(operator, operand) => {
                 self.each(operand, branch, |branch, form| self.unary(*operator, branch, form))
             }

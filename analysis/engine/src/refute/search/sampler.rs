@@ -66,7 +66,13 @@ impl<'a> Sampler<'a> {
             if let Some((operand, value)) =
                 self.repair(&frame, comparison, Expr::binary(Binary::Sub, left, right))
             {
-                self.assign(&mut arguments, &operand, value);
+                match operand {
+                    Expr::FirstZero(array, from) => {
+                        let from = frame.evaluate(&from).unwrap_or_default().max(Num::ZERO);
+                        self.end_string(&mut arguments, array, &from, &value.floor().max(from.clone()))
+                    }
+                    _ => self.assign(&mut arguments, &operand, value),
+                };
             }
         }
         arguments
@@ -101,7 +107,7 @@ impl<'a> Sampler<'a> {
     fn repair(&mut self, frame: &Frame, comparison: Comparison, gap: Expr) -> Option<(Expr, Num)> {
         let mut operands = Vec::new();
         gap.walk(&mut |part| {
-            if matches!(part, Expr::Var(_) | Expr::Element(..)) {
+            if matches!(part, Expr::Var(_) | Expr::Element(..) | Expr::FirstZero(..)) {
                 operands.push(part);
             }
         });
@@ -123,6 +129,24 @@ impl<'a> Sampler<'a> {
         let unit = if operand.is_integer() { 1 } else { [1, 2, 8, 100][self.random.usize(..4)] };
         let value = root + Num::ratio(side * margin, unit);
         Some((operand.clone(), if operand.is_integer() && side > 0 { value.ceil() } else { value }))
+    }
+
+    /// Makes `end` the first zero from `from` on. The array grows if it has to.
+    fn end_string(&mut self, arguments: &mut [Value], array: ArrayId, from: &Num, end: &Num) -> Option<()> {
+        let at = self.entry.parameters.iter().position(|own| *own == Parameter::Array(array))?;
+        let Value::Array(list) = &arguments[at] else { return None };
+        let (after, zero) = (end + Num::ONE, Value::Number(Num::ZERO));
+        let list = self.resized(list, array, &list.length().max(after.clone()));
+        let mut mended = list.slice(&Num::ZERO, from);
+        for (value, count) in list.slice(from, end).stretches() {
+            mended.push(if *value == zero { Value::Number(Num::ONE) } else { value.clone() }, count.clone());
+        }
+        mended.push(zero, Num::ONE);
+        for (value, count) in list.slice(&after, &list.length()).stretches() {
+            mended.push(value.clone(), count.clone());
+        }
+        arguments[at] = Value::Array(mended);
+        Some(())
     }
 
     fn assign(&mut self, arguments: &mut [Value], operand: &Expr, value: Num) -> Option<()> {

@@ -1,0 +1,103 @@
+//! The ends of C strings that are worth following in a graph. Any choice is sound.
+
+use holds_domains::{Linear, Num, Var};
+use holds_program::{Action, ArrayId, Comparison, Cond, Expr, Function, IntType, Type};
+
+const MOST_STATED_PER_ARRAY: usize = 4;
+const MOST_IN_ALL: usize = 24;
+
+/// The first zero of an array from some index on, as [`Expr::FirstZero`] defines it.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub(crate) struct StringEnd {
+    pub array: ArrayId,
+    pub length: Var,
+    pub from: Linear,
+}
+
+#[derive(Clone, Default, Debug)]
+pub(crate) struct StringEnds {
+    /// Those that the actions speak of.
+    pub stated: Vec<StringEnd>,
+    /// Others that may bound a walk along a string.
+    pub guessed: Vec<StringEnd>,
+}
+
+impl StringEnd {
+    fn new(graph: &Function, array: ArrayId, from: Linear) -> StringEnd {
+        StringEnd { array, length: graph.array(array).length, from }
+    }
+
+    pub fn vars(&self) -> impl Iterator<Item = Var> + '_ {
+        self.from.vars().chain([self.length])
+    }
+
+    pub fn expr(&self) -> Expr {
+        Expr::first_zero(self.array, Expr::from_linear(&self.from, Expr::Var))
+    }
+}
+
+impl StringEnds {
+    /// `looping` are those of the actions that lie in loops.
+    pub fn choose(graph: &Function, actions: &[&Action], looping: &[&Action]) -> StringEnds {
+        let stated = stated(graph, actions);
+        let mut strings: Vec<ArrayId> = stated.iter().map(|end| end.array).collect();
+        if looping.iter().any(|action| tests_for_zero(action)) {
+            strings.extend(looping.iter().flat_map(|action| bytes_read(graph, action)));
+        }
+        strings.sort();
+        strings.dedup();
+        let mut guessed = Vec::new();
+        for array in strings {
+            // A zero in the last element ends every string in the array, whatever is written before it.
+            let last = Linear::from(graph.array(array).length).offset(&-Num::ONE);
+            guessed.extend([Linear::from(0), last].map(|from| StringEnd::new(graph, array, from)));
+        }
+        guessed.retain(|end| !stated.contains(end));
+        guessed.truncate(MOST_IN_ALL - stated.len());
+        StringEnds { stated, guessed }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &StringEnd> {
+        self.stated.iter().chain(&self.guessed)
+    }
+}
+
+fn stated(graph: &Function, actions: &[&Action]) -> Vec<StringEnd> {
+    let mut ends: Vec<StringEnd> = Vec::new();
+    let mut note = |part: &Expr| {
+        if let Expr::FirstZero(array, from) = part
+            && let Some(from) = from.as_linear()
+            // The saved arguments of a call are no variables of the graph, and do not outlast the call.
+            && from.vars().all(|var| var.index() < graph.variables.len())
+            && ends.len() < MOST_IN_ALL
+            && ends.iter().filter(|end| end.array == *array).count() < MOST_STATED_PER_ARRAY
+        {
+            let end = StringEnd::new(graph, *array, from);
+            ends.extend((!ends.contains(&end)).then_some(end));
+        }
+    };
+    actions.iter().for_each(|action| action.walk(&mut note));
+    ends
+}
+
+pub(crate) fn holds_bytes(graph: &Function, array: ArrayId) -> bool {
+    matches!(graph.array(array).element, Type::Machine(IntType { bits: 8, .. }))
+}
+
+/// The arrays of bytes that the action reads.
+pub(crate) fn bytes_read(graph: &Function, action: &Action) -> Vec<ArrayId> {
+    let mut arrays = Vec::new();
+    action.walk(&mut |part| arrays.extend(part.array_read().filter(|array| holds_bytes(graph, *array))));
+    arrays
+}
+
+/// Whether the action compares some value with zero, which may be an element or a copy of one.
+pub(crate) fn tests_for_zero(action: &Action) -> bool {
+    let Action::Assume(condition) = action else { return false };
+    let mut found = false;
+    condition.walk_parts(&mut |part| {
+        found |= matches!(part, Cond::Compare(Comparison::Eq | Comparison::Ne, left, right)
+            if [left, right].contains(&&Expr::int(0)));
+    });
+    found
+}
