@@ -343,5 +343,6 @@ impl Builder<'_> {
 
 fn reads_as_string(function: &Function, array: ArrayId) -> bool {
     let actions = || function.edges.iter().map(|edge| &edge.action);
-    actions().any(|action| bytes_read(function, action).contains(&array)) && actions().any(tests_for_zero)
+    actions().flat_map(|action| bytes_read(function, action)).any(|(own, _)| own == array)
+        && actions().any(tests_for_zero)
 }

@@ -2,6 +2,7 @@
 
 use holds_domains::{Linear, Num, Var};
 use holds_program::{Action, ArrayId, Comparison, Cond, Expr, Function, IntType, Type};
+use rustc_hash::FxHashSet;
 
 const MOST_STATED_PER_ARRAY: usize = 4;
 const MOST_IN_ALL: usize = 24;
@@ -42,7 +43,8 @@ impl StringEnds {
         let stated = stated(graph, actions);
         let mut strings: Vec<ArrayId> = stated.iter().map(|end| end.array).collect();
         if looping.iter().any(|action| tests_for_zero(action)) {
-            strings.extend(looping.iter().flat_map(|action| bytes_read(graph, action)));
+            strings
+                .extend(looping.iter().flat_map(|action| bytes_read(graph, action)).map(|(array, _)| array));
         }
         strings.sort();
         strings.dedup();
@@ -51,6 +53,13 @@ impl StringEnds {
             // A zero in the last element ends every string in the array, whatever is written before it.
             let last = Linear::from(graph.array(array).length).offset(&-Num::ONE);
             guessed.extend([Linear::from(0), last].map(|from| StringEnd::new(graph, array, from)));
+        }
+        for (array, index) in overwritten(graph, looping) {
+            // A zero that is written cuts the string short, but the rest of it still ends where it did.
+            for end in [index.offset(&Num::ONE), index].map(|from| StringEnd::new(graph, array, from)) {
+                let is_wanted = stated.iter().any(|own| own.array == array) && !guessed.contains(&end);
+                guessed.extend(is_wanted.then_some(end));
+            }
         }
         guessed.retain(|end| !stated.contains(end));
         guessed.truncate(MOST_IN_ALL - stated.len());
@@ -80,15 +89,30 @@ fn stated(graph: &Function, actions: &[&Action]) -> Vec<StringEnd> {
     ends
 }
 
+/// The places in strings that the actions both read and write.
+fn overwritten(graph: &Function, actions: &[&Action]) -> Vec<(ArrayId, Linear)> {
+    let read: FxHashSet<_> = actions.iter().flat_map(|action| bytes_read(graph, action)).collect();
+    let place = |action: &&Action| match action {
+        Action::Store { array, index, .. } if read.contains(&(*array, index)) => {
+            Some((*array, index.as_linear()?))
+        }
+        _ => None,
+    };
+    actions.iter().filter_map(place).take(MOST_IN_ALL).collect()
+}
+
 pub(crate) fn holds_bytes(graph: &Function, array: ArrayId) -> bool {
     matches!(graph.array(array).element, Type::Machine(IntType { bits: 8, .. }))
 }
 
-/// The arrays of bytes that the action reads.
-pub(crate) fn bytes_read(graph: &Function, action: &Action) -> Vec<ArrayId> {
-    let mut arrays = Vec::new();
-    action.walk(&mut |part| arrays.extend(part.array_read().filter(|array| holds_bytes(graph, *array))));
-    arrays
+/// The elements of arrays of bytes that the action reads, each with its index.
+pub(crate) fn bytes_read<'a>(graph: &Function, action: &'a Action) -> Vec<(ArrayId, &'a Expr)> {
+    let mut places = Vec::new();
+    action.walk(&mut |part| match part {
+        Expr::Element(array, index) if holds_bytes(graph, *array) => places.push((*array, &**index)),
+        _ => {}
+    });
+    places
 }
 
 /// Whether the action compares some value with zero, which may be an element or a copy of one.

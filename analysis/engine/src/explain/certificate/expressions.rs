@@ -21,6 +21,7 @@ pub(super) enum Helper {
 }
 
 /// The first zero from index `i` on among the `n` elements of `a`. Exactly one function meets these axioms.
+/// The third is an instance of the second, which a prover needs across a store and does not find by itself.
 const FIRST_ZERO: &str = "\
 (declare-fun first-zero ((Array Int Int) Int Int) Int)
 (assert (forall ((a (Array Int Int)) (n Int) (i Int)) (! (let ((z (first-zero a n i)))
@@ -28,6 +29,9 @@ const FIRST_ZERO: &str = "\
 (assert (forall ((a (Array Int Int)) (n Int) (i Int) (k Int)) (!
   (=> (and (<= 0 k) (<= i k) (< k (first-zero a n i))) (distinct (select a k) 0))
   :pattern ((first-zero a n i) (select a k)))))
+(assert (forall ((a (Array Int Int)) (b (Array Int Int)) (n Int) (i Int) (j Int)) (! (let ((k (first-zero b n j)))
+  (=> (and (<= 0 k) (<= i k) (< k (first-zero a n i))) (distinct (select a k) 0)))
+  :pattern ((first-zero a n i) (first-zero b n j)))))
 ";
 
 /// The constants that variables and arrays stand for.

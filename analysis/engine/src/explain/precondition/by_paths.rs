@@ -8,9 +8,11 @@ use holds_program::{Action, CheckId, CheckKind, Cond, Expr, NodeId, Slice};
 use holds_solver::{Budget, Formula};
 
 use crate::Analysis;
+use crate::conditions::substituted;
 use crate::driver::proof_state::ProofState;
 use crate::graph::effect::Changes;
 use crate::graph::plan::Plan;
+use crate::graph::strings::{bytes_read, tests_for_zero};
 use crate::infer::backward::Clause;
 
 const MOST_STEPS: usize = 4_000;
@@ -74,6 +76,7 @@ fn is_escape(analysis: &Analysis, check: CheckId) -> bool {
 fn leave_loop(proof_state: &ProofState, head: NodeId, clause: &mut Clause) {
     let plan = &proof_state.plan;
     let changes = Changes::of(&plan.graph, plan.loop_actions(head));
+    let at_start = clause.literals.first().and_then(|goal| along_string(plan, head, goal, &changes.vars));
     if let Some((goal, escapes)) = clause.literals.split_first_mut() {
         let on_path = escapes
             .iter()
@@ -87,7 +90,23 @@ fn leave_loop(proof_state: &ProofState, head: NodeId, clause: &mut Clause) {
         }
     }
     clause.give_up(|literal| changes.affect(literal));
+    clause.literals.splice(..0, at_start);
     clause.is_exact = false;
+}
+
+/// If the goal bounds an index that walks along a string, the bound for the whole walk: a lower one has to hold
+/// where it starts, and an upper one at the string's end. This is a guess, which is tried before it is offered.
+fn along_string(plan: &Plan, head: NodeId, goal: &Cond, written: &BTreeSet<Var>) -> Option<Cond> {
+    let bound = goal.as_constraint().filter(|bound| *bound.relation() == Relation::Le)?;
+    let mut read = plan.loop_actions(head).flat_map(|action| bytes_read(&plan.graph, action));
+    let (array, index) = read.find_map(|(array, index)| match index {
+        Expr::Var(index) if written.contains(index) && bound.form().mentions(*index) => Some((array, *index)),
+        _ => None,
+    })?;
+    plan.loop_actions(head).any(tests_for_zero).then(|| match bound.form().coefficient(index).is_positive() {
+        true => substituted(goal, index, &Expr::first_zero(array, index.into())),
+        false => goal.clone(),
+    })
 }
 
 /// The goal, for every element that an index which the loop changes can reach.
