@@ -7,6 +7,7 @@ mod preconditions;
 mod sanitizers;
 mod slices;
 mod soundness;
+mod strings;
 mod targets;
 mod techniques;
 mod z3;
