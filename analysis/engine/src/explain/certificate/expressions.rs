@@ -21,7 +21,7 @@ pub(super) enum Helper {
 }
 
 /// The first zero from index `i` on among the `n` elements of `a`. Exactly one function meets these axioms.
-/// The third is an instance of the second, which a prover needs across a store and does not find by itself.
+/// The last two are instances of the second, at indices that nothing may read: a prover would not find them.
 const FIRST_ZERO: &str = "\
 (declare-fun first-zero ((Array Int Int) Int Int) Int)
 (assert (forall ((a (Array Int Int)) (n Int) (i Int)) (! (let ((z (first-zero a n i)))
@@ -32,6 +32,8 @@ const FIRST_ZERO: &str = "\
 (assert (forall ((a (Array Int Int)) (b (Array Int Int)) (n Int) (i Int) (j Int)) (! (let ((k (first-zero b n j)))
   (=> (and (<= 0 k) (<= i k) (< k (first-zero a n i))) (distinct (select a k) 0)))
   :pattern ((first-zero a n i) (first-zero b n j)))))
+(assert (forall ((a (Array Int Int)) (n Int) (i Int)) (! (let ((k (ite (< i 0) 0 i)))
+  (=> (< k (first-zero a n i)) (distinct (select a k) 0))) :pattern ((first-zero a n i)))))
 ";
 
 /// The constants that variables and arrays stand for.

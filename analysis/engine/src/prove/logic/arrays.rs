@@ -57,7 +57,7 @@ pub(super) struct Arrays {
     snapshots: Vec<Snapshot>,
     initial: FxHashMap<ArrayId, Version>,
     reads: Vec<Read>,
-    /// Indices that matter to a first zero though nothing may read them: itself, and those that were written.
+    /// Indices that matter to a first zero though nothing may read them: itself, 0, and those written.
     landmarks: Vec<(Var, ArrayId, Linear)>,
     quantifiers: Vec<Rc<Quantifier>>,
     known: FxHashMap<(Versions, Slice, Cond), Literal>,
@@ -117,7 +117,7 @@ impl Prover<'_> {
     pub(super) fn first_zero(&mut self, version: Version, from: Linear) -> Linear {
         self.named(Term::FirstZero(version, from.clone()), true, |prover, var, end| {
             let (array, length) = (prover.arrays.snapshots[version.0].array, prover.length(version));
-            let indices = prover.written_indices(version).into_iter().chain([end.clone()]);
+            let indices = prover.written_indices(version).into_iter().chain([Linear::default(), end.clone()]);
             prover.arrays.landmarks.extend(indices.map(|index| (var, array, index)));
             // The quantifier has a scope of its own, so any two variables can name its bounds.
             let [low, high] = [0, 1].map(Var::integer);

@@ -69,7 +69,7 @@ fn facts_hold_on_runs_of_generated_programs() {
             _ => soundness::check(&program, &flags(11 * seed), Effort::Quick, seed),
         }
     };
-    assert!(seeds(8).map(check).sum::<usize>() > 1000);
+    assert!(seeds(12).map(check).sum::<usize>() > 1000);
 }
 
 fn confirm(program: &Program, flags: &str, effort: Effort, detail: Detail) -> usize {
