@@ -2,7 +2,7 @@
 
 use holds_domains::{Interval, Var};
 use holds_frontend::Loss;
-use holds_program::{CheckId, Cond, Expr, NodeId, Role, Type};
+use holds_program::{CheckId, Cond, Expr, NodeId, Type};
 
 use crate::Span;
 use crate::document::Placed;
@@ -38,7 +38,7 @@ impl<'a> Placed<'a> {
 
     /// An operand of a check in the user's words, if there are any for it.
     pub(crate) fn name_of(self, operand: &Expr, check: CheckId) -> Option<String> {
-        let is_named = operand.vars().iter().all(|var| self.graph().variable(*var).role != Role::Temporary);
+        let is_named = operand.vars().iter().all(|var| !self.graph().variable(*var).role.is_hidden());
         let printed = self.print_expr(operand).filter(|_| is_named);
         let span = self.check_span(check);
         let sites =

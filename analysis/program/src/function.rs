@@ -66,6 +66,11 @@ pub struct Function {
     pub variables: Vec<Variable>,
     pub arrays: Vec<Array>,
     pub parameters: Vec<Parameter>,
+    /// One for each of the last parameters, which are ghosts. A run that starts in this function is not given them: each
+    /// has this value over the other parameters, or is unknown.
+    pub implied: Vec<Option<Expr>>,
+    /// How many of the parameters before those a run may be given or not: what a C function's pointers point to.
+    pub optional: usize,
     /// What a call hands back: the returned value, and in C the globals that the function may write.
     pub results: Vec<Var>,
     /// Over the parameters. The graph assumes them between `entry` and `body`; callers check them.
@@ -77,6 +82,8 @@ pub struct Function {
     pub nodes: Vec<Node>,
     pub edges: Vec<Edge>,
     pub checks: Vec<CheckKind>,
+    /// The checks that a run takes to hold where their truth is unknown. A proof does not.
+    pub presumed: Vec<CheckId>,
     pub entry: NodeId,
     /// Where the contract has been assumed and the first statement is next. No loop passes through it.
     pub body: NodeId,
@@ -101,6 +108,17 @@ pub enum Role {
     Length(ArrayId),
     /// Made by the front end, and never shown.
     Temporary,
+    /// A number that describes a value of the source, such as a pointer's offset. The source has no name for it.
+    Ghost,
+    /// An unknown truth that a run takes to be true, such as that an allocation succeeds. A proof covers both values.
+    Presumed,
+}
+
+impl Role {
+    /// Whether the source cannot name it.
+    pub fn is_hidden(self) -> bool {
+        matches!(self, Role::Temporary | Role::Ghost | Role::Presumed)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -324,6 +342,29 @@ impl Function {
             Parameter::Array(array) => self.array(array).length,
         };
         self.parameters.iter().map(input).collect()
+    }
+
+    /// The parameters that a run takes arguments for.
+    pub fn explicit_parameters(&self) -> &[Parameter] {
+        &self.parameters[..self.parameters.len() - self.implied.len()]
+    }
+
+    /// The same, as in [`Function::inputs`].
+    pub fn explicit_inputs(&self) -> Vec<Var> {
+        self.inputs().into_iter().take(self.explicit_parameters().len()).collect()
+    }
+
+    /// Each parameter after those, with its value.
+    pub fn implied_inputs(&self) -> impl Iterator<Item = (Var, &Option<Expr>)> {
+        self.inputs().into_iter().skip(self.explicit_parameters().len()).zip(&self.implied)
+    }
+
+    /// Whether it is a part of the contract that speaks of ghosts alone. Unknown ghosts may be taken to meet it.
+    pub fn is_ghost_clause(&self, condition: &Cond) -> bool {
+        let vars = condition.vars();
+        !vars.is_empty()
+            && vars.into_iter().all(|var| self.variable(var).role == Role::Ghost)
+            && self.requires.iter().chain(&self.ensures).any(|own| own == condition)
     }
 
     pub fn calls(&self) -> impl Iterator<Item = &Call> {

@@ -100,6 +100,20 @@ pub(crate) fn opening(plan: &Plan, liveness: &Liveness, settings: &Settings) -> 
     strategies
 }
 
+/// For the checks that an opening without ghosts leaves open.
+pub(crate) fn for_ghosts(settings: &Settings) -> Strategy {
+    if let Some(domain) = &settings.domain {
+        return Strategy::new(domain, settings.techniques.iter().copied());
+    }
+    Strategy {
+        delay: 1,
+        predicates: 0,
+        learns_from_overflow: false,
+        budget: budgets::OPENING_EXTRA,
+        ..Strategy::new("interval", [])
+    }
+}
+
 /// Only the first strategy of [`opening`], since it runs again in each round of a recursion's fixpoint.
 pub(crate) fn for_recursion(plan: &Plan, liveness: &Liveness, settings: &Settings) -> Strategy {
     opening(plan, liveness, settings).remove(0)

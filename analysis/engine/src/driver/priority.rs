@@ -1,7 +1,7 @@
 //! How much work an open check deserves.
 
 use holds_domains::Var;
-use holds_program::{Action, CheckId, CheckKind, Function};
+use holds_program::{Action, CheckId, CheckKind, Function, Role, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::plan::Plan;
@@ -19,8 +19,11 @@ pub(crate) enum Priority {
 
 /// Whether the graph is big and has many values that are not modelled, as systems code often has.
 pub(crate) fn has_many_unknowns(graph: &Function) -> bool {
-    let unmodelled = graph.edges.iter().filter(|edge| matches!(edge.action, Action::Forget(_))).count();
-    graph.edges.len() > MANY_EDGES && unmodelled > MANY_UNMODELLED
+    let is_plain = |var: &Var| !matches!(graph.variable(*var).role, Role::Ghost | Role::Presumed);
+    let actions =
+        graph.edges.iter().map(|edge| &edge.action).filter(|own| own.writes(graph).iter().all(is_plain));
+    let unmodelled = actions.clone().filter(|action| matches!(action, Action::Forget(_))).count();
+    actions.count() > MANY_EDGES && unmodelled > MANY_UNMODELLED
 }
 
 /// Where the values in one graph's checks come from.
@@ -41,26 +44,42 @@ impl<'a> Priorities<'a> {
         let mut operands = vec![Vec::new(); graph.checks.len()];
         for action in graph.edges.iter().map(|edge| &edge.action) {
             match action {
-                Action::Forget(target) => _ = unmodelled.insert(*target),
+                Action::Forget(target) if graph.variable(*target).role != Role::Presumed => {
+                    _ = unmodelled.insert(*target)
+                }
                 Action::Assign(target, _) => sources.entry(*target).or_default().extend(plan.uses(action)),
                 Action::Check(id, _) => operands[id.index()].extend(plan.uses(action)),
                 _ => {}
             }
         }
+        let unknown = graph.implied_inputs().filter(|(_, value)| value.is_none() && !graph.internal);
+        unmodelled.extend(unknown.map(|(var, _)| var));
         Priorities { graph, has_many_unknowns: has_many_unknowns(graph), unmodelled, sources, operands }
     }
 
     /// An open overflow check can usually fail, on values too large for a search to find. A check among values
-    /// that are not modelled can seldom be proved, and an open `pointer` check never.
+    /// that are not modelled can seldom be proved, and least of all a `pointer` check.
     pub fn priority(&self, check: CheckId) -> Priority {
         let kind = self.graph.checks[check.index()];
         let obstacles = [self.has_many_unknowns, kind == CheckKind::Overflow, self.is_unmodelled(check)];
         match obstacles.into_iter().filter(|obstacle| *obstacle).count() {
-            _ if kind == CheckKind::Pointer => Priority::Hopeless,
+            _ if kind == CheckKind::Pointer && (self.has_many_unknowns || self.is_never_known(check)) => {
+                Priority::Hopeless
+            }
             0 => Priority::High,
             1 => Priority::Low,
             _ => Priority::Hopeless,
         }
+    }
+
+    /// Whether one of its ghosts, or its very truth, is nowhere given a value.
+    fn is_never_known(&self, check: CheckId) -> bool {
+        let is_ghost = |var: Var| {
+            self.graph.variable(var).role == Role::Ghost || self.graph.variable(var).ty == Type::Bool
+        };
+        let is_unknown =
+            |var: &Var| self.unmodelled.contains(var) && !self.sources.contains_key(var) && is_ghost(*var);
+        self.operands[check.index()].iter().any(is_unknown)
     }
 
     /// Whether a value that is not modelled flows into the check.

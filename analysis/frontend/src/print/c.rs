@@ -81,6 +81,12 @@ impl Printer<'_> {
         let select = |test, then: &Expr, otherwise: &Expr| self.c_select(&test, then, otherwise);
         match value {
             Expr::Const(value) => self.c_literal(value),
+            // The distance between two pointers has no bounds in the graph.
+            Expr::Var(var) if self.function.variable(*var).ty == Type::Int => self.typed(
+                self.name(*var)?,
+                Type::Machine(LONG_LONG),
+                self.range(*var).meet(&LONG_LONG.range()),
+            ),
             Expr::Var(var) => self.typed(self.name(*var)?, self.function.variable(*var).ty, self.range(*var)),
             Expr::Element(array, index) => {
                 let ty = self.function.array(*array).element;

@@ -34,7 +34,7 @@ impl Printer<'_> {
             (Role::Result, Dialect::Toy) => "result".into(),
             (Role::Result, _) => "\\result".into(),
             (Role::Length(_), Dialect::Toy) => format!("len({})", variable.name),
-            (Role::Length(_) | Role::Temporary, _) => return None,
+            (Role::Length(_) | Role::Temporary | Role::Ghost | Role::Presumed, _) => return None,
         }))
     }
 

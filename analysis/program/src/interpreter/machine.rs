@@ -13,6 +13,7 @@ use super::memory::{Place, Slot};
 use super::{Choice, Chooser, Ending, Failure, Frame, Interpreter, Limit, Run, Value};
 use crate::{
     Action, Argument, ArrayId, Call, Cancelled, CheckId, Cond, EdgeId, Expr, Function, NodeId, Parameter,
+    Role,
 };
 
 /// Steps between two looks at the cancellation flag.
@@ -65,6 +66,7 @@ impl<'r, 'a> Machine<'r, 'a> {
         arguments: &[Value],
         chooser: &'r mut dyn Chooser,
     ) -> Self {
+        interpreter.has_presumed = false;
         Machine {
             code: interpreter.library.code(entry),
             place: interpreter.memory.load(entry, arguments),
@@ -174,6 +176,15 @@ impl<'r, 'a> Machine<'r, 'a> {
         for edge in edges {
             match self.passes(function, *edge)? {
                 Some(true) => return Ok(function.edge(*edge).to),
+                None if function
+                    .edge(*edge)
+                    .action
+                    .condition()
+                    .is_some_and(|own| function.is_ghost_clause(own))
+                    && edges.len() == 1 =>
+                {
+                    return Ok(function.edge(*edge).to);
+                }
                 truth => known &= truth.is_some(),
             }
         }
@@ -191,6 +202,7 @@ impl<'r, 'a> Machine<'r, 'a> {
             Action::Check(check, condition) => match self.test(condition)? {
                 Some(true) => {}
                 Some(false) => return Err(self.failure(*check, condition)),
+                None if function.presumed.contains(check) => self.interpreter.has_presumed = true,
                 None => return Err(self.not_modelled()),
             },
             Action::Choose { target, low, high } => {
@@ -199,6 +211,10 @@ impl<'r, 'a> Machine<'r, 'a> {
                 let choice = Choice::between(function.variable(*target).ty, low, high);
                 let value = self.choose(choice.ok_or_else(|| self.assumption_false())?)?;
                 self.set(*target, value);
+            }
+            Action::Forget(target) if function.variable(*target).role == Role::Presumed => {
+                self.interpreter.has_presumed = true;
+                self.set(*target, Slot::Known(Num::ONE));
             }
             Action::Forget(target) => self.set(*target, Slot::Unknown),
             Action::NewArray { array, length, fill } => {

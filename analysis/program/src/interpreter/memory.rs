@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use holds_domains::{Num, Var};
 
+use super::Limits;
+use super::evaluate::Evaluator;
 use super::{List, Value};
 use crate::{ArrayId, Function, Parameter, Type};
 
@@ -162,6 +164,12 @@ impl Memory {
                 (Parameter::Array(_), _) => {}
                 (Parameter::Scalar(var), _) => self.slots[var.index()] = argument.number().into(),
             }
+        }
+        let left_out = function.parameters.len().saturating_sub(arguments.len());
+        for (var, value) in function.implied_inputs().skip(function.implied.len().saturating_sub(left_out)) {
+            let limits = Limits::default();
+            let mut evaluator = Evaluator::new(self.view(place), limits.bits(), limits.steps);
+            self.slots[var.index()] = value.as_ref().and_then(|value| evaluator.number(value).ok()?).into();
         }
         place
     }

@@ -31,6 +31,7 @@ pub struct Interpreter<'a> {
     pub limits: Limits,
     library: Library<'a>,
     memory: Memory,
+    has_presumed: bool,
     cancel: &'a Cancel,
 }
 
@@ -113,7 +114,18 @@ impl Limits {
 impl<'a> Interpreter<'a> {
     pub fn new(functions: &'a dyn Functions, cancel: &'a Cancel) -> Interpreter<'a> {
         let library = Library::new(functions);
-        Interpreter { limits: Limits::default(), library, memory: Memory::default(), cancel }
+        Interpreter {
+            limits: Limits::default(),
+            library,
+            memory: Memory::default(),
+            has_presumed: false,
+            cancel,
+        }
+    }
+
+    /// Whether the last run took something unknown to be true, so that it is not the only run on its inputs.
+    pub fn has_presumed(&self) -> bool {
+        self.has_presumed
     }
 
     /// `arguments` has one value for each parameter, of its type, as [`parse_arguments`] gives.

@@ -77,8 +77,9 @@ impl Value {
 
 /// Reads one text for each parameter. The error names the parameter and what it takes.
 pub fn parse_arguments(function: &Function, texts: &[impl AsRef<str>]) -> Result<Vec<Value>, String> {
-    let names: Vec<_> = function.inputs().into_iter().map(|var| &*function.variable(var).name).collect();
-    if texts.len() != names.len() {
+    let names: Vec<_> =
+        function.explicit_inputs().into_iter().map(|var| &*function.variable(var).name).collect();
+    if texts.len() != names.len() && texts.len() != names.len() - function.optional {
         let expected = match names.len() {
             0 => "no arguments".to_owned(),
             1 => format!("1 argument ({})", names[0]),
@@ -94,7 +95,7 @@ pub fn parse_arguments(function: &Function, texts: &[impl AsRef<str>]) -> Result
         parse_argument(function, function.parameters[index], texts[index].as_ref())
             .map_err(|cause| format!("argument `{}`: {cause}", names[index]))
     };
-    (0..names.len()).map(parse).collect()
+    (0..texts.len()).map(parse).collect()
 }
 
 fn parse_argument(function: &Function, parameter: Parameter, text: &str) -> Result<Value, String> {

@@ -4,7 +4,8 @@ mod climb;
 
 use std::sync::Arc;
 
-use holds_program::{Cancelled, CheckId, Function};
+use holds_domains::Var;
+use holds_program::{Cancelled, CheckId, Function, Role};
 use tracing::{debug_span, info_span, trace};
 
 use crate::driver::analysis::Instance;
@@ -119,6 +120,21 @@ impl<'a> Judge<'a> {
         for strategy in auto::opening(&proof_state.plan, &liveness, settings) {
             let _span = debug_span!("opening", by = %strategy.name()).entered();
             proof_state.add_layer(strategy, liveness.clone(), &proof_state.open_copies(&open), cancel)?;
+        }
+        let (plan, mut checks) = (proof_state.plan.clone(), proof_state.open_copies(&open));
+        let is_ghost = |var: &Var| plan.graph.variable(*var).role == Role::Ghost;
+        checks.retain(|check| {
+            liveness.lacks_ghosts
+                && plan.graph.check_edges(*check).any(|(_, own)| own.vars().iter().any(is_ghost))
+        });
+        if !checks.is_empty() {
+            let _span = debug_span!("ghosts").entered();
+            proof_state.add_layer(
+                auto::for_ghosts(settings),
+                Liveness::for_checks(&plan, &checks).into(),
+                &checks,
+                cancel,
+            )?;
         }
         proof_state.layers_used = proof_state.layers.len();
         self.proof_states.push(proof_state);

@@ -42,7 +42,7 @@ pub(super) fn sufficient(
             continue;
         }
         if node == graph.body {
-            let inputs = graph.inputs();
+            let inputs = graph.explicit_inputs();
             clause.give_up(|literal| literal.vars().iter().any(|var| !inputs.contains(var)));
             clauses.extend((!clauses.contains(&clause)).then_some(clause));
             continue;

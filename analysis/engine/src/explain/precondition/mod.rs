@@ -43,7 +43,7 @@ pub fn infer(
     context: Context,
 ) -> Result<Option<Precondition>, Cancelled> {
     let function = &analysis.function;
-    if function.parameters.is_empty() || analysis.outcomes[check.index()].is_safe() {
+    if function.explicit_parameters().is_empty() || analysis.outcomes[check.index()].is_safe() {
         return Ok(None);
     }
     let plan = Plan::new(function.clone(), context.callees);
@@ -134,7 +134,7 @@ fn explore(
 
 /// Excludes the states at the start of the body from which the check can fail, with a clause for each case.
 fn complement(errors: &Layer, function: &Function) -> Vec<Cond> {
-    let inputs: Vec<Var> = function.inputs();
+    let inputs: Vec<Var> = function.explicit_inputs();
     let clause =
         |facts: Vec<Cond>| Cond::and(facts.into_iter().filter(|fact| fact.arrays().is_empty())).negated();
     errors.cases_about(function.body, &inputs).iter().map(|store| clause(errors.facts_of(store))).collect()

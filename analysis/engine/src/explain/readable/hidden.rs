@@ -2,7 +2,7 @@
 //! positions in a slice, and booleans used as numbers.
 
 use holds_domains::{Constraint, Linear, Num, Relation, Var};
-use holds_program::{Cond, Expr, Role, Type};
+use holds_program::{Cond, Expr, Type};
 
 use super::Simplifier;
 use super::system::is_equality;
@@ -42,7 +42,7 @@ impl Simplifier<'_> {
     }
 
     fn is_temporary(&self, var: Var) -> bool {
-        self.function.variables.get(var.index()).is_some_and(|variable| variable.role == Role::Temporary)
+        self.function.variables.get(var.index()).is_some_and(|variable| variable.role.is_hidden())
     }
 
     fn has_temporary(&self, fact: &Cond) -> bool {

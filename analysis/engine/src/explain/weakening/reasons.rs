@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use holds_program::{Action, CheckKind, Cond, EdgeId, NodeId, Role};
+use holds_program::{Action, CheckKind, Cond, EdgeId, NodeId};
 
 use super::WeakenedProof;
 use super::tracer::{Claim, Support};
@@ -93,7 +93,7 @@ impl WeakenedProof {
         vars.extend(
             assigned
                 .chain(graph.results.iter().copied())
-                .filter(|var| graph.variable(*var).role != Role::Temporary),
+                .filter(|var| !graph.variable(*var).role.is_hidden()),
         );
         let shown = self.shown(node, vec![fact.clone()], &vars);
         let fact = Cond::and(readable::simplify(graph, &shown));

@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 use holds_domains::Var;
-use holds_program::{Action, CheckId, CheckKind, EdgeId, NodeId};
+use holds_program::{Action, CheckId, CheckKind, EdgeId, NodeId, Role};
 
 use super::Plan;
 
@@ -13,7 +13,12 @@ pub(crate) struct Liveness {
     widest: usize,
     /// For each edge, the variables to forget at its end.
     dying: Vec<Vec<Var>>,
+    /// There are too many to relate, and no reader sees them.
+    pub lacks_ghosts: bool,
 }
+
+/// The most ghosts that are live at once, times the edges.
+const MOST_GHOST_STEPS: usize = 800;
 
 impl Liveness {
     /// All that a reader can name, that is read later, or that the summary speaks of.
@@ -26,7 +31,12 @@ impl Liveness {
         for (node, set) in sets.iter_mut().enumerate() {
             set.extend(shown(node).map(Var::index));
         }
-        Liveness::new(plan, sets)
+        let mut ghosts = FixedBitSet::with_capacity(graph.variables.len());
+        ghosts.extend(graph.vars().filter(|var| graph.variable(*var).role == Role::Ghost).map(Var::index));
+        let most = sets.iter().map(|set| set.intersection_count(&ghosts)).max().unwrap_or(0);
+        let lacks_ghosts = most * graph.edges.len() > MOST_GHOST_STEPS;
+        sets.iter_mut().filter(|_| lacks_ghosts).for_each(|set| set.difference_with(&ghosts));
+        Liveness { lacks_ghosts, ..Liveness::new(plan, sets) }
     }
 
     /// What the checks depend on, through assignments and through the tests on the way to them.
@@ -76,7 +86,13 @@ impl Liveness {
         let mut anywhere = FixedBitSet::new();
         sets.iter().for_each(|set| anywhere.union_with(set));
         let widest = sets.iter().map(|set| set.count_ones(..)).max().unwrap_or(0);
-        Liveness { dying: graph.edges.iter().enumerate().map(dying).collect(), sets, anywhere, widest }
+        Liveness {
+            dying: graph.edges.iter().enumerate().map(dying).collect(),
+            sets,
+            anywhere,
+            widest,
+            lacks_ghosts: false,
+        }
     }
 
     pub fn contains(&self, node: NodeId, var: Var) -> bool {

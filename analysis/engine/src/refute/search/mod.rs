@@ -106,7 +106,7 @@ pub fn exhaust(
             interpreter.limits = Limits { steps, ..SEARCH_LIMITS };
             let run = interpreter.run(entry, &[], &mut Recorded::new(&[]))?;
             match run.ending {
-                _ if !run.choices.is_empty() => break,
+                _ if !run.choices.is_empty() || interpreter.has_presumed() => break,
                 Ending::Returned { .. } | Ending::AssumptionFalse { .. } => return Ok(checks),
                 Ending::Failed(failure) => {
                     checks.retain(|check| !harness::breaks(&failure, check));

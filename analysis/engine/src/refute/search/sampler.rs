@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use holds_domains::{Num, Var};
 use holds_program::interpreter::{Choice, Chooser, Frame, Interpreter, List, Random, Value};
-use holds_program::{ArrayId, Binary, Comparison, Expr, Function, Functions, Parameter};
+use holds_program::{ArrayId, Binary, Comparison, Expr, Function, Functions, Parameter, Role};
 
 use super::call_tree;
 
@@ -32,13 +32,22 @@ impl<'a> Sampler<'a> {
         let mut constants = Vec::new();
         for function in call_tree(entry, functions, MOST_FUNCTIONS_READ) {
             for edge in &function.edges {
-                edge.action.walk(&mut |part| constants.extend(part.as_const().cloned()));
+                let is_ghost = |var: &Var| function.variable(*var).role == Role::Ghost;
+                if !edge.action.writes(&function).iter().any(is_ghost) {
+                    edge.action.walk(&mut |part| constants.extend(part.as_const().cloned()));
+                }
             }
         }
         constants.sort();
         constants.dedup();
         let random = fastrand::Rng::with_seed(!seed);
-        Sampler { entry, inputs: entry.inputs(), values: Random::new(seed, constants), random, work: 0 }
+        Sampler {
+            entry,
+            inputs: entry.explicit_inputs(),
+            values: Random::new(seed, constants),
+            random,
+            work: 0,
+        }
     }
 
     pub fn chooser(&mut self) -> &mut Random {
@@ -54,8 +63,9 @@ impl<'a> Sampler<'a> {
     pub fn arguments(&mut self, interpreter: &mut Interpreter) -> Vec<Value> {
         self.values.change_habits();
         let entry = self.entry;
-        self.work += 20 + 10 * entry.parameters.len() as u64;
-        let mut arguments: Vec<_> = entry.parameters.iter().map(|parameter| self.draw(*parameter)).collect();
+        self.work += 20 + 10 * entry.explicit_parameters().len() as u64;
+        let mut arguments: Vec<_> =
+            entry.explicit_parameters().iter().map(|parameter| self.draw(*parameter)).collect();
         for _ in 0..if entry.requires.is_empty() { 0 } else { MOST_REPAIRS } {
             self.work += 25;
             let frame = interpreter.at_entry(entry, &arguments);

@@ -72,8 +72,8 @@ struct Executor<'a> {
     positions: Vec<Linear>,
     /// Runs the calls that depend on no symbol.
     interpreter: Interpreter<'a>,
-    /// Whether to add states that guess the effect of many iterations.
-    extrapolates: bool,
+    /// It seeks one run, and need not cover all. So it may presume, and guess the effect of many iterations.
+    refutes: bool,
     guide: Option<Guide<'a>>,
     guidance: FxHashMap<NodeId, Vec<Constraint>>,
     cancel: &'a Cancel,
@@ -93,8 +93,8 @@ pub(crate) fn refute<'a>(
     guide: Option<Guide<'a>>,
     cancel: &'a Cancel,
 ) -> Result<(), Cancelled> {
-    let mut executor = Executor::new(entry, functions, budgets::SYMBOLIC_SEARCH, cancel);
-    (executor.extrapolates, executor.guide) = (true, guide);
+    let mut executor = Executor::new(entry, functions, true, cancel);
+    executor.guide = guide;
     executor.graphs.aim_at(harness.open());
     while !harness.open().is_empty()
         && let Some(stop) = executor.next_path()
@@ -125,7 +125,7 @@ pub(crate) fn never_failing(
     functions: &dyn Functions,
     cancel: &Cancel,
 ) -> Result<Vec<Origin<CheckId>>, Cancelled> {
-    let mut executor = Executor::new(entry, functions, budgets::EVERY_PATH, cancel);
+    let mut executor = Executor::new(entry, functions, false, cancel);
     executor.graphs.aim_at(&checks);
     while let Some(stop) = executor.next_path() {
         match stop {
@@ -145,7 +145,7 @@ impl<'a> Executor<'a> {
     fn new(
         entry: &Arc<Function>,
         functions: &'a dyn Functions,
-        work: u64,
+        refutes: bool,
         cancel: &'a Cancel,
     ) -> Executor<'a> {
         let mut interpreter = Interpreter::new(functions, cancel);
@@ -156,12 +156,12 @@ impl<'a> Executor<'a> {
             trail: Trail::default(),
             step_start: Mark::default(),
             frontier: Frontier::default(),
-            budget: Budget::new(work),
+            budget: Budget::new(if refutes { budgets::SYMBOLIC_SEARCH } else { budgets::EVERY_PATH }),
             symbols: 0,
             terms: FxHashMap::default(),
             positions: Vec::new(),
             interpreter,
-            extrapolates: false,
+            refutes,
             guide: None,
             guidance: FxHashMap::default(),
             cancel,

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use holds_domains::{Interval, Linear, Num, Var};
 use holds_program::interpreter::{Ending, Recorded, Value};
 use holds_program::{
-    Action, Argument, Call, CheckId, Comparison, Cond, Edge, EdgeId, Expr, Function, NodeId, Parameter, Type,
+    Action, Argument, Call, CheckId, Comparison, Cond, Edge, EdgeId, Expr, Function, NodeId, Parameter, Role,
+    Type,
 };
 
 use super::arrays::Array;
@@ -21,7 +22,9 @@ impl Executor<'_> {
     /// Gives each parameter a symbol: the first parameter gets symbol 1, and so on.
     pub(super) fn start(&mut self, entry: &Function) {
         self.state.call = Activation::new(0, entry, None);
-        for (parameter, var) in entry.parameters.iter().zip(entry.inputs()) {
+        // A proof must cover every value of the ghosts.
+        let parameters = if self.refutes { entry.explicit_parameters() } else { &entry.parameters };
+        for (parameter, var) in parameters.iter().zip(entry.inputs()) {
             let symbol = Linear::from(self.input(entry.variable(var).ty));
             match parameter {
                 Parameter::Scalar(_) => self.set(var, Some(symbol)),
@@ -51,6 +54,12 @@ impl Executor<'_> {
         self.step_start = self.state.mark;
         let graph = self.graphs.get(self.state.call.graph);
         let (function, node) = (&*graph.function, self.state.call.node);
+        if self.refutes && node == function.entry && self.state.callers.is_empty() {
+            for (var, value) in function.implied_inputs() {
+                let value = value.as_ref().map(|value| self.evaluate(value)).transpose()?;
+                self.set(var, value.flatten());
+            }
+        }
         match graph.outgoing[node.index()][..] {
             _ if node == function.exit => self.finish(function),
             [edge] => self.take(function, function.edge(edge)),
@@ -80,11 +89,18 @@ impl Executor<'_> {
                 let value = self.evaluate(value)?;
                 self.set(*target, value);
             }
+            Action::Forget(target) if function.variable(*target).role == Role::Presumed => {
+                let value = if self.refutes { Num::ONE.into() } else { self.input(Type::Bool).into() };
+                self.set(*target, Some(value));
+            }
             Action::Forget(target) => self.set(*target, None),
             Action::Choose { target, low, high } => {
                 self.choose(*target, function.variable(*target).ty, [low, high])?
             }
-            Action::Assume(condition) => self.require(condition)?.then_some(()).ok_or(Stop::Incomplete)?,
+            Action::Assume(condition) => {
+                let is_met = self.require(condition)? || function.is_ghost_clause(condition);
+                is_met.then_some(()).ok_or(Stop::Incomplete)?
+            }
             Action::Check(check, condition) => self.check(function, *check, condition)?,
             Action::NewArray { array, length, fill } => {
                 let length = self.known(length)?;
@@ -130,7 +146,8 @@ impl Executor<'_> {
             false => self.require(condition)?,
         };
         // After an extrapolation some values are unknown. The path may go on, as its run is replayed anyway.
-        if known || self.state.guesses > 0 { Ok(()) } else { Err(Stop::Incomplete) }
+        let is_presumed = self.refutes && function.presumed.contains(&check);
+        if known || is_presumed || self.state.guesses > 0 { Ok(()) } else { Err(Stop::Incomplete) }
     }
 
     fn call(&mut self, caller: &Function, call: &Call, after: NodeId) -> Flow<()> {
@@ -177,14 +194,15 @@ impl Executor<'_> {
             Parameter::Array(_) => None,
         };
         // Inside a loop that may be extrapolated, the callee's tests have to be seen.
-        let wanted = self.graphs.is_deterministic(call.graph)
-            && (!self.extrapolates || self.state.call.loops.is_empty());
+        let wanted =
+            self.graphs.is_deterministic(call.graph) && (!self.refutes || self.state.call.loops.is_empty());
         let arguments = wanted.then(|| callee.parameters.iter().map(constant).collect::<Option<Vec<_>>>());
         let Some(arguments) = arguments.flatten() else { return Ok(None) };
         self.interpreter.limits.steps = CONCRETE_STEPS.min(self.budget.left());
         let run = self.interpreter.run(&callee, &arguments, &mut Recorded::new(&[]))?;
         self.budget.spend(20 + run.steps as usize / 2);
-        let Ending::Returned { results, .. } = run.ending else {
+        let is_only_run = self.refutes || !self.interpreter.has_presumed();
+        let (Ending::Returned { results, .. }, true) = (run.ending, is_only_run) else {
             self.graphs.run_symbolically(call.graph);
             return Ok(None);
         };
@@ -220,7 +238,7 @@ impl Executor<'_> {
         if self.state.callers.is_empty() && (chose || is_head || node == graph.function.body) {
             self.follow_guide(node)?;
         }
-        if is_head && self.extrapolates { self.visit_loop(node) } else { Ok(()) }
+        if is_head && self.refutes { self.visit_loop(node) } else { Ok(()) }
     }
 
     /// Keeps only the runs that meet the linear part of what the guide says about the node.

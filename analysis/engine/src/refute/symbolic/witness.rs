@@ -46,7 +46,7 @@ impl Executor<'_> {
                 Some(Value::Array(self.contents(arrays.next()?, entry.array(*array).element)))
             }
         };
-        let arguments = entry.parameters.iter().zip(1..).map(argument).collect::<Option<_>>()?;
+        let arguments = entry.explicit_parameters().iter().zip(1..).map(argument).collect::<Option<_>>()?;
         let elements =
             self.state.arrays.iter().filter_map(|array| Some((array.inputs.serial?, self.elements(array))));
         Some((arguments, Answers { choices, elements: elements.collect() }))

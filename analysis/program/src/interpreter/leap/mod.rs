@@ -13,7 +13,7 @@ use holds_domains::Num;
 use super::Interpreter;
 use super::code::{Code, Library, Step};
 use super::memory::{Place, Slot, View};
-use crate::{Action, Argument, Call, EdgeId, NodeId, Parameter};
+use crate::{Action, Argument, Call, EdgeId, NodeId, Parameter, Role};
 use line::{Horizon, Line, Scope};
 
 pub(super) enum Leap {
@@ -126,7 +126,9 @@ impl Walker<'_, '_> {
             Action::Assign(target, value) => {
                 scope.lines[target.index()] = Some(scope.line(value, &mut self.horizon)?)
             }
-            Action::Forget(target) => scope.lines[target.index()] = None,
+            Action::Forget(target) if code.function.variable(*target).role != Role::Presumed => {
+                scope.lines[target.index()] = None
+            }
             Action::Check(_, condition) => scope.test(condition, &mut self.horizon)?.then_some(())?,
             Action::Call(call) => self.call(code, edge, call, scope)?,
             _ => return None,
