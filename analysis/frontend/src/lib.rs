@@ -11,6 +11,6 @@ pub mod toy;
 
 pub use source::{Item, Language, Lowered, Problem, Severity, Source};
 pub use source_map::{
-    CheckSite, ClauseKind, ClauseSite, ExpressionSite, LoopSite, Loss, SourceMap, Span, StatementSite,
-    VariableSite,
+    CheckSite, ClauseKind, ClauseSite, ExpressionSite, Footprint, LoopSite, Loss, SourceMap, Span,
+    StatementSite, VariableSite,
 };

@@ -27,6 +27,14 @@ pub struct SourceMap {
     pub expressions: Vec<ExpressionSite>,
     pub variables: Vec<VariableSite>,
     pub losses: Vec<Loss>,
+    pub footprints: Vec<Footprint>,
+}
+
+/// The checks of the accesses through one pointer parameter, and the `requires` clauses that might settle them.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct Footprint {
+    pub checks: Vec<holds_program::CheckId>,
+    pub clauses: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -102,4 +110,17 @@ pub struct Loss {
     pub cause: String,
     /// The variables, and lengths of the arrays, that become unknown.
     pub affected: Vec<Var>,
+}
+
+impl SourceMap {
+    pub(crate) fn nodes_mut(&mut self) -> impl Iterator<Item = &mut NodeId> {
+        let statements =
+            self.statements.iter_mut().flat_map(|StatementSite { before, after, branches, .. }| {
+                [before].into_iter().chain(after).chain(branches.iter_mut().map(|(_, node)| node))
+            });
+        statements
+            .chain(self.loops.iter_mut().map(|site| &mut site.head))
+            .chain(self.expressions.iter_mut().map(|site| &mut site.node))
+            .chain(self.variables.iter_mut().map(|site| &mut site.node))
+    }
 }

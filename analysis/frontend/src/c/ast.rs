@@ -47,9 +47,11 @@ pub(super) enum Storage {
     Result,
     /// Has no name: the length of a variable-length array, or a compound literal.
     Hidden,
-    /// What a pointer parameter points to.
+    /// What a pointer parameter points to, where the function can reach it in no other way.
     Referent,
-    /// The one array that a local pointer is given by `malloc` or its like.
+    /// The same, where it may overlap whatever else is outside the function.
+    Open,
+    /// The latest block that a local pointer has been given by `malloc` or its like.
     Allocated,
     /// Lasts for the whole run, and only this file can name it.
     Static,
@@ -72,16 +74,8 @@ pub(super) struct Object {
     /// Code that is not modelled names it.
     pub escaped: bool,
     pub mentions: usize,
-    /// How many constructs may change it, or bring control past its first assignment.
+    /// How many constructs may change it.
     pub changes: usize,
-    /// For a local pointer: what the assignment that comes before all its uses makes it point to.
-    pub first_target: Option<Target>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Target {
-    Object(ObjectId),
-    Allocation,
 }
 
 /// One value of an initialiser. Whatever has none starts as zero.
@@ -187,8 +181,8 @@ pub(super) enum Form {
     Object(ObjectId),
     /// Of an array or a pointer; `*p` is `p[0]`.
     Index(Box<Expr>, Box<Expr>),
-    /// With the field's first cell.
-    Field(Box<Expr>, Option<usize>),
+    /// With the field's first cell, and its offset in bytes.
+    Field(Box<Expr>, Option<usize>, Option<u64>),
     Address(Box<Expr>),
     Convert(Box<Expr>),
     Not(Box<Expr>),
@@ -286,7 +280,6 @@ impl Object {
             escaped: false,
             mentions: 0,
             changes: 0,
-            first_target: None,
         }
     }
 
@@ -346,6 +339,17 @@ impl Routine {
     }
 }
 
+impl Definition {
+    /// The clauses that annotations give it, and not the types of its parameters.
+    pub fn written_contract(&self) -> impl Iterator<Item = &Clause> {
+        self.contract.iter().take_while(|clause| !clause.at.range().is_empty())
+    }
+
+    pub fn has_contract(&self) -> bool {
+        self.written_contract().next().is_some()
+    }
+}
+
 impl Program {
     pub fn runs_code_before_main(&self) -> bool {
         self.constructors || self.others_run_first
@@ -373,6 +377,67 @@ impl Expr {
     /// Whether it is the `x + y` of an `x += y`.
     pub fn is_update(&self) -> bool {
         matches!(&self.form, Form::Arithmetic(_, left, _) if matches!(left.without_conversions().form, Form::Current))
+    }
+
+    pub fn is_null(&self) -> bool {
+        self.without_conversions().is_zero() || self.constant().is_some_and(|value| value.is_zero())
+    }
+
+    /// Whether its conversions are all between pointers, so that none can change the address.
+    pub fn keeps_pointer(&self) -> bool {
+        self.ty.pointee().is_some() && !matches!(&self.form, Form::Convert(inner) if !inner.keeps_pointer())
+    }
+
+    /// Whether it is a pointer that is computed with no check and from no variable's value.
+    pub fn is_address_constant(&self) -> bool {
+        let is_fixed = |part: &Expr| matches!(part.without_conversions().form, Form::Const(_));
+        match &self.form {
+            Form::Const(_) | Form::Text => true,
+            Form::Address(place) if matches!(place.form, Form::Object(_)) => true,
+            Form::Object(_) => matches!(self.ty, Type::Array(..) | Type::Record(_)),
+            Form::Address(inner) | Form::Convert(inner) => inner.is_address_constant(),
+            Form::Field(base, ..) => base.is_address_constant(),
+            Form::Index(base, by) | Form::Arithmetic(_, base, by) => {
+                base.is_address_constant() && is_fixed(by)
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether it is a place that a pointer leads to.
+    pub fn is_behind_pointer(&self) -> bool {
+        match &self.form {
+            Form::Index(base, _) if !matches!(base.ty, Type::Array(..)) => true,
+            Form::Index(base, _) | Form::Field(base, ..) => base.is_behind_pointer(),
+            _ => false,
+        }
+    }
+
+    /// Apart from those within the statements of a block.
+    pub fn operands(&self) -> Vec<&Expr> {
+        match &self.form {
+            Form::Const(_)
+            | Form::Unknown(_)
+            | Form::Text
+            | Form::Object(_)
+            | Form::Current
+            | Form::Position => Vec::new(),
+            Form::Field(inner, ..)
+            | Form::Address(inner)
+            | Form::Convert(inner)
+            | Form::Not(inner)
+            | Form::Block(_, inner)
+            | Form::Old(inner) => vec![inner],
+            Form::Index(left, right)
+            | Form::Arithmetic(_, left, right)
+            | Form::Compare(_, left, right)
+            | Form::And(left, right)
+            | Form::Or(left, right)
+            | Form::Comma(left, right)
+            | Form::Assign(_, left, right) => vec![left, right],
+            Form::Conditional(parts) | Form::ForAll(parts) => parts.iter().collect(),
+            Form::Call(_, arguments) | Form::Builtin(_, arguments) => arguments.iter().collect(),
+        }
     }
 
     pub fn without_conversions(&self) -> &Expr {
@@ -411,45 +476,56 @@ impl Statement {
         Statement { at: value.at, step: Step::Evaluate(value) }
     }
 
-    /// Visits each outermost expression, with the first token of the code that may run before it again:
-    /// that of the outermost loop around it, or else its own statement's.
-    pub fn expressions<'a>(&'a self, repeats_from: Option<usize>, visit: &mut dyn FnMut(&'a Expr, usize)) {
-        let from = repeats_from.unwrap_or(self.at.first);
-        match &self.step {
-            Step::Block(parts) | Step::Parts(parts) => {
-                parts.iter().for_each(|part| part.expressions(repeats_from, visit));
-            }
-            Step::Declare(_, values) => {
-                values.iter().flatten().for_each(|initial| visit(&initial.value, from))
-            }
+    /// The outermost expressions that belong to none of its parts.
+    pub fn own_expressions(&self) -> impl Iterator<Item = &Expr> {
+        let expressions: Vec<&Expr> = match &self.step {
+            Step::Declare(_, values) => values.iter().flatten().map(|initial| &initial.value).collect(),
             Step::Size(_, value)
             | Step::Evaluate(value)
             | Step::Defer(value)
             | Step::Assert(value, _)
-            | Step::Return(Some(value)) => {
-                visit(value, from);
-            }
-            Step::If(test, then, otherwise) => {
-                visit(test, from);
-                [then].into_iter().chain(otherwise).for_each(|part| part.expressions(repeats_from, visit));
-            }
-            Step::Switch(value, body) => {
-                visit(value, from);
-                body.expressions(repeats_from, visit);
-            }
+            | Step::Return(Some(value))
+            | Step::If(value, ..)
+            | Step::Switch(value, _) => vec![value],
             Step::Loop(cycle) => {
                 let invariants = cycle.invariants.iter().map(|clause| &clause.condition);
-                invariants.chain(&cycle.test).chain(&cycle.advance).for_each(|part| visit(part, from));
-                cycle.start.iter().chain([&cycle.body]).for_each(|part| part.expressions(Some(from), visit));
+                invariants.chain(&cycle.test).chain(&cycle.advance).collect()
             }
-            Step::Case(_)
+            Step::Block(_)
+            | Step::Parts(_)
+            | Step::Case(_)
             | Step::Label(_)
             | Step::Goto(_)
             | Step::MayGoto(_)
             | Step::ComputedGoto
             | Step::Break
             | Step::Continue
-            | Step::Return(None) => {}
-        }
+            | Step::Return(None) => Vec::new(),
+        };
+        expressions.into_iter()
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = &Statement> {
+        let (list, others): (&[Statement], _) = match &self.step {
+            Step::Block(parts) | Step::Parts(parts) => (parts, [None, None]),
+            Step::If(_, then, otherwise) => (&[], [Some(&**then), otherwise.as_deref()]),
+            Step::Switch(_, body) => (&[], [Some(&**body), None]),
+            Step::Loop(cycle) => (&[], [cycle.start.as_ref(), Some(&cycle.body)]),
+            _ => (&[], [None, None]),
+        };
+        list.iter().chain(others.into_iter().flatten())
+    }
+
+    /// Visits each outermost expression, with its statement and the first token of the code that may run before it again:
+    /// that of the outermost loop around it, or else its own statement's.
+    pub fn expressions<'a>(
+        &'a self,
+        repeats_from: Option<usize>,
+        visit: &mut dyn FnMut(&'a Expr, &'a Step, usize),
+    ) {
+        let from = repeats_from.unwrap_or(self.at.first);
+        self.own_expressions().for_each(|expr| visit(expr, &self.step, from));
+        let repeats_from = if matches!(self.step, Step::Loop(_)) { Some(from) } else { repeats_from };
+        self.parts().for_each(|part| part.expressions(repeats_from, visit));
     }
 }

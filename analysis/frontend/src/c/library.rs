@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::ast::RoutineId;
 use super::build::{Build, System};
+use super::contracts::Contract;
 use super::pattern::matches_any;
 use super::types::{Precision, Rank, Type, Types};
 
@@ -41,8 +42,21 @@ pub(super) enum Builtin {
     Reads,
     /// Writes nothing, but may hand back or release what its arguments point to.
     Keeps,
-    /// `free`, as a statement of its own.
-    Frees,
+    /// It does with its pointers what the contract says, and no more.
+    Library(&'static Contract),
+    /// ACSL: for a pointer and the two ends of a range, both included.
+    Valid {
+        writes: bool,
+    },
+    /// ACSL: `valid_string` and `valid_read_string`.
+    ValidText {
+        writes: bool,
+    },
+    /// ACSL: `strlen`.
+    TextLength,
+    /// ACSL: for two ranges.
+    Separated,
+    Freeable,
     /// Writes through its first argument.
     Fills,
     /// May write through any pointer.
@@ -51,6 +65,7 @@ pub(super) enum Builtin {
     Scans,
     Allocates {
         zeroed: bool,
+        on_stack: bool,
     },
     /// May return again, later.
     SetJump,
@@ -88,6 +103,7 @@ pub(super) struct PureFunction {
     pub reads_memory: bool,
     /// It may return any value, so that a counterexample may choose one.
     pub is_free: bool,
+    pub contract: Option<&'static Contract>,
 }
 
 /// The spellings that win over the file's own definitions.
@@ -153,7 +169,7 @@ pub(super) fn is_standard(name: &str) -> bool {
 pub(super) fn is_unreserved(name: &str) -> bool {
     matches_any(
         "random srandom lrand48 sleep usleep htons ntohs htonl ntohl strcasecmp strnlen strdup alloca pthread_exit \
-         siglongjmp",
+         siglongjmp read write",
         name,
     )
 }
@@ -215,8 +231,10 @@ pub(super) fn function(name: &str, build: &Build, types: &Types) -> Option<(Buil
         "strtoul" => (Builtin::Writes, types.integer(Rank::Long, false)),
         "sscanf" | "fscanf" => (Builtin::Writes, int),
         "scanf" => (Builtin::Scans, int),
-        "malloc" | "alloca" => (Builtin::Allocates { zeroed: false }, pointer()),
-        "calloc" => (Builtin::Allocates { zeroed: true }, pointer()),
+        "malloc" | "alloca" | "calloc" => {
+            (Builtin::Allocates { zeroed: plain == "calloc", on_stack: plain == "alloca" }, pointer())
+        }
+        "read" | "write" => (Builtin::Writes, types.size(true)),
         _ if returns_twice(name) => (Builtin::SetJump, int),
         _ if is_atomic(name) => (Builtin::Unmodelled, Type::Unknown),
         _ if let Some(precision) = precision_of(MATH, plain) => (Builtin::Reads, precision.real()),

@@ -21,6 +21,8 @@ pub(super) const TYPE_DEPTH: usize = 64;
 pub(super) const PROBLEMS: usize = 100;
 /// A struct with more integer fields is not modelled.
 pub(super) const FIELDS: usize = 256;
+/// The further pointers of a struct are not.
+pub(super) const POINTER_FIELDS: usize = 16;
 /// Of more declarations in scope, only the latest are shown.
 pub(super) const VISIBLE: usize = 512;
 /// An array with more initial values starts unknown.

@@ -7,6 +7,7 @@
 mod acsl;
 mod ast;
 mod build;
+mod contracts;
 mod edit;
 mod file;
 mod guess;
@@ -21,6 +22,7 @@ mod objects;
 mod pattern;
 mod positions;
 mod preprocess;
+mod print_format;
 mod problem;
 mod project;
 mod resolve;

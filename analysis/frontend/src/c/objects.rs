@@ -48,6 +48,15 @@ impl Objects {
         pointer | POINTEE
     }
 
+    /// The number that `add_pointee` gives.
+    pub fn pointee(&self, pointer: ObjectId) -> ObjectId {
+        pointer | POINTEE
+    }
+
+    pub fn pointer_to(&self, pointee: ObjectId) -> Option<ObjectId> {
+        (pointee & POINTEE != 0).then_some(pointee & !POINTEE)
+    }
+
     pub fn clear(&mut self, owner: RoutineId) {
         if let Some(group) = self.groups.get_mut(owner + 1) {
             *group = Group { objects: Vec::new(), version: group.version + 1 };

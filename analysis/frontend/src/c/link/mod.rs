@@ -181,6 +181,8 @@ fn effects(
         written: objects(&footprint.written),
         reach: footprint.reach,
         stops: footprint.stops,
+        frees: footprint.frees,
+        has_foreign_state: footprint.has_state,
         calls: callbacks.map(|callee| Call { callee: *callee, references: Vec::new() }).collect(),
         ..Effects::default()
     }

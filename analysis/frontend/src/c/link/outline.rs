@@ -53,6 +53,7 @@ pub(in crate::c) struct Footprint {
     pub has_state: bool,
     pub reach: Reach,
     pub stops: bool,
+    pub frees: bool,
     /// The functions of other files.
     pub calls: BTreeSet<Name>,
 }
@@ -96,6 +97,7 @@ impl Footprint {
         self.used.extend(other.used.iter().cloned());
         self.written.extend(other.written.iter().cloned());
         self.has_state |= other.has_state;
+        self.frees |= other.frees;
         (self.reach, self.stops) = (self.reach.max(other.reach), self.stops || other.stops);
         other.calls.iter().filter(|name| self.calls.insert(Name::clone(name))).cloned().collect()
     }
@@ -184,7 +186,7 @@ impl TranslationUnit {
         let parameters = definition.map_or(&routine.prototype, |own| &own.parameters);
         let types =
             [&routine.returns].into_iter().chain(parameters.iter().map(|id| &program.objects[*id].ty));
-        let clauses = definition.iter().flat_map(|own| &own.contract);
+        let clauses = definition.iter().flat_map(|own| own.written_contract());
         Prototype {
             values: types.map(|ty| Representation::of(program, ty)).collect(),
             contract: clauses.map(|clause| self.positions().quote(clause.at)).collect(),
@@ -248,6 +250,7 @@ impl TranslationUnit {
                 () => effects.reach,
             },
             stops: effects.stops,
+            frees: effects.frees,
             calls: called.map(|routine| routine.name.clone()).collect(),
         }
     }
@@ -260,6 +263,8 @@ impl TranslationUnit {
         let values = initial.and_then(|initial| {
             initial
                 .iter()
+                // Pointers within arrays have no values.
+                .filter(|own| own.index.is_none() || own.value.ty.pointee().is_none())
                 .filter_map(|own| own.cell.map(|cell| Some((cell, own.index, own.value.constant()?))))
                 .collect()
         });

@@ -6,6 +6,7 @@ use holds_program::{Action, Binary, CheckKind, Cond, Expr, IntType, Unary};
 use super::Lowerer;
 use super::arithmetic::Int;
 use super::expression::Value;
+use super::lifetime::ANY_BLOCKS;
 use crate::c::ast;
 use crate::c::library::Builtin;
 use crate::c::memory::{self, Event, Reach};
@@ -30,7 +31,23 @@ impl<'a> Lowerer<'a> {
                 return Value::Int(self.bit_function(whole, function, operand));
             }
             (Builtin::Pure(function), _, Some(ty)) => {
+                if let Some(contract) = function.contract {
+                    // Where its result is not known, two calls still agree. For that the arguments are evaluated again.
+                    let (value, is_exact) = self.library_call(whole, contract, arguments, true);
+                    if is_exact
+                        || arguments.iter().any(|own| self.has_effects(own))
+                        || !self.has_memo(function, arguments)
+                    {
+                        return value;
+                    }
+                }
                 return Value::Int(self.pure_call(whole, function, arguments, ty));
+            }
+            (Builtin::Library(contract), ..) => {
+                return self.library_call(whole, contract, arguments, wanted).0;
+            }
+            (Builtin::Allocates { .. }, ..) if whole.ty.pointee().is_some() => {
+                return self.allocate(whole, None);
             }
             (Builtin::Macro, ..) => self.unknown_macro(whole, arguments),
             (Builtin::Assume, [condition], _) => {
@@ -53,9 +70,6 @@ impl<'a> Lowerer<'a> {
             }
             (Builtin::Scans, [format, pointers @ ..], _) => {
                 return self.scan(whole, format, pointers, wanted);
-            }
-            (Builtin::Frees, [pointer], _) if let Some(object) = self.walker().allocation(pointer) => {
-                self.release(object);
             }
             _ => self.library_effects(whole, builtin, arguments),
         }
@@ -131,7 +145,12 @@ impl<'a> Lowerer<'a> {
     pub(super) fn overwrite(&mut self, pointer: &'a ast::Expr, at: Extent, cause: &str) {
         match self.walker().pointed(pointer, &mut Vec::new()) {
             Some(root) => {
-                self.forget(root.map_or(Vec::new(), |root| self.bindings.cells(root.object)), at, cause)
+                self.forget(
+                    root.iter().flat_map(|root| self.bindings.cells(root.object)).collect(),
+                    at,
+                    cause,
+                );
+                self.forget_overlaps(root, false, at);
             }
             None => self.clobber(Reach::Pointers, at, cause),
         }
@@ -140,6 +159,9 @@ impl<'a> Lowerer<'a> {
     fn library_effects(&mut self, whole: &'a ast::Expr, builtin: Builtin, arguments: &'a [ast::Expr]) {
         let (at, cause) = (whole.at, self.called(whole, builtin));
         self.walker().step(whole, &mut |_| {}).into_iter().for_each(|operand| self.discard(operand));
+        if matches!(builtin, Builtin::Fills | Builtin::Writes | Builtin::Keeps) {
+            arguments.iter().for_each(|argument| self.doubt_buffer(argument));
+        }
         match (builtin, arguments) {
             (Builtin::Fail, _) => drop(self.check(CheckKind::Assert, at, "false".into(), Cond::Const(false))),
             (Builtin::Stop, _) => self.dead_end(),
@@ -158,6 +180,7 @@ impl<'a> Lowerer<'a> {
             (Builtin::SetJump, _) => {
                 let changing = self.living(|object| self.context.may_change(self.routine, object));
                 self.forget(changing, at, "a call that may return again later");
+                self.release(Expr::int(ANY_BLOCKS), None);
             }
             _ => self.clobber(memory::reach(builtin, arguments), at, &cause),
         }

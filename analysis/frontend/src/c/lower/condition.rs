@@ -1,14 +1,13 @@
 //! Expressions as tests. A test stays one condition unless a later operand has checks or effects.
 
-use holds_program::{Action, CheckId, Comparison, Cond, NodeId};
+use holds_program::{Action, CheckId, Comparison, Cond, Expr, NodeId};
 
 use super::Lowerer;
 use super::expression::cause;
 use crate::ExpressionSite;
-use crate::c::ast::{self, Form, ObjectId, Storage};
+use crate::c::ast::{self, Assignment, Form, ObjectId, Storage};
 use crate::c::library::Builtin;
-use crate::c::token::Extent;
-use crate::c::types::{BOOL, Type};
+use crate::c::types::{BOOL, Part, Type};
 
 pub(super) struct Test {
     /// Decides for the runs that are at the current node.
@@ -56,47 +55,55 @@ impl<'a> Lowerer<'a> {
                 });
                 condition.into()
             }
-            Form::Compare(comparison @ (Comparison::Eq | Comparison::Ne), left, right)
-                if let Some(target) = self.compared_with_null(left, right) =>
-            {
-                let is_null = self.is_null(target, expr.at);
-                if *comparison == Comparison::Eq { is_null } else { is_null.negated() }
-            }
             Form::Builtin(Builtin::IsDigit, operands) if expr.ty.is_integer() => {
                 self.is_digit(&operands[0]).into()
             }
-            _ if let Some(target) = self.walker().target(expr) => self.is_null(target, expr.at).negated(),
-            Form::Compare(_, left, right) => {
+            Form::Compare(comparison @ (Comparison::Eq | Comparison::Ne), pointer, null)
+                if null.is_null()
+                    && let Some(test) = self.test_allocation(pointer) =>
+            {
+                if *comparison == Comparison::Eq {
+                    test.negated()
+                } else {
+                    test
+                }
+            }
+            Form::Compare(comparison, left, right) => {
                 self.rehearse_operands(expr);
-                [left, right].into_iter().for_each(|operand| self.discard(operand));
-                self.undecided(expr, if left.ty.is_integer() { &right.ty } else { &left.ty })
+                let has_pointer = left.ty.pointee().or(right.ty.pointee()).is_some();
+                match self.compare_pointers(*comparison, [left, right]).filter(|_| has_pointer) {
+                    Some(condition) => condition.into(),
+                    None => self.undecided(expr, if left.ty.is_integer() { &right.ty } else { &left.ty }),
+                }
             }
             _ if expr.ty.is_integer() => Cond::nonzero(self.integer(expr).expr).into(),
             Form::Const(value) => Cond::Const(!value.is_zero()).into(),
             Form::Address(place) if matches!(place.form, Form::Text) => Cond::Const(true).into(),
-            _ => {
-                self.discard(expr);
-                self.undecided(expr, &expr.ty)
-            }
+            _ if let Some(test) = self.test_allocation(expr) => test,
+            _ => match self.pointer(expr) {
+                Some(pointer) => pointer.is_not_null().into(),
+                None => self.undecided(expr, &expr.ty),
+            },
         }
     }
 
-    /// What the followed pointer among the operands points to.
-    fn compared_with_null(&self, left: &ast::Expr, right: &ast::Expr) -> Option<ObjectId> {
-        let target = |pointer, null: &ast::Expr| {
-            self.walker().target(pointer).filter(|_| null.without_conversions().is_zero())
+    /// Whether a local that may hold an allocation is not null. Where that has been seen to fail, it no longer has a block.
+    fn test_allocation(&mut self, pointer: &'a ast::Expr) -> Option<Test> {
+        let variable = match &pointer.form {
+            Form::Assign(Assignment::Plain, target, _) => target,
+            _ => pointer,
         };
-        target(left, right).or_else(|| target(right, left))
-    }
-
-    /// The code that handles a failed allocation is not dead, but no counterexample goes through it.
-    fn is_null(&mut self, target: ObjectId, at: Extent) -> Test {
-        if !matches!(self.context.program.objects[target].storage, Storage::Allocated | Storage::Referent) {
-            return Cond::Const(false).into();
-        }
-        let chosen = Cond::nonzero(self.choose(BOOL, None, at).expr);
-        let may_fail = Cond::or([chosen, self.exceeds_memory(target)]);
-        Cond::and([may_fail, self.doubt()]).into()
+        let (Form::Object(id), Some(_)) = (&variable.form, pointer.ty.pointee()) else { return None };
+        let storage = |object: ObjectId| self.context.program.objects[object].storage;
+        let may_be_allocated =
+            self.context.memory.target(*id).is_none_or(|own| storage(own) == Storage::Allocated);
+        (storage(*id) == Storage::Local && may_be_allocated).then_some(())?;
+        let Some(value) = self.pointer(pointer) else { return Some(self.undecided(pointer, &pointer.ty)) };
+        let (yes, no) = self.branch(value.is_not_null().into());
+        self.graph.at = no;
+        self.store((*id, Part::Block as usize), None, Expr::int(0));
+        let no = std::mem::replace(&mut self.graph.at, yes);
+        Some(Test { condition: Cond::Const(true), decided: [vec![no], Vec::new()] })
     }
 
     fn undecided(&mut self, expr: &ast::Expr, operand: &Type) -> Test {

@@ -4,10 +4,11 @@ use holds_program::{Action, CheckId, CheckKind, Comparison, Cond, Expr};
 
 use super::Lowerer;
 use super::bindings::Slot;
+use super::expression::Value;
 use super::logic::{self, Meaning, Moment};
 use super::object::constant_values;
 use super::place::Place;
-use crate::c::ast::{self, Body, Clause, ObjectId, Statement, Step, Storage, Usage};
+use crate::c::ast::{self, Body, Clause, Initial, ObjectId, Statement, Step, Storage, Usage};
 use crate::c::memory::Reach;
 use crate::c::problem::problem;
 use crate::c::token::Extent;
@@ -21,6 +22,7 @@ impl<'a> Lowerer<'a> {
             |id: &ObjectId| objects[*id].file_scope && objects[*id].at.first < definition.name.first;
         self.scope = self.bindings.objects.iter().copied().filter(declared).collect();
         self.scope.extend(&definition.parameters);
+        self.scope.extend(self.bindings.objects.iter().filter(|id| objects[**id].storage == Storage::Open));
         let without_referents = self.nameable(&self.bindings.on_entry);
         self.scope
             .extend(self.bindings.objects.iter().filter(|id| objects[**id].storage == Storage::Referent));
@@ -41,6 +43,7 @@ impl<'a> Lowerer<'a> {
 
         self.note_contract();
         self.bindings.objects.clone().into_iter().for_each(|object| self.set_first_value(object));
+        self.prepare_allocations();
         if self.context.memory.main == Some(self.routine) && self.context.program.runs_code_before_main() {
             self.clobber(Reach::World, definition.name, "a function that runs before `main`");
         }
@@ -72,7 +75,7 @@ impl<'a> Lowerer<'a> {
         let (routine, has_main) =
             (&self.context.program.routines[self.routine], self.context.program.has_main);
         let is_private =
-            routine.is_static && self.definition.contract.is_empty() || has_main && &*routine.name != "main";
+            routine.is_static && !self.definition.has_contract() || has_main && &*routine.name != "main";
         let is_main_guessed = !has_main && self.context.memory.main.is_some();
         let is_open = is_private && routine.is_named_out_of_sight()
             || is_main_guessed && !is_private && !routine.callers.is_empty();
@@ -82,13 +85,17 @@ impl<'a> Lowerer<'a> {
     }
 
     fn note_contract(&mut self) {
-        for (clause, meaning) in self.definition.contract.iter().zip(self.bindings.meanings.clone()) {
+        for (clause, meaning) in self.definition.written_contract().zip(self.bindings.meanings.clone()) {
             self.graph.map.clauses.push(self.clause_site(clause));
             if meaning.unread || meaning.pointers && clause.kind == ClauseKind::Ensures {
                 self.note_unread(clause.condition.at);
             }
         }
         self.doubt_unless(ClauseKind::Requires);
+        // A run gives each pointer a block of its own, which a clause such as `p == q` rules out.
+        if self.graph.function.optional > 0 && self.bindings.meanings.iter().any(|own| own.pointers) {
+            self.doubt_passing();
+        }
     }
 
     /// No counterexample may rest on values that the unread parts of the assumed clauses might rule out.
@@ -111,11 +118,33 @@ impl<'a> Lowerer<'a> {
         let starts_here = object.lasts()
             && (memory.main == Some(self.routine) || memory.is_fixed(self.context.program, id));
         match starts_here.then(|| constant_values(object)) {
-            Some(Some(values)) => self.set_to(id, values),
+            Some(Some(values)) => {
+                self.set_to(id, values);
+                self.set_first_addresses(id);
+            }
             Some(None) if object.initial.is_none() && !object.constant => self.set_to_any(id),
             Some(None) => self.set_to_unknown(id, &format!("the first value of `{}`", object.name)),
             None => {
                 self.set_to_unknown(id, &format!("what `{}` holds when the function is called", object.name))
+            }
+        }
+    }
+
+    fn set_first_addresses(&mut self, id: ObjectId) {
+        for Initial { cell, index, value } in self.context.program.objects[id].initial.iter().flatten() {
+            if let (Some(cell), None, Some(_)) = (cell, index, value.ty.pointee()) {
+                // A static's number is known only to the function that declares it, which is this one or none.
+                let is_ours = self.context.program.objects[id].file_scope
+                    || self.context.program.objects.of(Some(self.routine)).any(|own| own == id);
+                let mut pointer = None;
+                if is_ours && value.is_address_constant() {
+                    self.unmapped(|this| pointer = this.pointer(value));
+                }
+                self.write(
+                    &Place::Cells((id, *cell), None),
+                    Value::from(pointer).into_cells(),
+                    Extent::default(),
+                );
             }
         }
     }
@@ -181,6 +210,7 @@ impl<'a> Lowerer<'a> {
     /// Checks the `ensures`, and returns.
     fn finish(&mut self) {
         self.clean_up(0);
+        self.end_call();
         for (clause, meaning) in self.definition.contract.iter().zip(self.bindings.meanings.clone()) {
             if clause.kind == ClauseKind::Ensures {
                 self.apply_clause(CheckKind::Ensures, clause.condition.at, &meaning, clause.usage);
@@ -197,11 +227,12 @@ impl<'a> Lowerer<'a> {
             self.note_unread(condition.at);
         }
         self.apply_clause(kind, condition.at, &meaning, usage);
-        if usage == Usage::Check { Cond::Const(true) } else { meaning.weaker }
+        if usage == Usage::Check { Cond::Const(true) } else { Cond::and([meaning.weaker, meaning.valid]) }
     }
 
     fn apply_clause(&mut self, kind: CheckKind, at: Extent, meaning: &Meaning, usage: Usage) {
         if usage == Usage::Admit {
+            self.assume(meaning.valid.clone());
             return self.assume_meaning(meaning);
         }
         let check = self.check_id(kind, at, self.context.positions.quote(at));
@@ -224,8 +255,11 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn check_meaning(&mut self, check: CheckId, at: Extent, meaning: &Meaning, usage: Usage) {
         let lower = |this: &mut Self| {
-            let condition =
-                Cond::and([this.decided(meaning)].into_iter().chain(meaning.pointers.then(|| this.doubt())));
+            let condition = Cond::and(
+                [this.decided(meaning), meaning.valid.clone()]
+                    .into_iter()
+                    .chain(meaning.pointers.then(|| this.doubt())),
+            );
             this.emit_at(at, Action::Check(check, condition));
         };
         if usage == Usage::Check { self.aside(lower) } else { lower(self) }

@@ -1,12 +1,14 @@
 //! Expressions: their effects and checks become edges, and their values stay whole.
 
-use holds_program::{Action, Expr, IntType};
+use holds_program::{Action, Binary, Expr, IntType};
 
 use super::Lowerer;
 use super::arithmetic::Int;
-use super::place::Place;
+use super::bindings::Slot;
+use super::place::{Place, converted};
+use super::pointer::Pointer;
 use crate::ExpressionSite;
-use crate::c::ast::{self, Assignment, Form};
+use crate::c::ast::{self, Assignment, Form, Step};
 use crate::c::library::Builtin;
 use crate::c::memory::Walker;
 use crate::c::token::Extent;
@@ -39,7 +41,12 @@ impl<'a> Lowerer<'a> {
     fn value(&mut self, expr: &'a ast::Expr) -> Value {
         let (mut value, ty) = match (self.compute(expr, true), expr.ty.machine()) {
             (Value::Int(value), Some(ty)) => (value, ty),
-            (Value::Cells(cells), None) => return Value::Cells(cells),
+            (Value::Cells(mut cells), None) => {
+                if self.may_race && !self.is_private(expr) {
+                    self.doubt_heap(&mut cells, &expr.ty);
+                }
+                return Value::Cells(cells);
+            }
             _ => return self.unknown(&expr.ty, expr.at, "this value"),
         };
         if value.is_bulky() {
@@ -56,6 +63,12 @@ impl<'a> Lowerer<'a> {
             });
         }
         Value::Int(value)
+    }
+
+    /// Whether it points into an object that no other code knows of.
+    fn is_private(&self, pointer: &ast::Expr) -> bool {
+        let (memory, object) = (self.context.memory, self.walker().pointee(pointer.without_conversions()));
+        object.is_some_and(|own| !memory.is_exposed(own) && !self.frees_here)
     }
 
     /// The expression's value, exactly.
@@ -108,7 +121,7 @@ impl<'a> Lowerer<'a> {
         }
         match (&expr.form, expr.ty.machine()) {
             (Form::Const(value), Some(ty)) => Value::Int(Int::of(value.clone().into(), ty)),
-            (&Form::Field(ref base, Some(first)), ty) if wanted && !is_place(base) => {
+            (&Form::Field(ref base, Some(first), _), ty) if wanted && !is_place(base) => {
                 let cells = self.settled(base).into_cells().into_iter().skip(first);
                 let cells: Vec<_> = cells.take(self.context.program.types.cell_count(&expr.ty)).collect();
                 match (ty, &cells[..]) {
@@ -117,7 +130,7 @@ impl<'a> Lowerer<'a> {
                 }
             }
             (Form::Object(_) | Form::Index(..) | Form::Field(..), _) => {
-                let place = self.locate(expr);
+                let place = self.locate(expr, false);
                 if wanted { self.read(&place, &expr.ty, at) } else { Value::NOTHING }
             }
             (Form::Current, _) => {
@@ -127,6 +140,23 @@ impl<'a> Lowerer<'a> {
             (Form::Convert(inner), Some(ty)) if inner.ty.is_integer() => {
                 let widens = inner.ty.machine().is_none_or(|from| from.bits < ty.bits);
                 Value::Int(if widens { self.integer(inner) } else { self.residue(inner) })
+            }
+            (Form::Const(_) | Form::Convert(_), _) if expr.ty.pointee().is_some() && expr.is_null() => {
+                Some(Pointer::null()).into()
+            }
+            (Form::Convert(inner), _) if expr.ty.pointee().is_some() && wanted => self.pointer(inner).into(),
+            (Form::Address(place), _) if expr.ty.pointee().is_some() && wanted => self.address(place).into(),
+            (Form::Arithmetic(operator @ (Binary::Add | Binary::Sub), left, right), _)
+                if let Some(element) =
+                    expr.ty.pointee().filter(|_| left.ty.is_integer() != right.ty.is_integer()) =>
+            {
+                self.pointer_arithmetic(*operator, [left, right], element).into()
+            }
+            (Form::Arithmetic(Binary::Sub, left, right), Some(_))
+                if left.ty.pointee().is_some() && wanted =>
+            {
+                let count = self.difference(expr, [left, right]);
+                count.map_or_else(|| self.unknown(&expr.ty, at, cause(&left.ty)), Value::Int)
             }
             (Form::Arithmetic(operator, left, right), Some(ty)) if left.ty.is_integer() => {
                 Value::Int(self.arithmetic(expr, *operator, [left, right], ty))
@@ -149,6 +179,20 @@ impl<'a> Lowerer<'a> {
             (Form::Block(statements, value), _) => self.scoped(|this| {
                 statements.iter().for_each(|statement| this.statement(statement));
                 let value = if wanted { this.settled(value) } else { this.compute(value, false) };
+                // What it points to may die with the block.
+                let declares =
+                    statements.iter().any(|own| matches!(own.step, Step::Parts(_) | Step::Declare(..)));
+                let shapes = this.context.program.types.cells(&expr.ty).into_iter();
+                let value = match value {
+                    Value::Cells(cells) if declares => Value::Cells(
+                        cells
+                            .into_iter()
+                            .zip(shapes)
+                            .map(|(cell, own)| cell.filter(|_| own.part.is_none()))
+                            .collect(),
+                    ),
+                    value => value,
+                };
                 this.keep_value(value, &expr.ty)
             }),
             _ => self.unmodelled(expr, wanted),
@@ -173,11 +217,17 @@ impl<'a> Lowerer<'a> {
     /// The value as it is now. An integer must be exact.
     pub(super) fn keep_value(&mut self, value: Value, ty: &Type) -> Value {
         let shapes = self.context.program.types.cells(ty);
-        let mut keep = |value, ty| self.keep(value, holds_program::Type::Machine(ty));
+        let mut keep = |value, ty| self.keep(value, ty);
         match (value, ty.machine()) {
-            (Value::Int(value), Some(ty)) => Value::Int(Int { expr: keep(value.expr, ty), ..value }),
+            (Value::Int(value), Some(ty)) => {
+                Value::Int(Int { expr: keep(value.expr, holds_program::Type::Machine(ty)), ..value })
+            }
             (Value::Cells(cells), _) => Value::Cells(
-                cells.into_iter().zip(shapes).map(|(cell, shape)| Some(keep(cell?, shape.ty))).collect(),
+                cells
+                    .into_iter()
+                    .zip(shapes)
+                    .map(|(cell, shape)| Some(keep(cell?, shape.graph_type())))
+                    .collect(),
             ),
             (value, _) => value,
         }
@@ -190,21 +240,20 @@ impl<'a> Lowerer<'a> {
         [target, value]: [&'a ast::Expr; 2],
         wanted: bool,
     ) -> Value {
-        if let Some(object) = self.walker().target(target) {
-            if let Form::Builtin(Builtin::Allocates { zeroed }, sizes) = &value.without_conversions().form {
-                self.allocate(object, sizes, *zeroed);
-                self.clear_memos();
-            }
-            return Value::NOTHING;
-        }
-        let place = self.locate(target);
+        let place = self.locate(target, true);
         let old = (wanted && kind == Assignment::Postfix).then(|| {
             let old = self.read(&place, &target.ty, target.at);
             self.keep_value(old, &target.ty)
         });
         self.updated.push(place.clone());
-        let stored = matches!(place, Place::Cells(..));
-        let mut value = if stored || wanted { self.settled(value) } else { self.compute(value, false) };
+        let stored = matches!(place, Place::Cells(..) | Place::InBlock(..));
+        let mut value = match (self.walker().pointee(whole), &value.without_conversions().form) {
+            (Some(object), Form::Builtin(Builtin::Allocates { .. }, _)) => {
+                self.allocate(value.without_conversions(), Some(object))
+            }
+            _ if stored || wanted => self.settled(value),
+            _ => self.compute(value, false),
+        };
         self.updated.pop();
         // The store may change what the index or the value is computed from.
         let rereads = matches!(place, Place::Cells(_, None));
@@ -214,7 +263,15 @@ impl<'a> Lowerer<'a> {
         let result = value.clone();
         let mut cells = value.into_cells();
         cells.resize(self.context.program.types.cell_count(&target.ty), None);
+        if let (Place::Cells(cell, _), Some(ty)) = (&place, target.ty.machine())
+            && let Some(&Slot::Array(array)) = self.bindings.slots.get(cell)
+        {
+            let element = self.graph.function.array(array).element;
+            cells[0] =
+                cells[0].take().map(|value| converted(value, holds_program::Type::Machine(ty), element));
+        }
         self.write(&place, cells, whole.at);
+        self.forget_overlaps(self.walker().root(target, &mut Vec::new()).flatten(), true, whole.at);
         if self.remembers_memory() && self.disturbs(whole) {
             self.clear_memos();
         }
@@ -251,8 +308,10 @@ impl<'a> Lowerer<'a> {
             return Value::Int(Int::new(value, then.range.join(&otherwise.range)));
         }
         let shapes = self.context.program.types.cells(ty);
-        let results: Vec<_> =
-            shapes.iter().map(|shape| shape.lengths.is_empty().then(|| self.temporary(shape.ty))).collect();
+        let results: Vec<_> = shapes
+            .iter()
+            .map(|shape| shape.lengths.is_empty().then(|| self.temporary_of(shape.graph_type())))
+            .collect();
         let ((yes, no), after) = (self.branch(test), self.graph.node());
         for (start, (value, detour)) in [yes, no].into_iter().zip(arms) {
             self.take(start, detour);
@@ -273,7 +332,7 @@ impl<'a> Lowerer<'a> {
 /// False for a struct that is only a value, such as the result of a call.
 fn is_place(expr: &ast::Expr) -> bool {
     match &expr.form {
-        Form::Field(base, _) => is_place(base),
+        Form::Field(base, ..) => is_place(base),
         form => matches!(form, Form::Object(_) | Form::Index(..) | Form::Unknown(_)),
     }
 }

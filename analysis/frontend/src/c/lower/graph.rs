@@ -59,7 +59,18 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn temporary(&mut self, ty: IntType) -> Var {
-        self.graph.function.add_variable("temporary", Type::Machine(ty), Role::Temporary)
+        self.temporary_of(Type::Machine(ty))
+    }
+
+    pub(super) fn temporary_of(&mut self, ty: Type) -> Var {
+        self.graph.function.add_variable("temporary", ty, Role::Temporary)
+    }
+
+    /// For a ghost.
+    pub(super) fn unknown_number(&mut self, at: Extent) -> Expr {
+        let unknown = self.temporary_of(Type::Int);
+        self.emit_at(at, Action::Forget(unknown));
+        unknown.into()
     }
 
     /// The value as it is now, whatever is assigned later.
@@ -68,7 +79,7 @@ impl Lowerer<'_> {
             Expr::Const(_) => value,
             Expr::Var(var) if self.graph.function.variable(var).role == Role::Temporary => value,
             _ => {
-                let kept = self.graph.function.add_variable("temporary", ty, Role::Temporary);
+                let kept = self.temporary_of(ty);
                 self.emit(Action::Assign(kept, value));
                 kept.into()
             }
@@ -77,7 +88,7 @@ impl Lowerer<'_> {
 
     /// A condition of which nothing is known.
     pub(super) fn doubt(&mut self) -> Cond {
-        let unknown = self.temporary(BOOL);
+        let unknown = self.temporary_of(Type::Bool);
         self.graph.doubt(unknown, &self.source)
     }
 

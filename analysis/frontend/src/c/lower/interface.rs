@@ -1,14 +1,15 @@
 //! All that a caller's graph takes from a function that it calls, in this file or in another.
 
-use holds_domains::Num;
+use holds_domains::{Num, Var};
 use holds_program::{Cond, Function, Name};
 
 use super::Context;
 use super::bindings::{Bindings, Cell, Slot, fixed_length};
 use super::logic::Meaning;
 use crate::ClauseKind;
-use crate::c::ast::{Definition, ObjectId, RoutineId, Usage};
+use crate::c::ast::{Definition, Object, ObjectId, RoutineId, Storage, Usage};
 use crate::c::memory::{Effects, Reach};
+use crate::c::types::Type;
 
 /// An object of the callee, as a caller knows it.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -17,11 +18,17 @@ pub(in crate::c) enum Port {
     Argument(usize),
     /// What the argument at this position points to.
     Referent(usize),
+    /// The same, if it is open. With whether it is a block of bytes.
+    Open(usize, bool),
     Result,
     /// An object that lasts.
     Shared(ObjectId),
     /// A global that the caller's file does not declare.
     Undeclared,
+    /// A number above those of all blocks so far.
+    NextBlock,
+    /// The block that the call has freed.
+    Freed,
 }
 
 #[derive(Clone, PartialEq, Default)]
@@ -38,6 +45,8 @@ pub(in crate::c) struct Interface {
     pub(super) written: Vec<Port>,
     pub(super) reach: Reach,
     pub(super) stops: bool,
+    pub(super) frees: bool,
+    pub(super) has_foreign_state: bool,
     /// The `requires` that callers must meet.
     pub(super) demands: Vec<Demand>,
 }
@@ -61,15 +70,22 @@ impl Interface {
             |object| definition.parameters.iter().position(|own| context.memory.target(*own) == Some(object));
         let port = |object: ObjectId| match (position(object), pointer(object)) {
             (Some(position), _) => Some(Port::Argument(position)),
-            (_, Some(position)) => Some(Port::Referent(position)),
+            (_, Some(position)) => Some(match &context.program.objects[object] {
+                Object { storage: Storage::Open, ty, .. } => {
+                    Port::Open(position, matches!(ty, Type::Array(..)))
+                }
+                _ => Port::Referent(position),
+            }),
             _ if object == definition.result => Some(Port::Result),
             _ => context.program.objects[object].lasts().then_some(Port::Shared(object)),
         };
-        let ports = |cells: &[Cell]| cells.iter().filter_map(|cell| Some((port(cell.0)?, cell.1))).collect();
+        let ports = |cells: &[Cell], counters: &[(Option<Var>, Port)]| {
+            let counters = counters.iter().filter_map(|(var, port)| var.map(|_| (*port, 0)));
+            cells.iter().filter_map(|cell| Some((port(cell.0)?, cell.1))).chain(counters).collect()
+        };
         let length = |cell: &Cell| {
-            let is_shared_array =
-                matches!(bindings.on_entry[cell], Slot::Array(_)) && context.program.objects[cell.0].lasts();
-            is_shared_array.then(|| fixed_length(&context.memory.cells(context.program, cell.0)[cell.1]))?
+            let is_array = matches!(bindings.on_entry[cell], Slot::Array(_));
+            is_array.then(|| fixed_length(&context.memory.cells(context.program, cell.0)[cell.1]))?
         };
         let is_outside = |port: &Port| matches!(port, Port::Referent(_) | Port::Shared(_));
         let demands = (definition.contract.iter().zip(bindings.meanings.iter().cloned()))
@@ -81,12 +97,17 @@ impl Interface {
             });
         Interface {
             arity: definition.parameters.len(),
-            inputs: ports(&bindings.inputs),
+            inputs: ports(&bindings.inputs, &[(bindings.first_block, Port::NextBlock)]),
             lengths: bindings.inputs.iter().map(length).collect(),
-            outputs: ports(&bindings.outputs),
+            outputs: ports(
+                &bindings.outputs,
+                &[(bindings.next_block, Port::NextBlock), (bindings.freed, Port::Freed)],
+            ),
             written: effects.written.iter().filter_map(|object| port(*object)).filter(is_outside).collect(),
             reach: effects.reach,
             stops: effects.stops,
+            frees: effects.frees,
+            has_foreign_state: effects.has_foreign_state,
             demands: demands.collect(),
             signature: Some(signature),
         }
@@ -106,7 +127,18 @@ impl Interface {
             }
         }
         let written = effects.written.iter().copied().map(Port::Shared).collect();
-        Interface { written, reach: effects.reach, stops: effects.stops, ..interface }
+        Interface {
+            written,
+            reach: effects.reach,
+            stops: effects.stops,
+            frees: effects.frees,
+            has_foreign_state: effects.has_foreign_state,
+            ..interface
+        }
+    }
+
+    pub(super) fn may_free(&self) -> bool {
+        self.frees || self.reach == Reach::World
     }
 
     pub(in crate::c) fn name(&self) -> Option<&Name> {
@@ -134,6 +166,6 @@ impl Interface {
     pub(super) fn demands_only_pointers(&self) -> Option<bool> {
         let all = Meaning::all(self.demands.iter().map(|demand| &demand.meaning));
         let only_pointers = all.stronger == Cond::Const(true);
-        (all.pointers || !only_pointers).then_some(only_pointers)
+        (all.is_about_pointers() || !only_pointers).then_some(only_pointers)
     }
 }

@@ -15,6 +15,7 @@ use crate::c::types::Rank;
 struct Point {
     node: NodeId,
     scope: Vec<ObjectId>,
+    nesting: Vec<(usize, usize)>,
 }
 
 /// A `goto` whose label may be yet to come.
@@ -40,7 +41,7 @@ impl<'a> Lowerer<'a> {
     /// Moves on to a node that is the point's alone.
     fn point(&mut self) -> Point {
         self.emit(Action::Skip);
-        Point { node: self.graph.at, scope: self.scope.clone() }
+        Point { node: self.graph.at, scope: self.scope.clone(), nesting: self.nesting.clone() }
     }
 
     pub(super) fn label(&mut self, label: &Step) {
@@ -62,7 +63,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn jump_out(&mut self, breaks: bool) {
         if let Some(&(target, kept)) = if breaks { &self.jumps.breaks } else { &self.jumps.continues }.last()
         {
-            self.clean_up(kept);
+            self.leave_scope(kept);
             self.fall_into(target);
         }
         self.dead_end();
@@ -112,7 +113,15 @@ impl<'a> Lowerer<'a> {
                 (self.graph.at, self.source) = (from.node, source);
                 self.graph.visible = self.graph.function.nodes[from.node.index()].visible.clone();
                 (self.scope, self.deferred) = (from.scope.clone(), deferred);
-                self.clean_up(common(&from.scope, &to.scope));
+                let kept = common(&from.scope, &to.scope);
+                self.clean_up(kept);
+                // An object lives as long as its block runs, unless its size is variable.
+                let left =
+                    from.nesting.iter().find(|own| !to.nesting.contains(own)).map_or(usize::MAX, |own| own.1);
+                let is_variable = |own: &ObjectId| {
+                    self.context.program.types.layout(&self.context.program.objects[*own].ty).is_none()
+                };
+                self.end_lives(if from.scope[kept..].iter().any(is_variable) { kept } else { left });
                 self.arrive(&from.scope, &to, self.definition.revisits);
             }
         }
@@ -148,7 +157,8 @@ impl<'a> Lowerer<'a> {
             value = self.unknown_integer(number, selector.at, "a `case` whose value is not known").expr;
         }
         let compare = |comparison, bound| Cond::compare(comparison, value.clone(), Expr::Const(bound));
-        let (mut default, mut arms) = (Point { node: after, scope: Vec::new() }, Vec::new());
+        let (mut default, mut arms) =
+            (Point { node: after, scope: Vec::new(), nesting: Vec::new() }, Vec::new());
         for (number, (case, point)) in (0_i64..).zip(cases) {
             match case {
                 Case::Default => default = point,

@@ -8,7 +8,9 @@ use holds_program::{ArrayId, Binary, Comparison, Cond, Expr, IntType, Slice, Una
 use super::Context;
 use super::bindings::{Bindings, Cell, Slot};
 use super::place::flatten;
+use super::pointer::{add, at_most, divide, subtract};
 use crate::c::ast::{self, Form, Storage};
+use crate::c::library::Builtin;
 use crate::c::limits;
 use crate::c::types::Type;
 
@@ -27,7 +29,9 @@ pub(super) struct Meaning {
     pub weaker: Cond,
     /// The clause follows from it, but for its pointers.
     pub stronger: Cond,
-    /// It also demands something of pointers, such as `\valid(p)`.
+    /// What it also demands of pointers, such as `\valid(p)`.
+    pub valid: Cond,
+    /// It demands more of pointers than is modelled.
     pub pointers: bool,
     /// Some part of it is not modelled for any values.
     pub unread: bool,
@@ -39,9 +43,14 @@ impl Meaning {
         Meaning {
             weaker: Cond::and(parts.iter().map(|part| part.weaker.clone())),
             stronger: Cond::and(parts.iter().map(|part| part.stronger.clone())),
+            valid: Cond::and(parts.iter().map(|part| part.valid.clone())),
             pointers: parts.iter().any(|part| part.pointers),
             unread: parts.iter().any(|part| part.unread),
         }
+    }
+
+    pub fn is_about_pointers(&self) -> bool {
+        self.pointers || self.valid != Cond::Const(true)
     }
 
     pub fn is_exact(&self) -> bool {
@@ -57,16 +66,7 @@ pub(super) fn meaning(
 ) -> Meaning {
     let (mut pending, mut parts) = (vec![condition], Vec::new());
     while let Some(part) = pending.pop() {
-        let mut logic = Logic {
-            context,
-            bindings,
-            moment,
-            weaker: true,
-            guards: Vec::new(),
-            ranged: None,
-            unread: false,
-            work: 0,
-        };
+        let mut logic = Logic::new(context, bindings, moment);
         let (mut premises, mut conclusion) = (0, part);
         while let Form::Or(_, right) = &conclusion.form {
             (premises, conclusion) = (premises + 1, right);
@@ -76,11 +76,18 @@ pub(super) fn meaning(
             _ if is_about_pointers(conclusion)
                 && (premises == 0 || !matches!(conclusion.form, Form::Compare(..))) =>
             {
-                parts.push(Meaning { pointers: true, ..Meaning::all([].iter()) });
+                let [valid, stronger] = logic.bounds(part, true);
+                parts.push(Meaning { pointers: valid != stronger, valid, ..Meaning::all([].iter()) });
             }
             _ => {
                 let [weaker, stronger] = logic.bounds(part, true);
-                parts.push(Meaning { weaker, stronger, pointers: false, unread: logic.unread });
+                parts.push(Meaning {
+                    weaker,
+                    stronger,
+                    valid: Cond::Const(true),
+                    pointers: false,
+                    unread: logic.unread,
+                });
             }
         }
     }
@@ -93,28 +100,41 @@ fn is_about_pointers(part: &ast::Expr) -> bool {
 }
 
 /// What stands before a comparison.
-enum Guard {
+pub(super) enum Guard {
     /// Without it, a term has no value.
     Needs(Cond),
     /// With it, a term has a value that the graph cannot give.
     Beyond(Cond),
 }
 
-struct Logic<'a> {
-    context: Context<'a>,
-    bindings: &'a Bindings,
-    moment: Moment,
+pub(super) struct Logic<'a> {
+    pub context: Context<'a>,
+    pub bindings: &'a Bindings,
+    pub moment: Moment,
     /// What is not modelled counts as true; else as false.
     weaker: bool,
     /// Those of the current comparison, in order.
-    guards: Vec<Guard>,
+    pub guards: Vec<Guard>,
     /// Within a `\forall`: the array that it ranges over, once that is known.
     ranged: Option<Option<ArrayId>>,
     unread: bool,
     work: usize,
 }
 
-impl Logic<'_> {
+impl<'a> Logic<'a> {
+    pub fn new(context: Context<'a>, bindings: &'a Bindings, moment: Moment) -> Logic<'a> {
+        Logic {
+            context,
+            bindings,
+            moment,
+            weaker: true,
+            guards: Vec::new(),
+            ranged: None,
+            unread: false,
+            work: 0,
+        }
+    }
+
     /// The weaker and the stronger bound.
     fn bounds(&mut self, expr: &ast::Expr, holds: bool) -> [Cond; 2] {
         let outer = self.weaker;
@@ -143,6 +163,12 @@ impl Logic<'_> {
         let (outer, moment, was_ranged) =
             (std::mem::take(&mut self.guards), self.moment, self.ranged.is_some());
         let atom = match &expr.form {
+            Form::Compare(comparison, left, right) if left.ty.pointee().or(right.ty.pointee()).is_some() => {
+                self.compare_pointers(*comparison, left, right)
+            }
+            Form::Builtin(builtin, operands) if expr.ty.pointee().is_some() => {
+                self.validity(*builtin, operands)
+            }
             Form::Compare(comparison, left, right) => self
                 .term(left)
                 .zip(self.term(right))
@@ -184,7 +210,7 @@ impl Logic<'_> {
         self.guards.push(Guard::Needs(condition));
     }
 
-    fn term(&mut self, expr: &ast::Expr) -> Option<Expr> {
+    pub fn term(&mut self, expr: &ast::Expr) -> Option<Expr> {
         self.work += 1;
         (expr.ty.is_integer() && self.work < MOST_WORK).then_some(())?;
         Some(match &expr.form {
@@ -206,6 +232,16 @@ impl Logic<'_> {
                 },
                 (cell, Some(index)) => Expr::element(self.array(cell)?, index),
             },
+            Form::Arithmetic(Binary::Sub, pointer, start) if let Some(element) = pointer.ty.pointee() => {
+                let walker = self.context.memory.walker(self.context.program);
+                let array =
+                    walker.pointee(start).filter(|own| !walker.moves(start) && !walker.is_open(*own))?;
+                (walker.pointee(pointer)? == array).then_some(())?;
+                let (pointer, size) =
+                    (self.pointer(pointer)?, self.bindings.size_of(&self.context.program.types, element)?);
+                self.needs(pointer.has_block());
+                divide(pointer.offset, &size)
+            }
             Form::Arithmetic(Binary::Sub, zero, operand) if zero.is_zero() => {
                 Expr::unary(Unary::Neg, self.term(operand)?)
             }
@@ -225,6 +261,11 @@ impl Logic<'_> {
                 }
                 Expr::binary(*operator, left, right)
             }
+            Form::Builtin(Builtin::TextLength, operands) => {
+                let (array, start) = self.text(&operands[0])?;
+                self.needs(at_most(Expr::int(0), start.offset.clone()));
+                subtract(Expr::first_zero(array, start.offset.clone()), start.offset)
+            }
             Form::Builtin(_, operands) => Expr::unary(Unary::Abs, self.term(operands.first()?)?),
             Form::Conditional(parts) => {
                 let test = self.truth(&parts[0])?;
@@ -240,7 +281,7 @@ impl Logic<'_> {
                 self.moment = moment;
                 // An array is written in place, so what it held on entry is gone.
                 let mut reads_array = false;
-                value.walk(&mut |part| reads_array |= matches!(part, Expr::Element(..)));
+                value.walk(&mut |part| reads_array |= part.array_read().is_some());
                 (!reads_array).then_some(value)?
             }
             Form::Compare(..) | Form::And(..) | Form::Or(..) | Form::Not(_) | Form::ForAll(_) => {
@@ -288,11 +329,11 @@ impl Logic<'_> {
         Some(value)
     }
 
-    fn place(&mut self, expr: &ast::Expr) -> Option<(Cell, Option<Expr>)> {
+    pub fn place(&mut self, expr: &ast::Expr) -> Option<(Cell, Option<Expr>)> {
         let (program, memory) = (self.context.program, self.context.memory);
         let (base, position) = match &expr.form {
             Form::Object(object) => return Some(((*object, 0), None)),
-            Form::Field(base, offset) => {
+            Form::Field(base, offset, _) => {
                 let ((object, first), index) = self.place(base)?;
                 return Some(((object, first + (*offset)?), index));
             }
@@ -300,7 +341,15 @@ impl Logic<'_> {
             _ => return None,
         };
         let ((cell, outer), ty) = match memory.walker(program).through(base, position) {
-            Some((target, false)) => return Some(((target, 0), None)),
+            Some((target, true)) if memory.walker(program).is_open(target) => {
+                let (array, start) = self.text(base)?;
+                let index = add(start.offset, self.term(position)?);
+                self.needs(at_most(Expr::int(0), index.clone()));
+                self.needs(at_most(self.bindings.var(&Slot::Array(array))?.into(), index.clone()).negated());
+                return Some(((target, 0), Some(index)));
+            }
+            Some(_) if memory.walker(program).moves(base) => return None,
+            Some((target, false)) => return position.is_zero().then_some(((target, 0), None)),
             Some((target, true)) => (((target, 0), None), &program.objects[target].ty),
             None => (self.place(base)?, &base.ty),
         };
@@ -318,7 +367,7 @@ impl Logic<'_> {
         Some((cell, Some(flatten(outer, bound, index))))
     }
 
-    fn array(&self, cell: Cell) -> Option<ArrayId> {
+    pub fn array(&self, cell: Cell) -> Option<ArrayId> {
         match self.slot(cell)? {
             Slot::Array(array) => Some(array),
             _ => None,
@@ -326,7 +375,7 @@ impl Logic<'_> {
     }
 
     /// A contract can speak only of what goes in and out.
-    fn slot(&self, cell: Cell) -> Option<Slot> {
+    pub fn slot(&self, cell: Cell) -> Option<Slot> {
         let (bindings, storage) = (self.bindings, self.context.program.objects[cell.0].storage);
         let now = match self.moment {
             Moment::Now => storage != Storage::Result,

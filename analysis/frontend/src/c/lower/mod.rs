@@ -1,5 +1,6 @@
 //! From the typed program to graphs.
 
+mod allocation;
 mod arithmetic;
 mod bindings;
 mod bits;
@@ -8,17 +9,27 @@ mod call;
 mod condition;
 mod contract;
 mod expression;
+mod fill;
+mod footprint;
+mod ghosts;
 mod graph;
 mod graphs;
 mod interface;
 mod jump;
+mod library;
+mod lifetime;
+mod locate;
 mod logic;
 mod object;
 mod order;
 mod place;
+mod pointer;
 mod pure;
 mod scan;
 mod statement;
+mod text;
+mod tidy;
+mod validity;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -27,9 +38,11 @@ use holds_program::Action;
 use tracing::debug_span;
 
 use self::bindings::{Bindings, Cell};
+use self::footprint::Accesses;
 pub(super) use self::graphs::Graphs;
 pub(super) use self::interface::Interface;
 use self::jump::Jumps;
+use self::lifetime::Blocks;
 use self::place::Place;
 use self::pure::Memos;
 use super::ast::{self, Body, Definition, ObjectId, Program, RoutineId};
@@ -71,18 +84,28 @@ struct Lowerer<'a> {
     problems: Vec<Problem>,
     /// What the next edges are said to come from.
     source: Span,
+    /// The blocks that are open, each with a number of its own and how many objects were in scope before it.
+    nesting: Vec<(usize, usize)>,
     /// The declared objects, outermost first.
     scope: Vec<ObjectId>,
+    /// The objects that followed pointers get from `malloc`. They are in no scope.
+    allocations: Vec<ObjectId>,
     jumps: Jumps<'a>,
     /// The calls that `cleanup` has asked for, each with how many objects were in scope then.
     deferred: Vec<(usize, &'a ast::Expr)>,
     memos: Memos,
+    blocks: Blocks,
+    accesses: BTreeMap<ObjectId, Accesses>,
     /// The targets of the compound assignments that are being lowered.
     updated: Vec<Place>,
     /// Cells whose values depend on the order of evaluation within the current expression.
     unordered: BTreeSet<Cell>,
     /// Some operand of the current expression may end the run.
     may_stop: bool,
+    /// Some operand of the current expression may free what another points to.
+    may_race: bool,
+    /// That may be by a call of `free` in the expression itself.
+    frees_here: bool,
 }
 
 impl<'a> Lowerer<'a> {
@@ -112,13 +135,19 @@ impl<'a> Lowerer<'a> {
             item,
             problems: Vec::new(),
             source: 0..0,
+            nesting: Vec::new(),
             scope: Vec::new(),
+            allocations: Vec::new(),
             jumps: Jumps::default(),
             deferred: Vec::new(),
             memos: Memos::default(),
             updated: Vec::new(),
             unordered: BTreeSet::new(),
             may_stop: false,
+            may_race: context.program.concurrent,
+            frees_here: false,
+            blocks: Blocks::default(),
+            accesses: BTreeMap::new(),
         }
     }
 
@@ -155,6 +184,9 @@ impl<'a> Lowerer<'a> {
             }
             Body::Refused | Body::Absent => self.unknown_body(),
         }
+        self.start_counting_blocks();
+        self.graph.map.footprints = self.footprints();
+        tidy::tidy(&mut self.graph.function, &mut self.graph.map);
         self.graph.map.statements.sort_by_key(|statement| statement.span.start);
         self.graph.map.loops.sort_by_key(|site| site.span.start);
         if self.context.positions.code.tokens[definition.name.first].origin.included {

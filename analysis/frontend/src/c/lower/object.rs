@@ -2,27 +2,34 @@
 
 use std::collections::BTreeMap;
 
-use holds_domains::{Num, Var};
-use holds_program::{Action, Binary, CheckKind, Comparison, Cond, Expr, IntType};
+use holds_domains::Var;
+use holds_program::{Action, Binary, CheckKind, Expr};
 use rustc_hash::FxHashSet;
 
-use super::Lowerer;
-use super::arithmetic::Int;
 use super::bindings::{Cell, Slot};
+use super::lifetime::ANY_BLOCKS;
+use super::pointer::Kind;
+use super::{Context, Lowerer};
 use crate::VariableSite;
 use crate::c::ast::{self, Initial, Object, ObjectId, Storage};
 use crate::c::limits;
-use crate::c::memory::Reach;
+use crate::c::memory::{Reach, Root, are_separated};
 use crate::c::token::Extent;
+use crate::c::types::{Length, Part, Type};
 
 /// By cell, and by index if the cell is an array.
-type Values = BTreeMap<(usize, Option<u64>), Expr>;
+pub(super) type Values = BTreeMap<(usize, Option<u64>), Expr>;
 
 /// The first values of an object that lasts, if they are known and not too many.
 pub(super) fn constant_values(object: &Object) -> Option<Values> {
     let initial = object.initial.as_ref().filter(|initial| initial.len() <= limits::INITIAL_VALUES)?;
     let entry = |initial: &Initial, cell| Some(((cell, initial.index), initial.value.constant()?.into()));
-    initial.iter().filter_map(|initial| initial.cell.map(|cell| entry(initial, cell))).collect()
+    // Addresses are set apart.
+    initial
+        .iter()
+        .filter(|own| own.value.ty.pointee().is_none())
+        .filter_map(|initial| initial.cell.map(|cell| entry(initial, cell)))
+        .collect()
 }
 
 impl<'a> Lowerer<'a> {
@@ -54,9 +61,11 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn scoped<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
         let depth = self.scope.len();
+        self.nesting.push((self.graph.function.nodes.len(), depth));
         let result = lower(self);
+        self.nesting.pop();
         if self.scope.len() > depth {
-            self.clean_up(depth);
+            self.leave_scope(depth);
             self.deferred.retain(|(declared, _)| *declared <= depth);
             self.scope.truncate(depth);
             if self.look_around() {
@@ -64,6 +73,11 @@ impl<'a> Lowerer<'a> {
             }
         }
         result
+    }
+
+    pub(super) fn leave_scope(&mut self, kept: usize) {
+        self.clean_up(kept);
+        self.end_lives(kept);
     }
 
     /// Makes the calls that `cleanup` asks for, for all objects in scope but the first `kept`.
@@ -149,6 +163,7 @@ impl<'a> Lowerer<'a> {
 
     /// Whatever has no value is zero.
     pub(super) fn set_to(&mut self, object: ObjectId, mut values: Values) {
+        let text_end = self.text_end(object, &values);
         for cell in self.bindings.cells(object) {
             match self.bindings.slots[&cell] {
                 Slot::Var(var) => self.assign(var, values.remove(&(cell.1, None)).unwrap_or(Expr::int(0))),
@@ -161,12 +176,32 @@ impl<'a> Lowerer<'a> {
                 self.store((object, position), Some(Expr::Const(i128::from(index).into())), value);
             }
         }
+        // The analysis would not see that the first of the zeros ends a string.
+        text_end.into_iter().for_each(|end| self.store((object, 0), Some(Expr::int(end)), Expr::int(0)));
+    }
+
+    fn text_end(&self, object: ObjectId, values: &Values) -> Option<i64> {
+        let Type::Array(element, Length::Fixed(length)) = &self.context.program.objects[object].ty else {
+            return None;
+        };
+        let end = (0..*length)
+            .find(|index| values.get(&(0, Some(*index))).is_none_or(|own| *own == Expr::int(0)))?;
+        (end > 0 && **element == self.context.program.types.char()).then_some(end as i64)
     }
 
     pub(super) fn set_to_any(&mut self, object: ObjectId) {
+        let is_unset =
+            matches!(self.context.program.objects[object].storage, Storage::Local | Storage::Allocated);
         for cell in self.bindings.cells(object) {
             match self.bindings.slots[&cell] {
-                Slot::Var(target) => self.emit(Action::Choose { target, low: None, high: None }),
+                Slot::Var(target) => self.emit(match self.bindings.parts.get(&cell) {
+                    None => Action::Choose { target, low: None, high: None },
+                    Some(Part::Kind) if is_unset => Action::Assign(target, Kind::Dead.into()),
+                    Some(Part::Offset | Part::Extent | Part::Failed) if is_unset => {
+                        Action::Assign(target, Expr::int(0))
+                    }
+                    Some(_) => Action::Forget(target),
+                }),
                 Slot::Array(_) => self.new_array(cell, None),
                 Slot::Const(_) => {}
             }
@@ -192,38 +227,6 @@ impl<'a> Lowerer<'a> {
         self.emit(Action::NewArray { array, length: length.unwrap_or(Expr::int(0)), fill });
     }
 
-    /// `pointer = malloc(..)`, for a pointer that is followed.
-    pub(super) fn allocate(&mut self, object: ObjectId, sizes: &'a [ast::Expr], zeroed: bool) {
-        let types = &self.context.program.types;
-        let element = types.cells(&self.context.program.objects[object].ty)[0].ty.bits.div_ceil(8);
-        let factors = sizes.iter().map(|size| self.residue(size)).collect();
-        let length = elements(factors, types.machine(types.abi.size, false), element);
-        self.bindings.add_local(&mut self.graph.function, self.context, object);
-        if let Some(&Slot::Array(array)) = self.bindings.slots.get(&(object, 0)) {
-            self.emit(Action::NewArray { array, length, fill: zeroed.then(|| Expr::int(0)) });
-            self.reveal(object, true);
-        }
-    }
-
-    /// Whether the array is too large for the address space, so that its allocation must have failed.
-    pub(super) fn exceeds_memory(&self, object: ObjectId) -> Cond {
-        let Some(&Slot::Array(array)) = self.bindings.slots.get(&(object, 0)) else {
-            return Cond::Const(false);
-        };
-        let types = &self.context.program.types;
-        let element = types.cells(&self.context.program.objects[object].ty)[0].ty.bits.div_ceil(8);
-        let address_bits = u32::from(types.abi.pointer_bits - 1).min(47);
-        let too_many = Num::power_of_two(address_bits - element.ilog2());
-        Cond::compare(Comparison::Ge, self.graph.function.array(array).length.into(), too_many.into())
-    }
-
-    /// `free`: no index is valid any more.
-    pub(super) fn release(&mut self, object: ObjectId) {
-        if let Some(&Slot::Array(array)) = self.bindings.slots.get(&(object, 0)) {
-            self.emit(Action::NewArray { array, length: Expr::int(0), fill: None });
-        }
-    }
-
     pub(super) fn forget(&mut self, cells: Vec<Cell>, at: Extent, cause: &str) {
         let mut affected = Vec::new();
         for cell in cells {
@@ -233,7 +236,11 @@ impl<'a> Lowerer<'a> {
                 Some(Slot::Const(_)) | None => continue,
             };
             self.emit_at(at, action);
-            affected.extend(self.bindings.var(&self.bindings.slots[&cell]));
+            affected.extend(
+                self.bindings
+                    .var(&self.bindings.slots[&cell])
+                    .filter(|_| !self.bindings.parts.contains_key(&cell)),
+            );
         }
         if !affected.is_empty() {
             self.lose(at, cause, affected);
@@ -243,11 +250,14 @@ impl<'a> Lowerer<'a> {
     /// The cells of all living objects that pass the test.
     pub(super) fn living(&self, test: impl Fn(ObjectId) -> bool) -> Vec<Cell> {
         let objects = &self.context.program.objects;
-        let locals = self
-            .scope
+        let locals = self.scope.iter().filter(|id| objects[**id].storage == Storage::Local);
+        let living = self
+            .bindings
+            .objects
             .iter()
-            .filter(|id| matches!(objects[**id].storage, Storage::Local | Storage::Allocated));
-        let living = self.bindings.objects.iter().chain(locals).filter(|object| test(**object));
+            .chain(&self.allocations)
+            .chain(locals)
+            .filter(|object| test(**object));
         living.flat_map(|object| self.bindings.cells(*object)).collect()
     }
 
@@ -260,28 +270,42 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// The cells that a write to the object may change under another name. A write that `stays_within` it can change none
+    /// that the contract separates from it.
+    pub(super) fn overlaps(&self, object: ObjectId, stays_within: bool) -> Vec<Cell> {
+        let (Context { program, memory, .. }, walker) = (self.context, self.walker());
+        let is_outside = |id: ObjectId| {
+            walker.is_open(id)
+                || program.objects[id].lasts() && memory.reaches(program, Reach::Pointers, id, usize::MAX)
+        };
+        let pointer = |id: ObjectId| {
+            program.objects.pointer_to(id).filter(|_| !matches!(program.objects[id].ty, Type::Array(..)))
+        };
+        let is_apart = |id| {
+            pointer(object)
+                .zip(pointer(id))
+                .is_some_and(|(own, other)| are_separated(self.definition, own, other))
+        };
+        if !is_outside(object) {
+            return Vec::new();
+        }
+        self.living(|id| {
+            id != object
+                && is_outside(id)
+                && (walker.is_open(id) || walker.is_open(object))
+                && !(stays_within && is_apart(id))
+        })
+    }
+
+    pub(super) fn forget_overlaps(&mut self, written: Option<Root>, stays_within: bool, at: Extent) {
+        let cells = written.map_or(Vec::new(), |root| self.overlaps(root.object, stays_within));
+        self.forget(cells, at, "a write that may be to the same memory");
+    }
+
     pub(super) fn clobber(&mut self, reach: Reach, at: Extent, cause: &str) {
         self.forget(self.reached(reach, at), at, cause);
-    }
-}
-
-/// How many elements fit in a number of bytes that is given as a product of values of `size_t`.
-fn elements(factors: Vec<Int>, word: IntType, element: u8) -> Expr {
-    let size = Expr::int(element.into());
-    match &factors[..] {
-        [count, each] | [each, count] if each.expr == size => count.clone().fitted(word).expr,
-        [Int { expr: Expr::Binary(Binary::Mul, left, right), range }]
-            if **left == size || **right == size =>
-        {
-            let count = Expr::clone(if **left == size { right } else { left });
-            let range = range.scaled(&Num::ratio(1, element.into()));
-            Int::new(count, range).fitted(IntType { bits: word.bits - element.ilog2() as u8, ..word }).expr
-        }
-        _ => {
-            let factors = factors.into_iter().map(|factor| factor.fitted(word).expr);
-            let bytes =
-                factors.reduce(|left, right| Expr::binary(Binary::Mul, left, right)).unwrap_or(Expr::int(0));
-            if element == 1 { bytes } else { Expr::binary(Binary::Quotient, bytes, size) }
+        if reach == Reach::World {
+            self.release(Expr::int(ANY_BLOCKS), None);
         }
     }
 }

@@ -10,8 +10,9 @@ use super::Lowerer;
 use super::bindings::Cell;
 use super::place::Place;
 use crate::c::ast::{Assignment, Expr, Form, RoutineId};
-use crate::c::memory::{Event, Root};
+use crate::c::memory::{Event, Reach, Root};
 use crate::c::token::Extent;
+use crate::c::types::Type;
 
 #[derive(Default)]
 struct Footprint {
@@ -19,6 +20,11 @@ struct Footprint {
     used: BTreeSet<Cell>,
     written: BTreeSet<Cell>,
     stops: bool,
+    frees: bool,
+    frees_here: bool,
+    has_pointers: bool,
+    /// One operand frees while another may hold a pointer.
+    races: bool,
 }
 
 impl Footprint {
@@ -49,7 +55,10 @@ impl<'a> Lowerer<'a> {
     /// Lowers expressions that are part of no other, and that may be evaluated in any order.
     pub(super) fn full<T>(&mut self, operands: &[&'a Expr], lower: impl FnOnce(&mut Self) -> T) -> T {
         let mut unordered = self.unordered.clone();
-        let stops = self.merge(operands, false, &mut unordered).stops;
+        let Footprint { stops, races, frees_here, .. } = self.merge(operands, false, &mut unordered);
+        let raced = (self.may_race, self.frees_here);
+        self.frees_here |= frees_here;
+        self.may_race |= races;
         let outer =
             (std::mem::replace(&mut self.unordered, unordered), std::mem::replace(&mut self.may_stop, stops));
         let was_suspended = self.memos.suspended;
@@ -62,7 +71,7 @@ impl<'a> Lowerer<'a> {
         }
         let result = lower(self);
         (self.unordered, self.may_stop) = outer;
-        self.memos.suspended = was_suspended;
+        (self.memos.suspended, (self.may_race, self.frees_here)) = (was_suspended, raced);
         result
     }
 
@@ -86,6 +95,7 @@ impl<'a> Lowerer<'a> {
             let mut own = self.footprint(operand, clashes);
             if !sequenced {
                 clashes.extend(all.clashes(&own));
+                all.races |= all.frees && own.has_pointers || all.has_pointers && own.frees;
             }
             if own.used.len() > all.used.len() {
                 std::mem::swap(&mut all, &mut own);
@@ -93,6 +103,10 @@ impl<'a> Lowerer<'a> {
             all.used.extend(own.used);
             all.written.extend(own.written);
             all.stops |= own.stops;
+            all.frees |= own.frees;
+            all.frees_here |= own.frees_here;
+            all.has_pointers |= own.has_pointers;
+            all.races |= own.races;
         }
         all
     }
@@ -101,6 +115,7 @@ impl<'a> Lowerer<'a> {
         let mut events = Vec::new();
         let operands = self.walker().step(expr, &mut |event| events.push(event));
         let mut all = self.merge(&operands, is_sequenced(expr), clashes);
+        all.has_pointers |= matches!(expr.ty, Type::Pointer(_) | Type::Record(_));
         for event in events {
             match event {
                 Event::Read(root) => all.add(cells(root), false),
@@ -108,10 +123,15 @@ impl<'a> Lowerer<'a> {
                     if matches!(expr.form, Form::Assign(Assignment::Compound | Assignment::Postfix, ..)) {
                         clashes.extend(cells(root.clone()).filter(|cell| all.written.contains(cell)));
                     }
+                    all.add(self.overlaps(root.object, matches!(expr.form, Form::Assign(..))), true);
                     all.add(cells(root), true);
                 }
                 Event::Escape(_) | Event::PureCall(_) => {}
-                Event::Clobber(reach) => all.add(self.reached(reach, expr.at), true),
+                Event::Clobber(reach) => {
+                    all.add(self.reached(reach, expr.at), true);
+                    all.frees |= reach == Reach::World;
+                }
+                Event::Free => (all.frees, all.frees_here) = (true, true),
                 Event::Stop => all.stops = true,
                 Event::Call(callee, arguments) => self.add_call(&mut all, callee, arguments, expr.at),
             }
@@ -123,6 +143,7 @@ impl<'a> Lowerer<'a> {
         all.add(self.passed(callee, arguments), false);
         all.add(self.changed_by(callee, arguments, at), true);
         all.stops |= self.callee(callee).stops;
+        all.frees |= self.callee(callee).may_free();
     }
 
     pub(super) fn rehearse_operands(&mut self, expr: &'a Expr) {

@@ -1,16 +1,17 @@
-//! Places: finding them, with their checks, and reading and writing them.
+//! Reading and writing places.
 
-use holds_domains::{Num, Var};
-use holds_program::{Action, Binary, CheckKind, Comparison, Cond, Expr, IntType, Role};
+use holds_domains::Var;
+use holds_program::{Action, Binary, Expr, Role, Unary};
 
 use super::Lowerer;
 use super::arithmetic::Int;
 use super::bindings::{Cell, Slot};
 use super::expression::Value;
-use crate::c::ast::{self, Form, ObjectId};
+use super::pointer::{divide, equal, multiply};
+use crate::c::ast::{self};
 use crate::c::memory::Reach;
 use crate::c::token::Extent;
-use crate::c::types::{Length, Shape, Type};
+use crate::c::types::{Shape, Type};
 
 #[derive(Clone)]
 pub(super) enum Place {
@@ -20,6 +21,8 @@ pub(super) enum Place {
     Untracked,
     /// Behind a pointer that is not followed.
     Anywhere,
+    /// The same for an integer of this type, in the block with this number.
+    InBlock(Expr, Type),
 }
 
 /// The index in a flattened array, one dimension further in.
@@ -31,113 +34,9 @@ pub(super) fn flatten(outer: Option<Expr>, length: Expr, position: Expr) -> Expr
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn locate(&mut self, place: &'a ast::Expr) -> Place {
-        match &place.form {
-            Form::Object(object) => self.object(*object),
-            Form::Field(base, offset) => match (self.locate(base), offset) {
-                (Place::Cells((object, first), index), Some(offset)) => {
-                    Place::Cells((object, first + offset), index)
-                }
-                (Place::Anywhere, _) => Place::Anywhere,
-                _ => Place::Untracked,
-            },
-            Form::Index(base, position) if matches!(base.ty, Type::Array(..)) => {
-                let array = self.locate(base);
-                let may_run_on = matches!((&array, &base.form), (Place::Anywhere, Form::Field(..)));
-                match self.walker().type_of(base) {
-                    Type::Array(_, Length::Unknown) => self.unchecked(place, base, position),
-                    // The last field of an allocated struct is often declared shorter than it is.
-                    Type::Array(_, Length::Fixed(0 | 1)) if may_run_on => {
-                        self.unchecked(place, base, position)
-                    }
-                    ty => self.element(array, ty, place, [base, position]),
-                }
-            }
-            Form::Index(pointer, position) => match self.walker().through(pointer, position) {
-                Some((target, false)) => self.object(target),
-                Some((target, true)) => {
-                    let array = self.object(target);
-                    if self.context.memory.may_be_freed(self.context.program, target, place.at.first) {
-                        self.check_pointer(place, pointer, position);
-                    }
-                    self.element(array, &self.context.program.objects[target].ty, place, [pointer, position])
-                }
-                None => {
-                    self.discard(pointer);
-                    self.unchecked(place, pointer, position)
-                }
-            },
-            Form::Unknown(_) => Place::Anywhere,
-            _ => {
-                self.discard(place);
-                Place::Untracked
-            }
-        }
-    }
-
-    fn object(&mut self, object: ObjectId) -> Place {
-        if self.context.program.objects[object].storage == ast::Storage::Hidden {
-            self.bindings.add_local(&mut self.graph.function, self.context, object);
-        }
-        if self.bindings.slots.contains_key(&(object, 0)) {
-            Place::Cells((object, 0), None)
-        } else {
-            Place::Untracked
-        }
-    }
-
-    /// An access whose bounds are not known.
-    fn unchecked(&mut self, place: &ast::Expr, base: &ast::Expr, position: &'a ast::Expr) -> Place {
-        self.discard(position);
-        self.check_pointer(place, base, position);
-        Place::Anywhere
-    }
-
-    fn check_pointer(&mut self, place: &ast::Expr, base: &ast::Expr, position: &ast::Expr) {
-        let [base, offset] = [base, position].map(|part| self.context.positions.operand(part));
-        let pointer = if position.is_zero() { base } else { format!("{base} + {offset}") };
-        let valid = self.doubt();
-        self.check(CheckKind::Pointer, place.at, format!("\\valid({pointer})"), valid);
-    }
-
-    fn element(
-        &mut self,
-        array: Place,
-        ty: &Type,
-        place: &ast::Expr,
-        [base, position]: [&'a ast::Expr; 2],
-    ) -> Place {
-        let Type::Array(element, length) = ty else { return array };
-        let flat = match array {
-            Place::Cells(cell, None) if element.is_integer() => Some(cell),
-            _ => None,
-        };
-        let Some(bound) = self.bindings.length(*length, flat) else {
-            self.unchecked(place, base, position);
-            return if matches!(array, Place::Anywhere) { array } else { Place::Untracked };
-        };
-        let index = self.integer(position);
-        let below = match bound.as_const() {
-            Some(bound) if index.range.high_value().is_some_and(|high| high < bound) => Cond::Const(true),
-            _ => Cond::compare(Comparison::Lt, index.expr.clone(), bound.clone()),
-        };
-        let (positions, objects) = (self.context.positions, &self.context.program.objects);
-        let shown = match length {
-            Length::Fixed(length) => length.to_string(),
-            Length::Variable(hidden) => positions.quote(objects[*hidden].at),
-            Length::Unknown => format!("the length of {}", positions.quote(base.at)),
-        };
-        let claim = format!("0 <= {0} && {0} < {shown}", positions.operand(position));
-        self.check(CheckKind::Index, place.at, claim, Cond::and([index.at_least(Num::ZERO), below]));
-        match array {
-            Place::Cells(cell, outer) => Place::Cells(cell, Some(flatten(outer, bound, index.expr))),
-            other => other,
-        }
-    }
-
     pub(super) fn read(&mut self, place: &Place, ty: &Type, at: Extent) -> Value {
         let Place::Cells((object, first), index) = place else {
-            let through_pointer = matches!(place, Place::Anywhere);
+            let through_pointer = matches!(place, Place::Anywhere | Place::InBlock(..));
             return self.unknown(
                 ty,
                 at,
@@ -145,7 +44,7 @@ impl<'a> Lowerer<'a> {
             );
         };
         if let Some(ty) = ty.machine() {
-            return match self.load((*object, *first), index.clone(), ty, at) {
+            return match self.load((*object, *first), index.clone(), holds_program::Type::Machine(ty), at) {
                 Some(value) => Value::Int(Int::of(value, ty)),
                 None => Value::Int(self.unknown_integer(ty, at, UNTRACKED)),
             };
@@ -155,22 +54,27 @@ impl<'a> Lowerer<'a> {
             shape
                 .lengths
                 .is_empty()
-                .then(|| self.load((*object, first + offset), index.clone(), shape.ty, at))?
+                .then(|| self.load((*object, first + offset), index.clone(), shape.graph_type(), at))?
         };
         Value::Cells(shapes.map(load).collect())
     }
 
-    pub(super) fn load(&mut self, cell: Cell, index: Option<Expr>, ty: IntType, at: Extent) -> Option<Expr> {
+    pub(super) fn load(
+        &mut self,
+        cell: Cell,
+        index: Option<Expr>,
+        ty: holds_program::Type,
+        at: Extent,
+    ) -> Option<Expr> {
         let value = match self.bindings.slots.get(&cell)? {
             Slot::Var(var) => Expr::Var(*var),
-            Slot::Array(array) => Expr::element(*array, index?),
+            Slot::Array(array) => {
+                converted(Expr::element(*array, index?), self.graph.function.array(*array).element, ty)
+            }
             Slot::Const(value) => Expr::Const(value.clone()),
         };
-        Some(if self.unsettle(&[cell], at) {
-            self.keep(value, holds_program::Type::Machine(ty))
-        } else {
-            value
-        })
+        let value = if self.unsettle(&[cell], at) { self.keep(value, ty) } else { value };
+        Some(multiply(value, self.bindings.unit(cell)))
     }
 
     /// `cells` has one value for each cell of the target's type, or `None` for one that is not known.
@@ -178,6 +82,7 @@ impl<'a> Lowerer<'a> {
         let ((object, first), mut index) = match place {
             Place::Cells(cell, index) => (*cell, index.clone()),
             Place::Untracked => return,
+            Place::InBlock(block, ty) => return self.write_in_block(block, ty, cells.pop().flatten(), at),
             Place::Anywhere => return self.clobber(Reach::Pointers, at, "a write through a pointer"),
         };
         if cells.len() > 1 {
@@ -194,6 +99,33 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// A local of the same type gets the value if the block is its own, and otherwise keeps what it has.
+    fn write_in_block(&mut self, block: &Expr, ty: &Type, value: Option<Expr>, at: Extent) {
+        const MOST_TARGETS: usize = 4;
+        let objects = &self.context.program.objects;
+        let is_like = |(id, _): &Cell| {
+            matches!(objects[*id].storage, ast::Storage::Local | ast::Storage::Parameter)
+                && objects[*id].ty == *ty
+        };
+        let (mut targets, mut others): (Vec<_>, Vec<_>) =
+            self.reached(Reach::Pointers, at).into_iter().partition(is_like);
+        match value.zip(ty.machine()).filter(|_| (1..=MOST_TARGETS).contains(&targets.len())) {
+            Some((value, ty)) => {
+                let value = self.keep(value, holds_program::Type::Machine(ty));
+                for cell in targets {
+                    let (Some(own), Some(old)) = (self.address_of(cell.0, at), self.bindings.value(cell))
+                    else {
+                        continue;
+                    };
+                    self.store(cell, None, Expr::select(equal(block.clone(), own.block), value.clone(), old));
+                    self.unsettle(&[cell], at);
+                }
+            }
+            None => others.append(&mut targets),
+        }
+        self.forget(others, at, "a write through a pointer");
+    }
+
     /// Fields are stored one by one, so a value that reads an earlier one, as in `p = t[p.next]`, is taken first.
     fn keep_overwritten(&mut self, (object, first): Cell, values: &mut [Option<Expr>]) {
         let shapes = self.context.memory.cells(self.context.program, object);
@@ -203,12 +135,14 @@ impl<'a> Lowerer<'a> {
             if let Some(value) = value {
                 value.walk(&mut |part| match part {
                     Expr::Var(var) => stale |= stored.contains(&Slot::Var(*var)),
-                    Expr::Element(array, _) => stale |= stored.contains(&Slot::Array(*array)),
+                    Expr::Element(array, _) | Expr::FirstZero(array, _) => {
+                        stale |= stored.contains(&Slot::Array(*array))
+                    }
                     _ => {}
                 });
             }
             if stale {
-                *value = value.take().map(|value| self.keep(value, holds_program::Type::Machine(shape.ty)));
+                *value = value.take().map(|value| self.keep(value, shape.graph_type()));
             }
             stored.extend(self.bindings.slots.get(&(object, position)).cloned());
         }
@@ -216,7 +150,7 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn store(&mut self, cell: Cell, index: Option<Expr>, value: Expr) {
         match (self.bindings.slots.get(&cell), index) {
-            (Some(&Slot::Var(var)), _) => self.assign(var, value),
+            (Some(&Slot::Var(var)), _) => self.assign(var, divide(value, &self.bindings.unit(cell))),
             (Some(&Slot::Array(array)), Some(index)) => self.emit(Action::Store { array, index, value }),
             _ => {}
         }
@@ -233,7 +167,12 @@ impl<'a> Lowerer<'a> {
         let function = &mut self.graph.function;
         let (own, wanted) = (function.variable(temporary), function.variable(target));
         let newest = temporary.index() + 1 == function.variables.len() && &*own.name == "temporary";
-        if !newest || own.role != Role::Temporary || wanted.role == Role::Temporary || own.ty != wanted.ty {
+        if !newest
+            || own.role != Role::Temporary
+            || wanted.role == Role::Temporary
+            || own.ty != wanted.ty
+            || wanted.role == Role::Ghost
+        {
             return false;
         }
         match function.edges.last_mut().filter(|last| last.to == self.graph.at).map(|last| &mut last.action) {
@@ -259,6 +198,14 @@ impl<'a> Lowerer<'a> {
             loss.affected = vec![target];
         }
         true
+    }
+}
+
+/// For an element that is accessed with another sign than its array has.
+pub(super) fn converted(value: Expr, from: holds_program::Type, to: holds_program::Type) -> Expr {
+    match to {
+        holds_program::Type::Machine(ty) if from != to => Expr::unary(Unary::Wrap(ty), value),
+        _ => value,
     }
 }
 

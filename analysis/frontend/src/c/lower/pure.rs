@@ -51,7 +51,7 @@ impl<'a> Lowerer<'a> {
     /// Makes the variables for the function's calls.
     pub(super) fn prepare_memos(&mut self, body: &'a Statement) {
         let (mut pending, mut calls) = (Vec::new(), BTreeMap::<Key, Vec<_>>::new());
-        body.expressions(None, &mut |expr, _| pending.push(expr));
+        body.expressions(None, &mut |expr, _, _| pending.push(expr));
         while let Some(expr) = pending.pop() {
             pending.extend(self.walker().step(expr, &mut |_| {}));
             let Form::Builtin(Builtin::Pure(function), arguments) = &expr.form else { continue };
@@ -101,6 +101,10 @@ impl<'a> Lowerer<'a> {
         };
         (!function.reads_memory || !self.context.program.concurrent).then_some(())?;
         Some((function.routine, arguments.iter().map(argument).collect::<Option<_>>()?))
+    }
+
+    pub(super) fn has_memo(&self, function: PureFunction, arguments: &[ast::Expr]) -> bool {
+        self.key(function, arguments).is_some_and(|key| self.memos.by_key.contains_key(&key))
     }
 
     pub(super) fn pure_call(
@@ -185,7 +189,7 @@ impl<'a> Lowerer<'a> {
             disturbs |= match event {
                 Event::Write(root) => self.is_readable(root.object),
                 Event::Clobber(reach) => reach != Reach::Nothing,
-                Event::Call(..) => true,
+                Event::Call(..) | Event::Free => true,
                 Event::Read(_) | Event::Escape(_) | Event::PureCall(_) | Event::Stop => false,
             }
         });

@@ -7,7 +7,7 @@ use super::arithmetic::Int;
 use super::expression::Value;
 use super::place::Place;
 use crate::c::ast::{self, Form};
-use crate::c::literal;
+
 use crate::c::scan_format::{self, Format, Store};
 use crate::c::token::Extent;
 
@@ -47,6 +47,7 @@ impl<'a> Lowerer<'a> {
                     let mut operands = Vec::new();
                     self.walker().pointed(pointer, &mut operands);
                     operands.into_iter().for_each(|operand| self.discard(operand));
+                    self.doubt_buffer(pointer);
                     others.push(pointer);
                 }
             }
@@ -65,6 +66,9 @@ impl<'a> Lowerer<'a> {
                 None
             }
         };
+        pointers.iter().for_each(|own| {
+            self.forget_overlaps(self.walker().pointed(own, &mut Vec::new()).flatten(), false, at)
+        });
         others.into_iter().for_each(|pointer| self.overwrite(pointer, at, CAUSE));
         match result {
             _ if !wanted => Value::NOTHING,
@@ -74,13 +78,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn format(&self, pointer: &ast::Expr) -> Option<Format> {
-        let Form::Address(text) = &pointer.without_conversions().form else { return None };
-        matches!(text.form, Form::Text).then_some(())?;
-        let units = literal::string(
-            &self.context.positions.code.tokens[text.at.range()],
-            &self.context.program.types,
-        )
-        .1?;
+        let units = self.literal(pointer)?;
         let text: String =
             units.into_iter().take_while(|unit| *unit != 0).filter_map(char::from_u32).collect();
         scan_format::parse(&text, &self.context.program.types.abi)
@@ -91,14 +89,15 @@ impl<'a> Lowerer<'a> {
         let (Form::Address(place), Store::Integer { bits, radix, width }) = (&pointer.form, store) else {
             return None;
         };
-        let ty = place.ty.machine().filter(|ty| ty.bits == bits)?;
+        let is_cast = matches!(&place.form, Form::Index(base, _) if matches!(base.form, Form::Convert(_)));
+        let ty = place.ty.machine().filter(|ty| ty.bits == bits && !is_cast)?;
         let largest = |digits| u128::from(radix).checked_pow(digits).map_or(u128::MAX, |power| power - 1);
         // A minus sign takes one of the characters.
         let bounds = match width.filter(|width| largest(width - 1) >> bits == 0) {
             Some(width) => Some([-i32::try_from(largest(width - 1)).ok()?, largest(width).try_into().ok()?]),
             None => None,
         };
-        let place = match self.locate(place) {
+        let place = match self.locate(place, true) {
             Place::Cells(cell, Some(index)) => Place::Cells(cell, Some(self.keep(index, Type::Int))),
             place => place,
         };

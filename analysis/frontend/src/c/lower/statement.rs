@@ -100,6 +100,7 @@ impl<'a> Lowerer<'a> {
     fn cycle(&mut self, statement: &Statement, cycle: &'a Loop) -> Branches {
         cycle.start.iter().for_each(|start| drop(self.step(start)));
         self.source = self.span(cycle.header);
+        self.blocks.loops += 1;
         let invariants = self.check_invariants(cycle);
         let top = self.graph.node();
         self.fall_into(top);
@@ -124,6 +125,7 @@ impl<'a> Lowerer<'a> {
         self.check_invariants(cycle);
         self.fall_into(top);
         self.graph.at = after;
+        self.blocks.loops -= 1;
         let clauses = cycle.invariants.iter().map(|clause| self.clause_site(clause)).collect();
         let [span, header, body] = [statement.at, cycle.header, cycle.body.at].map(|at| self.span(at));
         self.graph.map.loops.push(LoopSite { span, header, clauses, body, head });

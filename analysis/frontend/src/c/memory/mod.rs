@@ -2,8 +2,10 @@
 
 mod effects;
 mod events;
+mod open;
 mod outlook;
 mod pointers;
+mod points_to;
 mod revision;
 
 use std::collections::BTreeSet;
@@ -14,15 +16,20 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::effects::Exposures;
 pub(super) use self::effects::{Call, Effects};
 pub(super) use self::events::{Event, Reach, Root, Walker, reach};
+pub(super) use self::open::{are_separated, is_promised};
 pub(super) use self::outlook::Outlook;
-use super::ast::{ObjectId, Program, Routine, RoutineId, Storage};
-use super::types::{Length, Shape};
+use super::ast::{Object, ObjectId, Program, Routine, RoutineId, Storage};
+use super::types::{Length, Shape, Type};
 
 /// Whole-file facts. The vectors are indexed by `RoutineId`.
 #[derive(Default)]
 pub(super) struct Memory {
     /// For a pointer that is followed: the one object that it points to.
     targets: FxHashMap<ObjectId, ObjectId>,
+    /// Those among them that may be null, or point past its start.
+    moving: FxHashSet<ObjectId>,
+    /// Those among these that are never null, and whose object has a name.
+    walking: FxHashSet<ObjectId>,
     /// The parameters that some call gives a known object, whether or not they can be followed.
     candidates: FxHashSet<ObjectId>,
     exposed_from: Exposures,
@@ -61,16 +68,30 @@ impl Memory {
                 break;
             }
         }
+        (0..program.routines.len()).for_each(|routine| memory.open_parameters(program, routine));
+        memory.gather_effects(program);
         memory.find_changing(program, main.is_some());
         Ok(memory)
     }
 
     pub fn walker<'a>(&'a self, program: &'a Program) -> Walker<'a> {
-        Walker { program, targets: &self.targets }
+        Walker { program, targets: &self.targets, moving: &self.moving }
     }
 
     pub fn target(&self, pointer: ObjectId) -> Option<ObjectId> {
         self.targets.get(&pointer).copied()
+    }
+
+    pub fn moves(&self, pointer: ObjectId) -> bool {
+        self.moving.contains(&pointer)
+    }
+
+    /// The array that a pointer walks over, if C can write the pointer's place as its distance from that.
+    pub fn walked<'p>(&self, program: &'p Program, pointer: ObjectId) -> Option<&'p Object> {
+        let array = &program.objects[self.target(pointer).filter(|_| self.walking.contains(&pointer))?];
+        let is_named =
+            array.at.first < program.objects[pointer].at.first && array.name != program.objects[pointer].name;
+        (is_named && matches!(array.ty, Type::Array(..)) && array.storage != Storage::Open).then_some(array)
     }
 
     fn find_changing(&mut self, program: &Program, whole_program: bool) {
@@ -96,7 +117,7 @@ impl Memory {
     pub fn reaches(&self, program: &Program, reach: Reach, id: ObjectId, token: usize) -> bool {
         let object = &program.objects[id];
         let exposed = self.exposed_from.get(&id).is_some_and(|from| *from <= token || object.lasts());
-        let pointed_to = exposed || object.storage == Storage::Global;
+        let pointed_to = exposed || matches!(object.storage, Storage::Global | Storage::Open);
         let writable = !object.constant;
         match reach {
             Reach::Nothing => false,
@@ -108,11 +129,6 @@ impl Memory {
     /// Whether a call through a pointer may end the run without fault.
     pub fn indirect_call_may_stop(&self, program: &Program) -> bool {
         program.points_to_exit || self.pointed_to.iter().any(|routine| self.effects[*routine].stops)
-    }
-
-    pub fn may_be_freed(&self, program: &Program, object: ObjectId, token: usize) -> bool {
-        program.objects[object].storage == Storage::Allocated
-            && self.reaches(program, Reach::Pointers, object, token)
     }
 
     pub fn is_exposed(&self, object: ObjectId) -> bool {
@@ -130,7 +146,7 @@ impl Memory {
         let object = &program.objects[id];
         let shared = if object.lasts() { self.changing.contains(&id) } else { self.is_exposed(id) };
         let mut cells = program.types.cells(&object.ty);
-        let sized = matches!(object.storage, Storage::Referent | Storage::Allocated)
+        let sized = matches!(object.storage, Storage::Referent | Storage::Open | Storage::Allocated)
             || cells.iter().all(|cell| !cell.lengths.contains(&Length::Unknown));
         if !sized || program.concurrent && shared {
             cells.clear();
@@ -143,8 +159,7 @@ impl Memory {
 fn internal(program: &Program, main: Option<RoutineId>) -> Vec<bool> {
     let routines = &program.routines;
     let judged_by_calls = |(id, routine): (RoutineId, &Routine)| {
-        let no_contract =
-            routine.definition.as_ref().is_some_and(|definition| definition.contract.is_empty());
+        let no_contract = routine.definition.as_ref().is_some_and(|definition| !definition.has_contract());
         let is_private = main.map_or(routine.is_static && no_contract, |main| main != id);
         is_private && !routine.has_unseen_callers() && !routine.callers.is_empty()
     };

@@ -20,6 +20,7 @@ pub(in crate::c) struct Outlook {
 struct ObjectFacts {
     version: usize,
     target: Option<ObjectId>,
+    moves: bool,
     exposed_from: Option<usize>,
     is_changing: bool,
     is_reached_by_unknown_code: bool,
@@ -35,6 +36,7 @@ impl Memory {
             ObjectFacts {
                 version: program.objects.version(object),
                 target: self.target(object),
+                moves: self.moves(object),
                 // Where an object that lasts is first exposed does not matter.
                 exposed_from: self.exposed_from.get(&object).map(|from| if lasts { 0 } else { *from }),
                 is_changing: lasts && self.changing.contains(&object),

@@ -14,6 +14,7 @@ pub(in crate::c) struct Contribution {
     callees: BTreeSet<RoutineId>,
     reach: Reach,
     stops: bool,
+    frees: bool,
     has_contract: bool,
     changed_parameters: Vec<bool>,
 }
@@ -28,7 +29,7 @@ impl Memory {
         let definitions = callees.iter().filter_map(|callee| program.routines[*callee].definition.as_ref());
         let mut parameters = definitions.chain([definition]).flat_map(|own| &own.parameters);
         let is_plain = !parameters.any(|parameter| self.candidates.contains(parameter))
-            && self.parameters_with_known_arguments(program, definition).is_empty()
+            && self.known_arguments(program, definition).is_empty()
             && !objects.of(Some(routine)).any(|id| objects[id].lasts());
         let lasting = |ids: BTreeSet<ObjectId>| ids.into_iter().filter(|id| objects[*id].lasts()).collect();
         is_plain.then(|| Contribution {
@@ -37,7 +38,8 @@ impl Memory {
             callees,
             reach: effects.reach,
             stops: effects.stops,
-            has_contract: !definition.contract.is_empty(),
+            frees: effects.frees,
+            has_contract: definition.has_contract(),
             changed_parameters: definition.parameters.iter().map(|id| objects[*id].changes > 0).collect(),
         })
     }
@@ -47,6 +49,8 @@ impl Memory {
         let parameters = program.routines[routine].definition.iter().flat_map(|own| own.parameters.clone());
         for object in program.objects.of(Some(routine)).chain(parameters) {
             self.exposed_from.remove(&object);
+            self.moving.remove(&object);
+            self.walking.remove(&object);
             if let Some(target) = self.targets.remove(&object).filter(|own| !program.objects[*own].lasts()) {
                 self.exposed_from.remove(&target);
             }
@@ -56,6 +60,7 @@ impl Memory {
     /// Takes in the new body. It is false if its contribution is not as before, so that all must be analysed again.
     pub fn admit_body(&mut self, program: &mut Program, routine: RoutineId, before: &Contribution) -> bool {
         self.bind_locals(program, routine);
+        self.open_parameters(program, routine);
         let Some(definition) = &program.routines[routine].definition else { return false };
         if self.contribution(program, routine).as_ref() != Some(before) {
             return false;

@@ -5,7 +5,9 @@ use super::operators::convert;
 use super::scope::Symbol;
 use super::uses::Use;
 use crate::c::ast::{Expr, Form, ObjectId, RoutineId, Storage};
+use crate::c::contracts::Contract;
 use crate::c::library::{self, Builtin, PureFunction};
+use crate::c::print_format;
 use crate::c::problem::{Attempt, Refusal};
 use crate::c::streams;
 use crate::c::syntax::tree::{self, Operand};
@@ -95,6 +97,21 @@ impl Resolver<'_> {
                     at,
                 ));
             }
+            Builtin::Reads | Builtin::Fills
+                if name.ends_with("printf")
+                    && at.range().any(|own| print_format::stores(self.code.text(own))) =>
+            {
+                builtin = Builtin::Writes
+            }
+            Builtin::Pure(ref mut function) => {
+                function.contract = function.contract.filter(|own| own.uses.len() <= arguments.len())
+            }
+            Builtin::Reads | Builtin::Keeps | Builtin::Fills | Builtin::Writes
+                if let Some(contract) =
+                    Contract::of(&name).filter(|own| own.uses.len() <= arguments.len()) =>
+            {
+                builtin = Builtin::Library(contract)
+            }
             Builtin::Macro => return Ok(self.unknown_macro(arguments, at)),
             Builtin::MayStop
                 if matches!(&*name, "error" | "error_at_line") && !self.file.left_out.contains(&name) =>
@@ -161,8 +178,12 @@ impl Resolver<'_> {
         else {
             return (builtin, ty);
         };
-        let pure =
-            Builtin::Pure(PureFunction { routine, reads_memory, is_free: builtin == Builtin::External });
+        let pure = Builtin::Pure(PureFunction {
+            routine,
+            reads_memory,
+            is_free: builtin == Builtin::External,
+            contract: Contract::of(name).filter(|_| builtin == Builtin::Reads),
+        });
         match builtin {
             Builtin::External | Builtin::Unmodelled | Builtin::Reads if ty.is_integer() => (pure, ty),
             Builtin::External | Builtin::Unmodelled => (Builtin::Keeps, ty),

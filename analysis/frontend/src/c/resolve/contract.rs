@@ -1,11 +1,14 @@
 //! The contracts of functions. A behavior's clauses become implications from what it assumes.
 
+use holds_program::Binary;
+
 use super::Resolver;
 use super::logic::unknown;
 use crate::ClauseKind;
 use crate::c::acsl::Written;
 use crate::c::ast::{Clause, Expr, Form, ObjectId, RoutineId, Usage};
-use crate::c::token::{Extent, Kind};
+use crate::c::library::Builtin;
+use crate::c::token::{Extent, Kind, skip_group};
 use crate::c::types::Type;
 
 impl Resolver<'_> {
@@ -47,7 +50,45 @@ impl Resolver<'_> {
             }
             self.scopes.close();
         }
+        self.enter(parameters, parameters);
+        contract.extend(parameters.iter().filter(|_| has_body).filter_map(|own| self.least_length(*own)));
+        self.scopes.close();
         (contract, on_entry)
+    }
+
+    /// What `int a[static n]` demands of the callers.
+    fn least_length(&mut self, parameter: ObjectId) -> Option<Clause> {
+        let (name, ty) =
+            (self.program.objects[parameter].at.first, self.program.objects[parameter].ty.clone());
+        (self.code.text(name + 1) == "[" && self.code.text(name + 2) == "static" && ty.pointee().is_some())
+            .then_some(())?;
+        let at = Extent::new(name, skip_group(&self.code.tokens, name + 1));
+        let (length, integer) =
+            (Extent::new(name + 3, at.end - 1), |value| Expr::implied(value, Type::Mathematical));
+        // ACSL and C agree on a name or a number, and C's constants need no ACSL.
+        let value = self
+            .unevaluated(|this| {
+                this.parse(length, |parser| parser.expression()).and_then(|own| this.value(&own))
+            })
+            .ok()?;
+        let count =
+            value.constant().map(integer).or(matches!(value.form, Form::Object(_)).then_some(value))?;
+        let range = [
+            Expr::new(Form::Object(parameter), ty, at),
+            integer(0.into()),
+            self.arithmetic(Binary::Sub, count, integer(1.into()), at),
+        ];
+        let is_read_only = (0..name)
+            .rev()
+            .map(|own| self.code.text(own))
+            .take_while(|own| !matches!(*own, "(" | "," | "*"))
+            .any(|own| own == "const");
+        let condition = Expr::new(
+            Form::Builtin(Builtin::Valid { writes: !is_read_only }, range.into()),
+            Type::Void.pointer(),
+            at,
+        );
+        Some(Clause { kind: ClauseKind::Requires, at: Extent::default(), condition, usage: Usage::Plain })
     }
 
     /// Notes the behavior that the clauses make, and returns what it assumes.

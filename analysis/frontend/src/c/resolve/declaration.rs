@@ -121,9 +121,14 @@ impl Resolver<'_> {
     }
 
     fn object(&self, name: usize, ty: Type, storage: Storage, specifiers: &Specifiers) -> Object {
-        // Without cells, it does not matter that `const` may belong to what a pointer points to.
-        let constant =
-            (specifiers.has("const") || specifiers.has("constexpr")) && self.types().cell_count(&ty) > 0;
+        let mut element = &ty;
+        while let Type::Array(inner, _) = element {
+            element = inner;
+        }
+        // Before a pointer, `const` belongs to what it points to.
+        let constant = (specifiers.has("const") || specifiers.has("constexpr"))
+            && element.pointee().is_none()
+            && self.types().cell_count(&ty) > 0;
         let is_ghost = self.body.in_ghost_code;
         Object { constant, is_ghost, ..Object::new(self.text(name), ty, storage, Extent::token(name)) }
     }
@@ -206,7 +211,6 @@ impl Resolver<'_> {
                 let (target, value) = (self.identifier(name), self.value(value)?);
                 let at = Extent::new(name, value.at.end.max(name + 1));
                 let assignment = self.assign(Assignment::Plain, target, value, at)?;
-                self.note_first_target(&assignment);
                 vec![Step::Declare(id, None), Step::Evaluate(assignment)]
             }
             Some(value) => {

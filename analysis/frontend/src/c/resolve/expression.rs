@@ -27,10 +27,10 @@ impl Resolver<'_> {
     }
 
     pub(super) fn as_test(&self, value: Expr) -> Expr {
-        match (&value.form, &value.ty) {
-            (_, Type::Unknown) => convert(value, &Type::Bool),
+        match &value.ty {
+            Type::Unknown => convert(value, &Type::Bool),
             // As a comparison, it does not let the pointer escape.
-            (Form::Object(_), Type::Pointer(_)) => {
+            Type::Pointer(_) if !matches!(value.form, Form::Address(_)) => {
                 let (null, at) = (Expr::implied(0, value.ty.clone()), value.at);
                 self.compare(Comparison::Ne, value, null, at)
             }
@@ -217,7 +217,7 @@ impl Resolver<'_> {
             }
             // What is left is `__real__` and `__imag__`, whose result is a place like a field.
             (_, Type::Float(own)) => Expr::new(
-                Form::Field(operand.into(), None),
+                Form::Field(operand.into(), None, None),
                 Type::Float(Floating { complex: false, ..*own }),
                 at,
             ),

@@ -205,7 +205,6 @@ impl Resolver<'_> {
             name: self.text(name.first),
             routine: Some(routine),
             result: Some(result),
-            sets_jump,
             ..Context::default()
         };
         let is_own =
@@ -240,7 +239,7 @@ impl Resolver<'_> {
             body,
             jumps_back: sets_jump || body_context.defers || !body_context.labels.is_empty(),
             revisits: sets_jump || body_context.goes_back,
-            labels: body_context.labels.into_keys().collect(),
+            labels: body_context.labels.into_iter().collect(),
             addressed,
         });
     }

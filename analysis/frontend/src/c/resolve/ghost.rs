@@ -66,7 +66,7 @@ impl Resolver<'_> {
     pub(super) fn is_ghost(&self, place: &Expr) -> bool {
         match &place.form {
             Form::Object(object) => self.program.objects[*object].is_ghost,
-            Form::Field(base, _) => self.is_ghost(base),
+            Form::Field(base, ..) => self.is_ghost(base),
             Form::Index(base, _) => matches!(base.ty, Type::Array(..)) && self.is_ghost(base),
             _ => false,
         }

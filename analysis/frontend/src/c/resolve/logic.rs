@@ -295,7 +295,7 @@ impl Resolver<'_> {
             };
         }
         match (&*operator, term::arithmetic(&operator)) {
-            (_, Some(operator)) => self.arithmetic(operator, mathematical(decay(first)), second, at),
+            (_, Some(operator)) => self.arithmetic(operator, mathematical(decay(first)), decay(second), at),
             ("&&", _) => truth(Form::And(first.into(), second.into())),
             ("||", _) => truth(Form::Or(first.into(), second.into())),
             ("==>", _) => truth(Form::Or(not(first), second.into())),
@@ -323,12 +323,65 @@ impl Resolver<'_> {
                 "Here" if !self.file.logic.within_old => return self.term(operand),
                 _ => return unknown(at),
             },
+            ("\\valid" | "\\valid_read", [cells]) if let Some(range) = self.range(cells) => {
+                let valid = Builtin::Valid { writes: &**name == "\\valid" };
+                return Expr::new(Form::Builtin(valid, range.into()), Type::Void.pointer(), at);
+            }
+            ("\\separated", [one, other])
+                if let Some([one, other]) = self.range(one).zip(self.range(other)).map(<[_; 2]>::from) =>
+            {
+                let ranges = one.into_iter().chain(other).collect();
+                return Expr::new(Form::Builtin(Builtin::Separated, ranges), Type::Void.pointer(), at);
+            }
+            ("\\freeable", [pointer]) => {
+                let pointer = vec![decay(self.term(pointer))];
+                return Expr::new(Form::Builtin(Builtin::Freeable, pointer), Type::Void.pointer(), at);
+            }
             ("\\valid" | "\\valid_read" | "\\separated", _) => {
                 return Expr { ty: Type::Void.pointer(), ..unknown(at) };
             }
-            _ => return self.apply(name, arguments).unwrap_or_else(|| unknown(at)),
+            _ if let Some(value) = self.apply(name, arguments) => return value,
+            ("valid_string" | "valid_read_string" | "strlen", [text])
+                if !self.file.logic.definitions.contains_key(&(name.clone(), 1)) =>
+            {
+                let (builtin, ty) = match &**name {
+                    "strlen" => (Builtin::TextLength, Type::Mathematical),
+                    _ => (Builtin::ValidText { writes: &**name == "valid_string" }, Type::Void.pointer()),
+                };
+                return Expr::new(Form::Builtin(builtin, vec![decay(self.term(text))]), ty, at);
+            }
+            _ => return unknown(at),
         };
         Expr::new(form, Type::Mathematical, at)
+    }
+
+    /// For `p + (low .. high)`, `&p[low .. high]` or `p`: the pointer and the two ends.
+    fn range(&mut self, cells: &Term) -> Option<[Expr; 3]> {
+        fn bare(term: &Term) -> &Term {
+            if let Shape::Group(inner) = &term.form { bare(inner) } else { term }
+        }
+        let cells = bare(cells);
+        let (base, positions) = match &cells.form {
+            Shape::Infix(base, operator, positions) if self.code.tokens[*operator].is("+") => {
+                (&**base, Some(bare(positions)))
+            }
+            Shape::Prefix(place) if self.code.tokens[cells.at.first].is("&") => match &bare(place).form {
+                Shape::Index(base, positions) => (&**base, Some(bare(positions))),
+                _ => return None,
+            },
+            _ => (cells, None),
+        };
+        let pointer = decay(self.term(base));
+        let [low, high] = match positions {
+            Some(Term { form: Shape::Infix(low, operator, high), .. })
+                if self.code.tokens[*operator].is("..") =>
+            {
+                [self.term(low), self.term(high)]
+            }
+            Some(position) => [self.term(position), self.term(position)],
+            None => [0, 0].map(|end| Expr::implied(end, Type::Mathematical)),
+        };
+        pointer.ty.pointee().is_some().then_some([pointer, low, high])
     }
 
     /// `\forall integer k; low <= k < high ==> body`, where either `<` may be `<=`.

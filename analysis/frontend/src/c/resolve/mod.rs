@@ -161,9 +161,6 @@ struct FileScope {
     has_vectors: bool,
 }
 
-/// The local pointers that have passed their first assignment at some point.
-type Aimed = Vec<ObjectId>;
-
 /// Where in a function's body the resolver is.
 #[derive(Default)]
 struct Context {
@@ -172,14 +169,13 @@ struct Context {
     result: Option<ObjectId>,
     loops: usize,
     /// The type that each enclosing `switch` compares in.
-    switches: Vec<(Type, Aimed)>,
-    labels: BTreeMap<Arc<str>, Aimed>,
+    switches: Vec<Type>,
+    labels: BTreeSet<Arc<str>>,
     /// Each with the token of its label; with none if it may go to any.
-    gotos: Vec<(Option<usize>, Aimed)>,
+    gotos: Vec<Option<usize>>,
     /// The tokens of the labels whose addresses are taken.
     addressed: Vec<usize>,
     goes_back: bool,
-    sets_jump: bool,
     defers: bool,
     /// The contract's behaviors, each with what it assumes.
     behaviors: Vec<(Arc<str>, Expr)>,

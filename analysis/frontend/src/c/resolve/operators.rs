@@ -3,7 +3,7 @@
 use holds_program::{Binary, Comparison};
 
 use super::Resolver;
-use crate::c::ast::{Assignment, Expr, Form, Target};
+use crate::c::ast::{Assignment, Expr, Form};
 use crate::c::library::Builtin;
 use crate::c::problem::{Attempt, Refusal};
 use crate::c::token::Extent;
@@ -134,12 +134,15 @@ impl Resolver<'_> {
         let [operator, name] = [2, 1].map(|back| self.text(at.end - back));
         let mut member = if &*operator == "->" { self.dereference(decay(base), at) } else { base };
         let Some(path) = self.program.types.member(&member.ty, &name) else {
-            return Expr::new(Form::Field(member.into(), None), Type::Unknown, at);
+            return Expr::new(Form::Field(member.into(), None, None), Type::Unknown, at);
         };
         for position in path {
             let Type::Record(record) = member.ty else { break };
-            let field = &self.program.types.records[record].fields[position];
-            member = Expr::new(Form::Field(member.into(), field.cell), field.ty.unqualified().clone(), at);
+            let record = &self.program.types.records[record];
+            let field = &record.fields[position];
+            let offset = (record.layout.is_some() && !field.is_bit_field).then_some(field.offset);
+            member =
+                Expr::new(Form::Field(member.into(), field.cell, offset), field.ty.unqualified().clone(), at);
         }
         member
     }
@@ -198,23 +201,5 @@ impl Resolver<'_> {
         let current = Expr::new(Form::Current, target.ty.clone(), target.at);
         let value = self.arithmetic(operator, current, operand, at);
         self.assign(kind, target, value, at)
-    }
-
-    /// Looks at a statement for the assignment that comes before every use of a pointer of its block.
-    pub(super) fn note_first_target(&mut self, statement: &Expr) {
-        let Form::Assign(Assignment::Plain, pointer, value) = &statement.form else { return };
-        let (&Form::Object(id), Type::Pointer(pointee)) = (&pointer.form, &pointer.ty) else { return };
-        let target = match (&value.form, &value.without_conversions().form) {
-            (Form::Address(place), _) => match place.form {
-                Form::Object(target) if self.program.objects[target].ty == place.ty => Target::Object(target),
-                _ => return,
-            },
-            (_, Form::Builtin(Builtin::Allocates { .. }, _)) if pointee.is_integer() => Target::Allocation,
-            _ => return,
-        };
-        let object = &mut self.program.objects[id];
-        if object.mentions == 1 && !object.lasts() && self.scopes.is_innermost(&object.name) {
-            object.first_target = Some(target);
-        }
     }
 }

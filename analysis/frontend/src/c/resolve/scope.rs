@@ -127,10 +127,6 @@ impl Scopes {
         self.open[0].find(name, self.sees_ghosts)
     }
 
-    pub fn is_innermost(&self, name: &str) -> bool {
-        self.open[self.open.len() - 1].names.contains_key(name)
-    }
-
     /// In no particular order, hidden ones included.
     pub fn locals(&self) -> impl Iterator<Item = ObjectId> {
         self.open[1..].iter().flat_map(|scope| scope.names.values()).filter_map(|symbol| match symbol {

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::Resolver;
 use super::operators::convert;
-use super::{Aimed, Resolver};
-use crate::c::ast::{Case, Expr, Form, Loop, Program, Statement, Step};
+use crate::c::ast::{Case, Expr, Form, Loop, Statement, Step};
 use crate::c::library::Builtin;
 use crate::c::problem::{Attempt, Refusal};
 use crate::c::syntax::tree::{self, Assembly, Step as Syntax};
@@ -110,16 +110,13 @@ impl Resolver<'_> {
             return Ok(self.unknown_macro(Vec::new(), syntax.at));
         }
         let mut value = self.value(syntax)?;
-        match &mut value.form {
-            // The pointer that it hands back goes nowhere.
-            Form::Builtin(Builtin::Fills, _) if matches!(value.ty, Type::Pointer(_)) => value.ty = Type::Void,
-            // Within an expression, or where `longjmp` may undo it, the time of a `free` is not certain.
-            Form::Builtin(builtin @ Builtin::Keeps, _) if first.is("free") && !self.body.sets_jump => {
-                *builtin = Builtin::Frees;
-            }
-            _ => {}
+        // The pointer that it hands back goes nowhere.
+        if matches!(
+            (&value.form, &value.ty),
+            (Form::Builtin(Builtin::Fills | Builtin::Library(_), _), Type::Pointer(_))
+        ) {
+            value.ty = Type::Void;
         }
-        self.note_first_target(&value);
         Ok(value)
     }
 
@@ -169,7 +166,7 @@ impl Resolver<'_> {
         self.scopes.open();
         let value = self.value(value)?;
         let ty = if value.ty.is_integer() { self.types().promoted(&value.ty) } else { Type::Unknown };
-        self.body.switches.push((ty.clone(), self.aimed()));
+        self.body.switches.push(ty.clone());
         let body = self.substatement(body)?;
         self.body.switches.pop();
         self.scopes.close();
@@ -177,8 +174,8 @@ impl Resolver<'_> {
     }
 
     fn label(&mut self, at: Extent) -> Attempt<Step> {
-        let (name, aimed) = (self.text(at.first), self.aimed());
-        if self.body.labels.insert(name.clone(), aimed).is_some() {
+        let name = self.text(at.first);
+        if !self.body.labels.insert(name.clone()) {
             return Err(Refusal::error("name", at, format!("the label `{name}` is defined twice")));
         }
         Ok(Step::Label(name))
@@ -186,15 +183,13 @@ impl Resolver<'_> {
 
     /// With no ends, it is the default.
     fn case(&mut self, ends: Option<[&tree::Expr; 2]>, at: Extent) -> Attempt<Step> {
-        let aimed = self.aimed();
-        let Some((ty, at_switch)) = self.body.switches.last().cloned() else {
+        let Some(ty) = self.body.switches.last().cloned() else {
             return Err(Refusal::error(
                 "syntax",
                 Extent::token(at.first),
                 "this label is not within a `switch`",
             ));
         };
-        note_jump(self.program, &at_switch, &aimed);
         let Some(ends) = ends else { return Ok(Step::Case(Case::Default)) };
         let [low, high] = ends.map(|end| self.value(end).map(|end| convert(end, &ty).constant()));
         Ok(Step::Case(low?.zip(high?).map_or(Case::Unknown, |(low, high)| Case::Between(low, high))))
@@ -202,34 +197,21 @@ impl Resolver<'_> {
 
     /// Notes a jump to the label at the token, and returns its name.
     fn jump_to(&mut self, label: usize) -> Arc<str> {
-        self.body.goes_back |= self.body.labels.contains_key(self.code.text(label));
-        self.body.gotos.push((Some(label), self.aimed()));
+        self.body.goes_back |= self.body.labels.contains(self.code.text(label));
+        self.body.gotos.push(Some(label));
         self.text(label)
     }
 
     pub(super) fn jump_anywhere(&mut self) {
         self.body.goes_back |= !self.body.labels.is_empty();
-        self.body.gotos.push((None, self.aimed()));
-    }
-
-    fn aimed(&self) -> Aimed {
-        self.scopes.locals().filter(|local| self.program.objects[*local].first_target.is_some()).collect()
+        self.body.gotos.push(None);
     }
 
     pub(super) fn follow_gotos(&mut self) -> Attempt<()> {
-        let mut named =
-            self.body.gotos.iter().filter_map(|(label, _)| *label).chain(self.body.addressed.iter().copied());
-        if let Some(label) = named.find(|label| !self.body.labels.contains_key(self.code.text(*label))) {
+        let mut named = self.body.gotos.iter().flatten().copied().chain(self.body.addressed.iter().copied());
+        if let Some(label) = named.find(|label| !self.body.labels.contains(self.code.text(*label))) {
             let message = format!("there is no label `{}`", self.text(label));
             return Err(Refusal::error("name", Extent::token(label), message));
-        }
-        for (label, at_goto) in &self.body.gotos {
-            match label {
-                Some(label) => note_jump(self.program, at_goto, &self.body.labels[self.code.text(*label)]),
-                None => {
-                    self.body.labels.values().for_each(|at_label| note_jump(self.program, at_goto, at_label))
-                }
-            }
         }
         Ok(())
     }
@@ -248,25 +230,20 @@ impl Resolver<'_> {
         let value = match statements.pop_if(|last| matches!(last.step, Step::Evaluate(_))) {
             Some(Statement {
                 step:
-                    Step::Evaluate(value @ Expr { form: Form::Builtin(Builtin::Fills, _), ty: Type::Void, .. }),
+                    Step::Evaluate(
+                        value @ Expr {
+                            form: Form::Builtin(Builtin::Fills | Builtin::Library(_), _),
+                            ty: Type::Void,
+                            ..
+                        },
+                    ),
                 ..
             }) => Expr { ty: Type::Unknown, ..value },
             Some(Statement { step: Step::Evaluate(value), .. }) => value,
             _ => Expr::implied(0, Type::Void),
         };
-        // The value of the assignment is a second pointer to its target, so the first cannot be followed.
-        if let Form::Assign(_, target, _) = &value.form {
-            self.note_change(target);
-        }
         let value = self.apart_from_field(value);
         let ty = value.ty.clone();
         Ok(Expr::new(Form::Block(statements.into(), value.into()), ty, block.at))
     }
-}
-
-/// A pointer whose first assignment is jumped over may point anywhere.
-fn note_jump(program: &mut Program, from: &Aimed, to: &Aimed) {
-    to.iter()
-        .filter(|pointer| !from.contains(pointer))
-        .for_each(|pointer| program.objects[*pointer].changes += 1);
 }

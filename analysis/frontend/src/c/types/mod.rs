@@ -76,6 +76,31 @@ pub(super) struct Shape {
     pub lengths: Vec<Length>,
     /// It is written `name[i]`, if it is in an array at all.
     pub nameable: bool,
+    /// If it is one of a pointer's numbers. These have no bounds, whatever `ty` says.
+    pub part: Option<Part>,
+}
+
+/// The cells of a pointer to data, in their order.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(super) enum Part {
+    Block,
+    Offset,
+    Extent,
+    Kind,
+    Failed,
+}
+
+const PARTS: [Part; 5] = [Part::Block, Part::Offset, Part::Extent, Part::Kind, Part::Failed];
+
+impl Shape {
+    pub fn graph_type(&self) -> holds_program::Type {
+        if self.part.is_some() { holds_program::Type::Int } else { holds_program::Type::Machine(self.ty) }
+    }
+
+    /// Pointers within arrays are not.
+    pub fn is_tracked(&self) -> bool {
+        self.part.is_none() || self.lengths.is_empty()
+    }
 }
 
 impl Type {
@@ -91,6 +116,14 @@ impl Type {
         match self {
             Type::Volatile(inner) => inner.unqualified(),
             _ => self,
+        }
+    }
+
+    /// What a pointer to data points to.
+    pub fn pointee(&self) -> Option<&Type> {
+        match self {
+            Type::Pointer(pointee) if !matches!(**pointee, Type::Function(_)) => Some(pointee),
+            _ => None,
         }
     }
 
@@ -165,13 +198,16 @@ impl Types {
             let (is_bit_field, offset) = (member.bits.is_some(), offsets.next().unwrap_or(0));
             Some(Field { name: member.name?, ty: member.ty, is_bit_field, offset, cell: None })
         };
-        let (mut fields, mut cells): (Vec<_>, Vec<_>) =
+        let (mut fields, mut cells): (Vec<_>, Vec<Shape>) =
             (members.into_iter().filter_map(field).collect(), Vec::new());
         for field in fields.iter_mut().filter(|_| !is_union) {
             let own = self.cells(&field.ty);
             let open_ended =
                 own.iter().flat_map(|cell| &cell.lengths).any(|n| !matches!(n, Length::Fixed(1..)));
-            if !own.is_empty() && !open_ended && cells.len() + own.len() <= limits::FIELDS {
+            let integers = cells.iter().chain(&own).filter(|cell| cell.part.is_none()).count();
+            let is_small = integers <= limits::FIELDS
+                && (cells.len() + own.len() - integers) / PARTS.len() <= limits::POINTER_FIELDS;
+            if !own.is_empty() && !open_ended && is_small {
                 field.cell = Some(cells.len());
                 let dot = if field.name.is_empty() { "" } else { "." };
                 let within =
@@ -183,7 +219,7 @@ impl Types {
         self.records[record] = Record { is_union, fields, layout, cells, depth };
     }
 
-    /// Pointers, floats, unions and volatile objects have none.
+    /// Pointers to functions, floats, unions and volatile objects have none.
     pub fn cells(&self, ty: &Type) -> Vec<Shape> {
         match ty {
             Type::Record(record) => self.records[*record].cells.clone(),
@@ -195,8 +231,13 @@ impl Types {
                 }
                 cells
             }
+            _ if ty.pointee().is_some() => Vec::from(PARTS.map(|part| {
+                let path = format!("#{part:?}").to_lowercase();
+                Shape { path, ty: BOOL, lengths: Vec::new(), nameable: false, part: Some(part) }
+            })),
             _ => {
-                let shape = |ty| Shape { path: String::new(), ty, lengths: Vec::new(), nameable: true };
+                let shape =
+                    |ty| Shape { path: String::new(), ty, lengths: Vec::new(), nameable: true, part: None };
                 ty.machine().map(shape).into_iter().collect()
             }
         }
@@ -206,8 +247,18 @@ impl Types {
         match ty {
             Type::Record(record) => self.records[*record].cells.len(),
             Type::Array(element, _) => self.cell_count(element),
+            _ if ty.pointee().is_some() => PARTS.len(),
             _ => usize::from(ty.machine().is_some()),
         }
+    }
+
+    /// Whether it has a flexible array member, or one of the short arrays that stand for that.
+    pub fn ends_in_array(&self, ty: &Type) -> bool {
+        let Type::Record(record) = ty else { return false };
+        self.records[*record].fields.last().is_some_and(|last| {
+            matches!(last.ty, Type::Array(_, Length::Unknown | Length::Fixed(0 | 1)))
+                || self.ends_in_array(&last.ty)
+        })
     }
 
     /// The positions of the fields that lead to a member, through unnamed structs and unions.

@@ -46,7 +46,7 @@ fn names_have_the_scope_of_their_statement() {
 fn built_in_functions_have_the_types_of_their_names() {
     check_bodies(&[
         ("int r, over = __builtin_add_overflow(2147483647, 1, &r); return over + (r < 0);", "2"),
-        ("int r; return __builtin_uadd_overflow(2147483647, 1, &r);", "unknown"),
+        ("int r; return __builtin_uadd_overflow(2147483647, 1, &r) + r;", "unknown"),
         ("return sizeof(*(1 ? (void *)(3 * 0L) : (int *)8));", "4"),
         ("__typeof__(&f) p; p = f; return sizeof p;", "8"),
         ("typedef int V __attribute__((vector_size(16))); V a = {0}; return sizeof(a == a);", "unknown"),

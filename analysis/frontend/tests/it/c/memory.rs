@@ -14,10 +14,12 @@ fn pointers_with_one_target_are_followed() {
         ("int a[3] = {0}, *p = &a[0]; return p[3];", "index: 0 <= 3 && 3 < 3"),
         ("int n = 3, *a = malloc(n * sizeof *a); a[2] = 5; n = a[2]; free(a); return n;", "5"),
         ("int *a = calloc(2, sizeof(int)); return a[2];", "index: 0 <= 2 && 2 < the length of a"),
-        ("int *a = calloc(2, sizeof(int)); free(a); return a[0];", "index: 0 <= 0 && 0 < the length of a"),
-        ("int *a = calloc(2, sizeof(int)), *b = a; free(b); return a[0];", "unknown"),
-        ("int *a = calloc(2, sizeof(int)); return free(a), a[0];", "unknown"),
+        ("int *a = calloc(2, sizeof(int)); free(a); return a[0];", "pointer: \\valid(a)"),
+        ("int *a = calloc(2, sizeof(int)), *b = a; free(b); return a[0];", "pointer: \\valid(a)"),
+        ("int *a = calloc(2, sizeof(int)); return free(a), a[0];", "pointer: \\valid(a)"),
         ("int *a = calloc(2, sizeof(int)); if (!a || a == NULL) return 1; return a ? a[1] : 2;", "0"),
+        ("int x = 1, y = 1, *p = &y; p = &x; *p = 2; return 10 * x + y;", "21"),
+        ("int x = 1, *p = &x, **q = &p; **q = 2; return x;", "2"),
         ("int a[4] = {0, 1, 2, 3}; unsigned i = 2; return *(a + 1 + i - 2);", "1"),
         ("int a[4] = {0}; unsigned i = -1; return *(a + i + 1);", "index: 0 <= i + 1 && i + 1 < 4"),
     ]);
@@ -51,13 +53,8 @@ fn check_forgets(texts: &[&str]) {
 #[test]
 fn other_pointers_make_what_they_may_reach_unknown() {
     check_forgets(&[
-        "int main() { int x = 1, y = 1, *p = &y; p = &x; *p = 2; return x; }",
-        "int main() { int x = 1, *p = &x, **q = &p; **q = 2; return x; }",
         "int main() { int x = 1; char *p = (char *)&x; *p = 2; return x; }",
         "int main() { int x = 1, *p; goto on; p = &x; on: keep(p); return x; }",
-        "void two(int *a, int *b) { *a = 1; *b = 2; } int main() { int x = 0; two(&x, &x); return x; }",
-        "int *kept; void keep(int *p) { kept = p; } int main() { int x = 0; keep(&x); *kept = 1; return x; }",
-        "int x; void set(int *p) { *p = 1; x = 2; } int main() { set(&x); return x; }",
         "int main() { int x = 0; for (int i = 0; i < 2; i++) { x = 1; use(); if (x != 1) break; keep(&x); } }",
         "int main() { int x[2] = {0}; memset(x, 1, 4); return x[0]; }",
         "int main() { int x = 0; __asm__ volatile(\"inc %0\" : \"+r\"(x)); return x; }",
@@ -65,6 +62,17 @@ fn other_pointers_make_what_they_may_reach_unknown() {
         "static int x; static void set(void) { x = 1; } int main() { void (*p)(void) = set; p(); return x; }",
         "static int x; __attribute__((constructor)) static void set(void) { x = 1; } int main() { return x; }",
         "static int x; void broken(void) { __label__ on; on: x = 1; } int main() { broken(); return x; }",
+    ]);
+}
+
+#[test]
+fn parameters_that_may_overlap_forget_each_other() {
+    check_runs(&[
+        (
+            "void two(int *a, int *b) { *a = 1; *b = 2; } int main() { int x = 0; two(&x, &x); return x; }",
+            "unknown",
+        ),
+        ("int x; int set(int *p) { x = 2; *p = 1; return x; } int main() { return set(&x); }", "unknown"),
     ]);
 }
 

@@ -35,10 +35,10 @@ fn every_site_points_at_its_text() {
         n + 1 | HALF(n + 1) | i >= 0 | a[i] | *p
         int a[4], i = HALF(n + 1); | while (i < 4) { a[i] = g; i = 4; } | a[i] = g; | i = 4; | if (n) *p = 0; | *p = 0; | return 0;
         while (i < 4) | loop invariant i >= 0; | { a[i] = g; i = 4; }
-        n | 1 | n + 1 | HALF(n + 1) | HALF(n + 1) | i | 4 | i < 4 | i | g | 4 | n | 0
+        n | 1 | n + 1 | HALF(n + 1) | HALF(n + 1) | i | 4 | i < 4 | i | g | 4 | n | 0 | 0
         n | a | i | i
-        *p = 0: a write through a pointer
-        n g a i"#]].assert_eq(&lines.join("\n"));
+        *p = 0: a write that may be to the same memory
+        n *p g a i"#]].assert_eq(&lines.join("\n"));
 }
 
 #[test]
