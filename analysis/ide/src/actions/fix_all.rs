@@ -104,6 +104,13 @@ impl Placed<'_> {
         is_new: impl Fn(&str) -> bool,
         cancel: &Cancel,
     ) -> Result<Option<String>, Cancelled> {
+        // What a pointer points to can be spoken of once it is valid.
+        for footprint in &self.map().footprints {
+            let clause = self.try_footprint(footprint, cancel)?.map(|own| own.precondition.condition);
+            if let Some(clause) = clause.filter(|own| is_new(own)) {
+                return Ok(Some(clause));
+            }
+        }
         let mut alarms: Vec<_> = self.alarms().collect();
         alarms.sort_by_key(|check| self.check_span(*check).start);
         for check in alarms {

@@ -2,6 +2,7 @@
 
 mod clauses;
 mod fix_all;
+mod footprint;
 mod precondition;
 
 use holds_domains::Meter;
@@ -115,7 +116,7 @@ impl Placed<'_> {
         cancel: &Cancel,
     ) -> Result<Vec<Action>, Cancelled> {
         let mut here: Vec<CheckId> =
-            self.alarms().filter(|check| touches(&self.check_span(*check))).collect();
+            self.mendable().filter(|check| touches(&self.check_span(*check))).collect();
         here.sort_by_key(|check| {
             let span = self.absolute(&self.check_span(*check));
             (!within(&(cursor..cursor), &span), span.start)
@@ -129,7 +130,7 @@ impl Placed<'_> {
             actions.push(Action { preferred: actions.is_empty(), fixes, ..action });
         }
         if !actions.is_empty() {
-            if self.alarms().count() > 1 {
+            if self.mendable().count() > 1 {
                 let scope = FixScope::Function(self.start + self.map().name.start);
                 let title = format!("Add all missing preconditions to `{}`", self.plain_name());
                 actions.push(Action::new(title, ActionKind::QuickFix, Effect::Resolve(scope)));
@@ -148,6 +149,12 @@ impl Placed<'_> {
             actions.push(Action { fixes: Some(span), ..action });
         }
         Ok(actions)
+    }
+
+    /// The open checks that a precondition is sought for.
+    fn mendable(self) -> impl Iterator<Item = CheckId> {
+        let open = self.part.checks().filter(move |check| self.part.verdict(*check).is_alarm());
+        open.filter(move |check| !self.part.is_quiet(*check) || self.footprint(*check).is_some())
     }
 
     /// The checks that the editor warns of.

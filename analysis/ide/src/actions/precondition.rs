@@ -1,5 +1,6 @@
 //! Offers the `requires` that makes a check hold.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use holds_domains::Meter;
@@ -15,6 +16,11 @@ use crate::{CheckRef, Snapshot, TextEdit};
 
 /// In the units of [`Meter`].
 pub(super) const WORK_PER_FUNCTION: u64 = 25_000_000;
+
+/// Each guess at a pointer's clause reads the file again. For a whole file, so many bytes are read in all.
+const TRIED_BYTES: usize = 40_000;
+/// And so much work is done.
+const TRIED_WORK: u64 = 4_000_000;
 
 /// A verified precondition for one check.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -57,8 +63,38 @@ impl Snapshot {
         cancel: &Cancel,
     ) -> Result<Vec<Option<Precondition>>, Cancelled> {
         let mut spent: FxHashMap<usize, u64> = FxHashMap::default();
+        let mut work_left = TRIED_WORK;
+        let (mut tried, mut trials) = (FxHashMap::default(), TRIED_BYTES / self.text().len().max(1));
         let offer = |id: &CheckRef| {
             let Some((placed, check)) = self.check(*id) else { return Ok(None) };
+            if let Some(footprint) = placed.footprint(check).filter(|_| !placed.part.verdict(check).is_safe())
+            {
+                if let (Entry::Vacant(entry), Some(left)) = (
+                    tried.entry((placed.start, footprint.checks[0])),
+                    trials.checked_sub(footprint.clauses.len()),
+                ) {
+                    let meter = Meter::start();
+                    trials = left;
+                    // A function that is judged for its calls has more need of their arguments than of a contract.
+                    let wanted = |cancel: &Cancel| {
+                        if placed.graph().internal {
+                            Ok(None)
+                        } else {
+                            placed.try_footprint(footprint, cancel)
+                        }
+                    };
+                    entry.insert(if work_left > 0 {
+                        cancel.within(work_left, wanted)?.flatten()
+                    } else {
+                        None
+                    });
+                    work_left = work_left.saturating_sub(meter.spent());
+                }
+                let best = tried.get(&(placed.start, footprint.checks[0])).and_then(Option::as_ref);
+                return Ok(best
+                    .filter(|own| own.proved.contains(&check))
+                    .map(|own| own.precondition.clone()));
+            }
             let (meter, spent) = (Meter::start(), spent.entry(placed.start).or_default());
             let is_wanted = *spent < WORK_PER_FUNCTION && placed.part.kind(check) != CheckKind::Pointer;
             let offer = if is_wanted { self.precondition(*id, cancel) } else { Ok(None) };
@@ -75,6 +111,12 @@ impl Placed<'_> {
         check: CheckId,
         cancel: &Cancel,
     ) -> Result<Option<Precondition>, Cancelled> {
+        if let Some(footprint) = self.footprint(check) {
+            return Ok(self
+                .try_footprint(footprint, cancel)?
+                .filter(|own| own.proved.contains(&check))
+                .map(|own| own.precondition));
+        }
         let Some(Offer { condition, text, exact }) = self.offer(check, cancel)? else { return Ok(None) };
         let mut failing_calls = 0;
         for caller in self.snapshot.parts() {

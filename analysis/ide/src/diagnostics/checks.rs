@@ -42,7 +42,13 @@ impl Placed<'_> {
     /// The values with which a check fails, or what is known about the operands of one that is open.
     pub(crate) fn evidence(self, check: CheckId) -> Option<String> {
         if let Outcome::Fails(example) = self.part.outcome(check) {
-            return self.failure_note(&example.failure);
+            // A pointer's own values have no names.
+            let needed = (self.part.kind(check) == CheckKind::Pointer)
+                .then(|| format!("it needs {}", self.subject(check)));
+            return needed
+                .into_iter()
+                .chain(self.failure_note(&example.failure))
+                .reduce(|one, other| format!("{one}; {other}"));
         }
         if self.part.kind(check) == CheckKind::Pointer {
             return None;
