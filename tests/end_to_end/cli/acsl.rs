@@ -44,3 +44,23 @@ fn every_fixed_file_is_proved_and_parses_in_frama_c() {
     let parsed = parsed.expect("Frama-C, which scripts/test installs");
     assert!(parsed.status.success(), "{}\n{all}", String::from_utf8_lossy(&parsed.stdout));
 }
+
+#[test]
+fn the_fix_for_a_pointer_parameter_is_checked_at_its_calls() {
+    let text = "void clear(int *a, unsigned n) { for (unsigned i = 0; i < n; i++) a[i] = 0; }
+        void enough(void) { int a[3]; clear(a, 3); }
+        void too_few(void) { int a[3]; clear(a + 1, 3); }";
+    let folder = Folder::with(&[("a.c", text)]);
+    folder.run("check --fix a.c");
+    assert!(folder.read("a.c").contains("requires \\valid(a + (0 .. n - 1));"));
+    assert_eq!(folder.verdicts("a.c"), ["proved", "proved", "proved", "fails", "unreachable"]);
+}
+
+#[test]
+fn a_run_takes_what_a_valid_pointer_points_to_or_does_without() {
+    let text = "//@ requires \\valid(p);\nint share(int *p, int n) { return n ? 8 / *p : 0; }";
+    let folder = Folder::with(&[("a.c", text)]);
+    folder.run("check a.c").expect(1, &["holds run a.c share 1 0"]);
+    folder.run("run a.c share 1 0").expect(1, &["division by zero"]);
+    folder.run("run a.c share 0").expect(0, &[]);
+}

@@ -3,6 +3,7 @@
 mod certificates;
 mod counterexamples;
 mod interpreter;
+mod memory;
 mod preconditions;
 mod sanitizers;
 mod slices;
