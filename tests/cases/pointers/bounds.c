@@ -31,6 +31,11 @@ void tested_and_null(void) {
     if (!cell) *cell = 1; //~ unprovable
 }
 
+void tested_the_other_way(void) {
+    int *cell = malloc(sizeof *cell);
+    if (NULL == (void *)cell) *cell = 1; //~ unprovable
+}
+
 void literal(void) {
     char *word = "no";
     word[0] = 'g'; //~ fails

@@ -50,3 +50,11 @@ void next_pointee(int *cells) {
 void the_same(int *one, int *other) {
     assert(*one == *other); //~ safe
 }
+
+static void beside_a_global(int *written, int *read) {
+    int before = *read;
+    *written = 7;
+    assert(*read == before); //~ unprovable
+}
+
+void passes_a_global(int *any) { beside_a_global(&total, any); }

@@ -353,7 +353,11 @@ impl Context<'_> {
     pub fn may_change(self, routine: RoutineId, object: ObjectId) -> bool {
         let effects = &self.memory.effects[routine];
         let writes_outside = || {
-            effects.has_foreign_state || effects.written.iter().any(|own| self.program.objects[*own].lasts())
+            effects.has_foreign_state
+                || effects.written.iter().any(|own| {
+                    self.program.objects[*own].lasts()
+                        || self.program.objects[*own].storage == Storage::Referent
+                })
         };
         effects.written.contains(&object)
             || self.program.objects[object].storage == Storage::Open && writes_outside()

@@ -29,7 +29,11 @@ impl<'a> Lowerer<'a> {
                 let (program, argument) = (self.context.program, &arguments[position]);
                 let object = self.walker().pointee(argument)?;
                 let is_same = match &program.objects[object].ty {
-                    types::Type::Array(element, _) => is_bytes && argument.ty.pointee() == Some(element),
+                    types::Type::Array(element, _) => {
+                        is_bytes
+                            && argument.ty.pointee() == Some(element)
+                            && element.machine().map(Type::Machine) == self.callee(callee).element_type(port)
+                    }
                     // Two files may number the cells of a struct differently.
                     _ => {
                         !is_bytes

@@ -58,9 +58,9 @@ impl<'a> Lowerer<'a> {
             Form::Builtin(Builtin::IsDigit, operands) if expr.ty.is_integer() => {
                 self.is_digit(&operands[0]).into()
             }
-            Form::Compare(comparison @ (Comparison::Eq | Comparison::Ne), pointer, null)
-                if null.is_null()
-                    && let Some(test) = self.test_allocation(pointer) =>
+            Form::Compare(comparison @ (Comparison::Eq | Comparison::Ne), left, right)
+                if (left.is_null() || right.is_null())
+                    && let Some(test) = self.test_allocation(if left.is_null() { right } else { left }) =>
             {
                 if *comparison == Comparison::Eq {
                     test.negated()
@@ -89,11 +89,12 @@ impl<'a> Lowerer<'a> {
 
     /// Whether a local that may hold an allocation is not null. Where that has been seen to fail, it no longer has a block.
     fn test_allocation(&mut self, pointer: &'a ast::Expr) -> Option<Test> {
-        let variable = match &pointer.form {
+        let bare = Some(pointer).filter(|own| own.keeps_pointer())?.without_conversions();
+        let variable = match &bare.form {
             Form::Assign(Assignment::Plain, target, _) => target,
-            _ => pointer,
+            _ => bare,
         };
-        let (Form::Object(id), Some(_)) = (&variable.form, pointer.ty.pointee()) else { return None };
+        let Form::Object(id) = &variable.form else { return None };
         let storage = |object: ObjectId| self.context.program.objects[object].storage;
         let may_be_allocated =
             self.context.memory.target(*id).is_none_or(|own| storage(own) == Storage::Allocated);

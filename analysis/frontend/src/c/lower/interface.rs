@@ -1,7 +1,7 @@
 //! All that a caller's graph takes from a function that it calls, in this file or in another.
 
 use holds_domains::{Num, Var};
-use holds_program::{Cond, Function, Name};
+use holds_program::{Cond, Function, Name, Parameter};
 
 use super::Context;
 use super::bindings::{Bindings, Cell, Slot, fixed_length};
@@ -134,6 +134,15 @@ impl Interface {
             frees: effects.frees,
             has_foreign_state: effects.has_foreign_state,
             ..interface
+        }
+    }
+
+    /// For the array that its graph takes there. Another file's prototype may say otherwise.
+    pub(super) fn element_type(&self, port: Port) -> Option<holds_program::Type> {
+        let signature = self.signature.as_ref()?;
+        match signature.parameters[self.inputs.iter().position(|(own, _)| *own == port)?] {
+            Parameter::Array(array) => Some(signature.array(array).element),
+            Parameter::Scalar(_) => None,
         }
     }
 

@@ -286,7 +286,8 @@ impl<'a> Lowerer<'a> {
                 .zip(pointer(id))
                 .is_some_and(|(own, other)| are_separated(self.definition, own, other))
         };
-        if !is_outside(object) {
+        // A referent that is not open may still be a global that an open one is only read through.
+        if !is_outside(object) && program.objects[object].storage != Storage::Referent {
             return Vec::new();
         }
         self.living(|id| {
