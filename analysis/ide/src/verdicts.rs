@@ -21,7 +21,7 @@ pub enum Verdict {
     Fails,
 }
 
-/// Pointer checks that are merely not proved are left out: most pointers are not modelled.
+/// Pointer checks that are merely not proved are left out: without a contract, most cannot be.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub struct Counts {
     pub proved: usize,

@@ -195,7 +195,8 @@ impl Lowerer<'_> {
     /// The call ends, and with it its locals and what it has from `alloca`.
     pub(super) fn end_call(&mut self) {
         let outputs = self.bindings.outputs.clone();
-        if self.has_cleanups() {
+        // A cleanup runs once the result is set, and may free what that points to.
+        if !self.deferred.is_empty() {
             self.mortals(&outputs).into_iter().for_each(|(_, kind)| self.emit(Action::Forget(kind)));
         }
         for (block, kind) in self.mortals(&outputs) {
@@ -204,9 +205,5 @@ impl Lowerer<'_> {
                 Cond::and([at_most(self.first_block(), block), equal(kind.into(), Kind::Variable.into())]),
             );
         }
-    }
-
-    fn has_cleanups(&self) -> bool {
-        !self.deferred.is_empty()
     }
 }

@@ -14,6 +14,10 @@ use crate::c::types::{Flavour, Length, Type};
 /// An access through a pointer that is yet to be checked, with the address that it has got to.
 type Unchecked<'a> = Option<(&'a ast::Expr, Option<Pointer>)>;
 
+fn shifted(access: Unchecked, bytes: Option<Expr>) -> Unchecked {
+    access.map(|(access, pointer)| (access, pointer.zip(bytes).map(|(own, bytes)| own.shifted(bytes))))
+}
+
 impl<'a> Lowerer<'a> {
     pub(super) fn locate(&mut self, place: &'a ast::Expr, writes: bool) -> Place {
         let (mut found, access) = self.find(place, writes);
@@ -60,9 +64,7 @@ impl<'a> Lowerer<'a> {
                 let is_bit_field = matches!(place.ty, Type::Int(own) if own.flavour == Flavour::BitField);
                 let bytes =
                     offset.or(is_bit_field.then_some(0)).map(|bytes| Expr::Const(i128::from(bytes).into()));
-                let access = access.map(|(access, pointer)| {
-                    (access, pointer.zip(bytes).map(|(own, bytes)| own.shifted(bytes)))
-                });
+                let access = shifted(access, bytes);
                 let place = match (outer, cell) {
                     (Place::Cells((object, first), index), Some(cell)) => {
                         Place::Cells((object, first + cell), index)
@@ -80,12 +82,8 @@ impl<'a> Lowerer<'a> {
                 let array = if may_run_on { Place::Anywhere } else { array };
                 let bound = self.bound(&array, ty).filter(|_| !may_run_on);
                 let index = self.integer(position);
-                let size = self.bindings.size_of(&self.context.program.types, &place.ty);
-                let bytes =
-                    size.filter(|_| position.ty.is_integer()).map(|size| multiply(index.expr.clone(), size));
-                let access = access.map(|(access, pointer)| {
-                    (access, pointer.zip(bytes).map(|(own, bytes)| own.shifted(bytes)))
-                });
+                let bytes = self.bytes_of(index.expr.clone(), &place.ty).filter(|_| position.ty.is_integer());
+                let access = shifted(access, bytes);
                 match bound {
                     Some(bound) => {
                         let is_allowed = Cond::Const(!writes || !matches!(base.form, Form::Text));
@@ -108,16 +106,7 @@ impl<'a> Lowerer<'a> {
                     Some(target) => self.through(place, target, pointer, writes),
                     None => {
                         let index = self.integer(position).expr;
-                        let size = self.bindings.size_of(&self.context.program.types, &place.ty);
-                        let bytes = if position.is_zero() {
-                            Some(index)
-                        } else {
-                            size.map(|size| multiply(index, size))
-                        };
-                        (
-                            Place::Anywhere,
-                            Some((place, pointer.zip(bytes).map(|(own, bytes)| own.shifted(bytes)))),
-                        )
+                        (Place::Anywhere, shifted(Some((place, pointer)), self.bytes_of(index, &place.ty)))
                     }
                 }
             }

@@ -8,7 +8,7 @@ use super::arithmetic::Int;
 use super::bindings::{Cell, Slot};
 use super::expression::Value;
 use super::pointer::{divide, equal, multiply};
-use crate::c::ast::{self};
+use crate::c::ast;
 use crate::c::memory::Reach;
 use crate::c::token::Extent;
 use crate::c::types::{Shape, Type};

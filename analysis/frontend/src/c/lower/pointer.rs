@@ -180,10 +180,10 @@ impl<'a> Lowerer<'a> {
         Pointer::from_cells(self.settled(expr).into_cells())
     }
 
-    /// The pointer, moved by as many of the elements as `count` says.
-    fn advance(&mut self, pointer: Option<Pointer>, count: Expr, element: &Type) -> Option<Pointer> {
-        let size = self.bindings.size_of(&self.context.program.types, element);
-        pointer?.moved(if count == Expr::int(0) { count } else { multiply(count, size?) })
+    /// Of as many of the elements as `count` says.
+    pub(super) fn bytes_of(&self, count: Expr, element: &Type) -> Option<Expr> {
+        let size = || self.bindings.size_of(&self.context.program.types, element);
+        Some(if count == Expr::int(0) { count } else { multiply(count, size()?) })
     }
 
     /// `pointer + position`, where the position may be of any type.
@@ -198,7 +198,7 @@ impl<'a> Lowerer<'a> {
             return None;
         }
         let count = self.integer(position).expr;
-        self.advance(pointer, count, element)
+        pointer?.moved(self.bytes_of(count, element)?)
     }
 
     pub(super) fn pointer_arithmetic(
@@ -212,7 +212,7 @@ impl<'a> Lowerer<'a> {
         let count = self.integer(count).expr;
         let count =
             if operator == Binary::Sub { Expr::binary(Binary::Sub, Expr::int(0), count) } else { count };
-        self.advance(pointer, count, element)
+        pointer?.moved(self.bytes_of(count, element)?)
     }
 
     /// It makes no check: C allows the address one past the end, and any other is caught where it is used.

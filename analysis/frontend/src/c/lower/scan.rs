@@ -7,7 +7,6 @@ use super::arithmetic::Int;
 use super::expression::Value;
 use super::place::Place;
 use crate::c::ast::{self, Form};
-
 use crate::c::scan_format::{self, Format, Store};
 use crate::c::token::Extent;
 
